@@ -1,0 +1,76 @@
+"""A report's content, free of any format. It is rendered as HTML, PDF and terminal text.
+
+Every string here is plain text; each renderer escapes it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from lotwatch.reports.charts import Chart
+
+Level = Literal["fail", "warn", "pass", "info"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A conclusion or a warning, for the top of a report.
+
+    fail: a requirement is not met. pass: it is. info: a result with no requirement to meet.
+    warn: a reason to doubt a result or to look closer, or "these data cannot tell".
+    `code` is a stable snake_case name. `rule` is the requirement and decision rule behind the text.
+    """
+
+    level: Level
+    code: str
+    text: str
+    rule: str = ""
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Link:
+    text: str
+    href: str
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Named values, one to a line."""
+
+    rows: Sequence[tuple[str, str | Link]]
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str | Link]]
+
+
+@dataclass(frozen=True)
+class Figure:
+    caption: str
+    chart: Chart
+
+
+Block = Heading | Paragraph | Facts | Table | Figure
+
+
+@dataclass(frozen=True)
+class Section:
+    """One analysis's share of a report. `method` is paragraphs on the method and its assumptions."""
+
+    title: str
+    findings: Sequence[Finding] = ()
+    blocks: Sequence[Block] = ()
+    method: Sequence[str] = ()

@@ -1,0 +1,55 @@
+"""Sections as terminal text."""
+
+import textwrap
+import unicodedata
+from collections.abc import Iterator, Sequence
+
+from lotwatch.reports.document import Block, Facts, Heading, Link, Paragraph, Section, Table
+
+_LINE_WIDTH = 100
+
+
+def section_text(section: Section) -> str:
+    parts = [f"{section.title}\n{'=' * _width(section.title)}"]
+    for finding in section.findings:
+        parts.append(_wrap(f"[{finding.level}] {finding.text} {finding.rule}"))
+    for block in section.blocks:
+        parts.extend(_block_text(block))
+    return "\n\n".join(parts)
+
+
+def table_text(header: Sequence[str], rows: Sequence[Sequence[str | Link]]) -> str:
+    lines = [[_printable(cell) for cell in row] for row in ([header, *rows] if header else rows)]
+    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell + " " * (width - _width(cell)) for cell, width in zip(line, widths, strict=True)
+        ).rstrip()
+        for line in lines
+    )
+
+
+def _block_text(block: Block) -> Iterator[str]:
+    if isinstance(block, Heading):
+        yield f"{block.text}\n{'-' * _width(block.text)}"
+    elif isinstance(block, Paragraph):
+        yield _wrap(block.text)
+    elif isinstance(block, Facts):
+        yield table_text((), block.rows)
+    elif isinstance(block, Table):
+        yield f"{_wrap(block.caption)}\n{table_text(block.header, block.rows)}"
+
+
+def _printable(cell: str | Link) -> str:
+    text = cell.text if isinstance(cell, Link) else cell
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+
+
+def _wrap(text: str) -> str:
+    return textwrap.fill(text, _LINE_WIDTH)
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in text)

@@ -1,0 +1,3 @@
+from lotwatch.cli import main
+
+main()

@@ -1,0 +1,95 @@
+"""The command tree, and the one place where errors become messages and exit statuses."""
+
+import importlib
+import io
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from lotwatch import __version__
+from lotwatch.errors import LotwatchError
+
+
+class _LazyGroup(click.Group):
+    """Commands named as {command: module of lotwatch.cli}; the function has the command's name."""
+
+    def __init__(self, *args: Any, modules: dict[str, str], **options: Any) -> None:
+        super().__init__(*args, **options)
+        self._modules = modules
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [*self._modules, *self.commands]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self._modules:
+            return super().get_command(ctx, cmd_name)
+        module = importlib.import_module(f"lotwatch.cli.{self._modules[cmd_name]}")
+        command: click.Command = getattr(module, cmd_name.replace("-", "_"))
+        return command
+
+
+@click.group(
+    cls=_LazyGroup,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    modules={
+        "check": "check",
+        "template": "template",
+    },
+)
+@click.option(
+    "-w",
+    "--workspace",
+    type=click.Path(file_okay=False, path_type=Path),
+    default=".",
+    metavar="DIR",
+    help="The workspace folder (default: the current one).",
+)
+@click.version_option(__version__, prog_name="lotwatch")
+@click.pass_context
+def lotwatch(context: click.Context, workspace: Path) -> None:
+    """Lot reports and storage-life forecasts for one-shot items."""
+    context.obj = workspace
+
+
+lotwatch.add_command(
+    _LazyGroup(
+        "analyze",
+        help="Run one model on any table, with no workspace.",
+        modules={
+            name: f"analyze_{name}"
+            for name in ("sensitivity", "strength", "degradation", "oneshot", "aging", "margin")
+        },
+    )
+)
+lotwatch.add_command(
+    _LazyGroup(
+        "plan",
+        help="Say what to test next.",
+        modules={
+            "next-shot": "plan_tests",
+            "sample-size": "plan_tests",
+            "surveillance": "plan_surveillance",
+        },
+    )
+)
+
+
+def main() -> None:
+    # The matrices here are small: BLAS threads would only fight the worker processes for cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A redirected stream on Windows would otherwise use a code page that lacks Korean or Greek.
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        lotwatch.main(prog_name="lotwatch")
+    except LotwatchError as error:
+        click.echo(f"lotwatch: {error}", err=True)
+        sys.exit(error.exit_status)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        click.echo(f"lotwatch: {place}{error.strerror or error}", err=True)
+        sys.exit(1)

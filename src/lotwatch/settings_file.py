@@ -1,0 +1,75 @@
+"""Read lotwatch.toml, and other TOML files, as editors really save them."""
+
+import codecs
+import difflib
+import tomllib
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from lotwatch.errors import WrongCall
+from lotwatch.schemas.settings.workspace import Settings
+
+SETTINGS_NAME = "lotwatch.toml"
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def settings_or_default(folder: Path) -> Settings:
+    """For commands that need no workspace, but follow its settings where there is one."""
+    path = folder / SETTINGS_NAME
+    return parse_settings(toml_text(path)) if path.is_file() else Settings()
+
+
+def parse_settings(text: str) -> Settings:
+    return validated(Settings, parse_toml(text, SETTINGS_NAME), SETTINGS_NAME)
+
+
+def toml_text(path: Path) -> str:
+    content = path.read_bytes()
+    encoding = "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise WrongCall(
+            f"{path.name}, line {line}: this is not UTF-8 text. Save the file as UTF-8."
+        ) from None
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def parse_toml(text: str, name: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise WrongCall(f"{name} is not valid TOML: {error}") from None
+
+
+def validated(model: type[Model], content: Any, name: str) -> Model:
+    """Validate a TOML file's content, or raise one error that names every wrong key."""
+    try:
+        return model.model_validate(content)
+    except ValidationError as error:
+        faults = "".join(f"\n  {_fault_text(model, fault)}" for fault in error.errors())
+        raise WrongCall(f"{name} cannot be used:{faults}") from None
+
+
+def _fault_text(model: type[BaseModel], fault: ErrorDetails) -> str:
+    place = ".".join(map(str, fault["loc"])) or "the file"
+    if fault["type"] == "missing":
+        return f"{place}: this key is missing"
+    if fault["type"] == "extra_forbidden":
+        key = str(fault["loc"][-1])
+        near = difflib.get_close_matches(key, sorted(_key_names(model) - {key}), n=1)
+        return f"{place}: there is no such key here" + (f"; did you mean {near[0]}?" if near else "")
+    given = "" if isinstance(fault["input"], dict) else f" (it is {fault['input']!r})"
+    return f"{place}: {fault['msg'].removeprefix('Value error, ')}{given}"
+
+
+def _key_names(annotation: Any) -> set[str]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        fields = annotation.model_fields
+        return set(fields).union(*(_key_names(field.annotation) for field in fields.values()))
+    return set().union(*map(_key_names, get_args(annotation)))
