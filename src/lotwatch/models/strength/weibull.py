@@ -1,0 +1,111 @@
+"""F(x) = 1 − exp(−(x/scale)^shape), fitted by maximum likelihood with right-censoring.
+
+`scale` is the strength by which 63.2% have failed. A larger `shape` means less scatter.
+"""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lotwatch.models.strength.fit import StrengthFit
+from lotwatch.models.strength.sample import MIN_FAILURES, MIN_SPREAD, Floats, checked, failure_mask, state_of
+from lotwatch.models.strength.weibull_bounds import WeibullPivot, grid_quantile, weibull_pivot
+from lotwatch.models.strength.weibull_shape import solve_shape, solve_shapes
+
+AT_SCALE = -math.expm1(-1)
+# A block of this many values stays in the processor's cache through all its steps.
+_BLOCK_VALUES = 32_768
+
+
+def weibull_cdf(strength: ArrayLike, shape: float, scale: float) -> Floats:
+    with np.errstate(over="ignore"):
+        return np.asarray(-np.expm1(-((np.maximum(strength, 0.0) / scale) ** shape)))[()]
+
+
+def weibull_quantile(probability: ArrayLike, shape: float, scale: float) -> Floats:
+    return np.asarray(scale * (-np.log1p(np.negative(probability))) ** (1 / shape))[()]
+
+
+@dataclass(frozen=True, eq=False)
+class WeibullFit(StrengthFit):
+    distribution: ClassVar[str] = "weibull"
+
+    shape: float
+    scale: float
+
+    def cdf(self, strength: ArrayLike) -> Floats:
+        return weibull_cdf(strength, self.shape, self.scale)
+
+    def quantile(self, probability: ArrayLike) -> Floats:
+        return weibull_quantile(probability, self.shape, self.scale)
+
+    def parameter_bounds(self, confidence: float = 0.95) -> dict[str, tuple[float, float]]:
+        scale = self.quantile_lower(AT_SCALE, confidence), self.quantile_upper(AT_SCALE, confidence)
+        grid = self._pivot.shapes, self._pivot.weights
+        return {
+            "shape": (grid_quantile(*grid, 1 - confidence), grid_quantile(*grid, confidence)),
+            "scale": scale,
+        }
+
+    @functools.cached_property
+    def _pivot(self) -> WeibullPivot:
+        return weibull_pivot(self.strengths, self.failed, self.shape)
+
+
+def fit_weibull(values: ArrayLike, censored: ArrayLike | None = None) -> WeibullFit:
+    """`censored` marks units that had not failed at their value. States: ok, too_few, no_variation."""
+    strengths, failed = checked(values, censored)
+    status = state_of(strengths if censored is None else strengths[failed])
+    if status != "ok":
+        return WeibullFit(status, strengths, failed, math.nan, math.nan, math.nan)
+    unit = float(strengths.max())
+    logs = np.log(strengths / unit)
+    broken = logs if censored is None else logs[failed]
+    count, mean = broken.size, float(broken.sum()) / broken.size
+    shape, total = solve_shape(logs, mean)
+    if math.isnan(shape):
+        return WeibullFit("not_converged", strengths, failed, math.nan, math.nan, math.nan)
+    level = math.log(total / count)
+    log_likelihood = count * (math.log(shape / unit) - level + (shape - 1) * mean - 1)
+    return WeibullFit("ok", strengths, failed, log_likelihood, shape, unit * math.exp(level / shape))
+
+
+@dataclass(frozen=True, eq=False)
+class WeibullBatch:
+    """One entry for each sample. `shape` and `scale` are NaN where `status` is not "ok"."""
+
+    status: NDArray[np.str_]
+    shape: Floats
+    scale: Floats
+
+
+def fit_weibull_batch(samples: ArrayLike, censored: ArrayLike | None = None) -> WeibullBatch:
+    """Fit each row of `samples` on its own, all at once."""
+    strengths = np.asarray(samples, dtype=float)
+    if strengths.ndim != 2 or not strengths.shape[1]:
+        raise ValueError("samples must be a two-dimensional array with one sample in each row")
+    failed = failure_mask(strengths, censored)
+    counts = failed.sum(axis=1)
+    shape, scale = np.full((2, len(strengths)), np.nan)
+    varied = np.zeros(len(strengths), dtype=bool)
+    enough = np.flatnonzero(counts >= MIN_FAILURES)
+    width = 1 + _BLOCK_VALUES // strengths.shape[1]
+    for start in range(0, enough.size, width):
+        rows = enough[start : start + width]
+        # Samples run down the columns, so that each sum adds whole contiguous rows.
+        block, broke = strengths[rows].T.copy(), failed[rows].T.copy()
+        unit = block.max(axis=0)
+        logs = np.log(block / unit)
+        means = (logs * broke).sum(axis=0) / counts[rows]
+        varied[rows] = keep = (np.abs(logs - means) * broke).max(axis=0) > MIN_SPREAD / 2
+        if not keep.all():
+            rows, unit, logs, means = rows[keep], unit[keep], logs[:, keep], means[keep]
+        if rows.size:
+            shape[rows], totals = solve_shapes(logs, means)
+            scale[rows] = unit * (totals / counts[rows]) ** (1 / shape[rows])
+    faults = [counts < MIN_FAILURES, ~varied, np.isnan(shape)]
+    return WeibullBatch(np.select(faults, ["too_few", "no_variation", "not_converged"], "ok"), shape, scale)
