@@ -1,8 +1,57 @@
 """[items.NAME.velocity]: the reference and limits for firing records."""
 
-from pydantic import PositiveFloat
+from itertools import pairwise
+from typing import Self
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from lotwatch.schemas.settings.base import SettingsTable
+
+# Assumed, not taken from a standard: the largest share of defective rounds in each grade.
+ASSUMED_CONTOURS = {"A": 0.01, "B": 0.25}
+
+
+class GradeCurves(SettingsTable):
+    """The user's own curves: for each grade, points of (reference − mean, largest SD), both in m/s."""
+
+    source: str = Field(min_length=1)
+    points_m_s: dict[str, list[tuple[float, NonNegativeFloat]]] = Field(min_length=1)
+    otherwise: str = "D"
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _check_worst_sorts_last(self.otherwise, list(self.points_m_s))
+        for grade, points in self.points_m_s.items():
+            if len(points) < 2 or any(left[0] >= right[0] for left, right in pairwise(points)):
+                raise ValueError(
+                    f"grade {grade} needs two points or more, in rising order of reference − mean"
+                )
+            if not points[0][0] <= 0 <= points[-1][0]:
+                raise ValueError(f"the curve of grade {grade} must start at or span reference − mean = 0")
+        return self
+
+
+class GradeContours(SettingsTable):
+    """The user's own levels for the default contours."""
+
+    source: str = Field(min_length=1)
+    max_defective: dict[str, float] = Field(min_length=1)
+    otherwise: str = "D"
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _check_worst_sorts_last(self.otherwise, list(self.max_defective))
+        shares = [share for _, share in sorted(self.max_defective.items())]
+        if any(left >= right for left, right in pairwise([0, *shares, 0.5])):
+            raise ValueError("max_defective takes fractions between 0 and 0.5 that rise from grade to grade")
+        return self
+
+
+def _check_worst_sorts_last(worst: str, grades: list[str]) -> None:
+    if min(grades) == "" or max(grades) >= worst:
+        raise ValueError(
+            f"grades need names that sort best first, and otherwise ({worst!r}) must sort after them all"
+        )
 
 
 class VelocityLimits(SettingsTable):
@@ -12,6 +61,8 @@ class VelocityLimits(SettingsTable):
     max_sd_m_s: PositiveFloat
     limit_m_s: PositiveFloat | None = None
     source: str | None = None
+    total_sd_m_s: PositiveFloat | None = None
+    curves: GradeCurves | None = None
 
     @property
     def failure_limit_m_s(self) -> float:
@@ -22,6 +73,8 @@ class VelocityLimits(SettingsTable):
 class VelocitySettings(VelocityLimits):
     condition: str | None = None
     conditions: dict[str, VelocityLimits] = {}
+    contours: GradeContours | None = None
+    min_rounds: int = Field(default=2, ge=2)
 
     def limits_for(self, condition: str | None, known: frozenset[str | None]) -> VelocityLimits | None:
         """The limits for one of an item's `known` conditions, or None where the settings give none.

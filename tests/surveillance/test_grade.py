@@ -1,0 +1,155 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from lotwatch.analyses import grade
+from lotwatch.analyses.contract import ItemData
+from lotwatch.errors import WrongCall
+from lotwatch.models.grade import Contours, Curves, repeat_chances
+from lotwatch.plain import canonical_json, plain
+from lotwatch.reports.html import analysis_page
+from lotwatch.reports.sections import section_of
+from lotwatch.settings_file import parse_settings
+
+LEAST = "[items.X.velocity]\nreference_m_s = 563.9\nmax_sd_m_s = 1.51\n"
+CURVES = '[items.X.velocity.curves]\nsource = "Own"\npoints_m_s.A = [[0, 2], [3, 0]]\n'
+SCATTER = np.array([-1.5, -1, -0.5, 0, 0, 0, 0, 0.5, 1, 1.5])
+
+
+def fired(velocities, date="2024-05-14", condition=None, lot="1"):
+    velocities = np.asarray(velocities, dtype=float)
+    return pd.DataFrame(
+        {
+            "lot": lot,
+            "test_date": pd.Timestamp(date),
+            "condition": pd.array([condition] * len(velocities), dtype="str"),
+            "velocity_m_s": velocities,
+            "outcome": ~np.isnan(velocities),
+            "age_years": 30.0,
+            "simulated": True,
+        }
+    )
+
+
+def jobs_of(*tests, toml=LEAST):
+    tables = {"firing": pd.concat(tests, ignore_index=True)}
+    return list(grade.jobs(ItemData("X", parse_settings(toml).for_item("X"), tables, pd.DataFrame())))
+
+
+def graded(*tests, toml=LEAST):
+    (job,) = jobs_of(*tests, toml=toml)
+    result = plain(grade.run(job))
+    canonical_json(result)
+    return result, {finding.code: finding for finding in section_of("grade", "lot", result).findings}
+
+
+@pytest.mark.parametrize(
+    ("mean", "expected", "level"),
+    [(563.9, "A", "pass"), (560.6, "B", "warn"), (559, "D", "fail"), (569, "D", "fail")],
+)
+def test_the_least_settings_give_a_grade_with_its_rule(mean, expected, level):
+    result, findings = graded(fired(mean + SCATTER))
+    (visit,) = result["conditions"][0]["visits"]
+    rounds = stats.norm(mean, stats.tstd(SCATTER))
+    assert result["grade"] == expected
+    assert visit["standard_error_m_s"] == pytest.approx(stats.sem(SCATTER))
+    assert visit["defective"] == pytest.approx(rounds.cdf(559.37) + rounds.sf(568.43))
+    assert findings["functional_grade"].level == level
+    assert "563.9 ± 4.53 m/s" in findings["functional_grade"].rule
+    assert "assumed" in findings["functional_grade"].rule
+
+
+def test_contours_hold_their_level_and_meet_the_axis_at_the_half_width():
+    for level, outline in zip((0.01, 0.25), Contours(4.53, (0.01, 0.25)).outlines(), strict=True):
+        offset, sd = np.array(outline[1:-1]).T
+        assert stats.norm.cdf(-4.53, offset, sd) + stats.norm.sf(4.53, offset, sd) == pytest.approx(level)
+        assert (outline[0], outline[-1]) == ((-4.53, 0), (4.53, 0))
+        assert np.all(np.diff(offset) > 0)
+
+
+@pytest.mark.parametrize(
+    ("rule", "failed"),
+    [(Contours(4.53, (0.01, 0.25)), 0), (Contours(4.53, (0.01, 0.25)), 1), (Curves([[(0, 2), (4, 0)]]), 0)],
+)
+def test_repeat_chances_match_simulated_repeat_tests(rule, failed):
+    generator, rounds, draws = np.random.default_rng(1), 7, 100_000
+    sigma = 1.2 * np.sqrt((rounds - 1) / generator.chisquare(rounds - 1, draws))
+    centre = generator.normal(1.5, sigma / np.sqrt(rounds))
+    again = generator.normal(centre, sigma, (rounds, draws))
+    failures = generator.binomial(rounds + failed, generator.beta(failed, rounds, draws)) if failed else 0
+    ranks = rule.rank(again.mean(axis=0), again.std(axis=0, ddof=1), failures / (rounds + failed))
+    assert repeat_chances(rule, 1.5, 1.2, rounds, failed) == pytest.approx(
+        np.bincount(ranks) / draws, abs=0.01
+    )
+
+
+@pytest.mark.parametrize(("misfires", "expected"), [(1, "B"), (4, "D"), (10, "D")])
+def test_misfires_count_against_the_grade(misfires, expected):
+    result, findings = graded(fired([*[np.nan] * misfires, *(563.9 + SCATTER[misfires:])]))
+    assert result["grade"] == expected
+    assert f"{misfires} of 10 rounds failed" in findings["function_failures"].text
+
+
+def test_the_worst_latest_test_of_any_condition_governs():
+    toml = LEAST + 'condition = "zone 7"\nconditions."zone 5" = { reference_m_s = 400, max_sd_m_s = 1.5 }'
+    result, findings = graded(
+        fired(550 + SCATTER, "2020-01-01", "zone 7"),
+        fired(396.7 + SCATTER, "2024-05-13", "zone 5"),
+        fired(563.9 + SCATTER, "2024-05-14", "zone 7"),
+        fired(300 + SCATTER, "2024-05-14", "zone 3"),
+        toml=toml,
+    )
+    assert (result["grade"], result["governing_condition"]) == ("B", "zone 5")
+    assert "zone 3" in findings["no_limits"].text
+    assert analysis_page("lot", [section_of("grade", "lot", result)]).count("<svg") == 1
+
+
+@pytest.mark.parametrize(("mean", "expected"), [(562.9, "A"), (564.9, "A"), (561.9, "D"), (570, "D")])
+def test_own_curves_replace_the_contours(mean, expected):
+    # The SD is 0.88, and the curve allows 1.33 at 1 m/s from the reference and 0.67 at 2 m/s.
+    result, findings = graded(fired(mean + SCATTER), toml=LEAST + CURVES)
+    assert result["grade"] == expected
+    assert "Curves: Own" in findings["functional_grade"].rule
+
+
+def test_the_total_sd_widens_the_contours():
+    assert graded(fired(559 + SCATTER), toml=LEAST + "total_sd_m_s = 3")[0]["grade"] == "A"
+
+
+@pytest.mark.parametrize(
+    ("velocities", "toml", "status"),
+    [
+        ([563, 564], "", "no_limits"),
+        ([563], LEAST, "too_few_rounds"),
+        ([563, 564], LEAST + "min_rounds = 5", "too_few_rounds"),
+    ],
+)
+def test_no_grade_is_a_named_state(velocities, toml, status):
+    result, findings = graded(fired(velocities), toml=toml)
+    assert (result["status"], result["grade"], findings[status].level) == (status, None, "warn")
+
+
+def test_identical_velocities_claim_no_certainty():
+    result, findings = graded(fired([563.1] * 7))
+    assert result["change_chance"] is None
+    assert "same velocity" in findings["grade_uncertain"].text
+
+
+def test_each_lot_has_a_job_with_its_own_rounds():
+    first, second = jobs_of(fired([563, 564], lot="007"), fired([560, 561, 562], lot="7"))
+    assert [(job.lot, len(job.tables["firing"])) for job in (first, second)] == [("007", 2), ("7", 3)]
+
+
+@pytest.mark.parametrize(
+    ("toml", "cause"),
+    [
+        (CURVES + 'otherwise = "A"', "sort"),
+        (CURVES + "points_m_s.B = [[4, 0], [0, 3]]", "rising order"),
+        (CURVES + "points_m_s.B = [[1, 3], [4, 0]]", "span"),
+        ('contours = { source = "Own", max_defective = { A = 1, B = 10 } }', "fractions"),
+    ],
+)
+def test_unusable_rules_are_refused(toml, cause):
+    with pytest.raises(WrongCall, match=cause):
+        parse_settings(LEAST + toml)
