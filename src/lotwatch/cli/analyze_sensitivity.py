@@ -1,0 +1,92 @@
+"""lotwatch analyze sensitivity"""
+
+import dataclasses
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from lotwatch.cli.options import EXISTING_FILE, Number
+from lotwatch.cli.table_analysis import TableCall, table_command
+from lotwatch.plain import Json
+
+if TYPE_CHECKING:
+    from lotwatch.readers.roles import RoleTable
+    from lotwatch.schemas.settings.drop import DropSettings
+
+
+@table_command
+@click.option(
+    "--probability",
+    type=Number(0, 1),
+    multiple=True,
+    help="A share of goes to find the level for; may be repeated.  [default: 0.999]",
+)
+@click.option("--link", type=click.Choice(["probit", "logit"]), help="The curve's shape.  [default: probit]")
+@click.option("--log", is_flag=True, help="Fit on log10 of the stimulus.")
+@click.option("--drop-mass-kg", type=Number(0), help="Turn heights into energies with this mass.")
+@click.option("--baseline", type=EXISTING_FILE, help="Compare with the shots in this table.")
+@click.option("--force-curves", type=EXISTING_FILE, help="Static cuts: displacement, force, [specimen].")
+@click.option(
+    "--pressure-traces", type=EXISTING_FILE, help="Firings: time, pressure, [specimen, charge mass]."
+)
+@click.option(
+    "--settings",
+    "settings_file",
+    type=EXISTING_FILE,
+    help="A TOML file with the keys of an item's drop table: requirement, charge, piston.",
+)
+def sensitivity(
+    call: TableCall,
+    confidence: float,
+    probability: tuple[float, ...],
+    link: str | None,
+    log: bool,
+    drop_mass_kg: float | None,
+    baseline: Path | None,
+    force_curves: Path | None,
+    pressure_traces: Path | None,
+    settings_file: Path | None,
+) -> None:
+    """All-fire and no-fire levels from go/no-go shots.
+
+    Roles: stimulus (or height_cm, or energy_j); outcome, or trials and successes; [drop_mass_kg].
+    """
+    from lotwatch.analyses.sensitivity_curve import baseline_result, series_result
+    from lotwatch.analyses.sensitivity_energy import energy_chain
+    from lotwatch.analyses.sensitivity_series import Series
+    from lotwatch.cli import sensitivity_tables as tables
+    from lotwatch.reports.sections.sensitivity import lot_section
+
+    settings = _settings(settings_file, link=link, log=log)
+
+    def other(path: Path) -> TableCall:
+        return dataclasses.replace(call, file=path, columns={}, by=None)
+
+    def shots(table: "RoleTable") -> Series:
+        return tables.shot_series(table, settings.log, drop_mass_kg)
+
+    earlier = baseline and shots(
+        dataclasses.replace(other(baseline), columns=call.columns).read(tables.SHOT_ROLES)
+    )
+    curves = tables.force_curves(other(force_curves)) if force_curves else None
+    traces = tables.pressure_traces(other(pressure_traces)) if pressure_traces else None
+
+    def analyse(table: "RoleTable") -> Json:
+        series = shots(table)
+        result = series_result(series, settings, confidence, probability)
+        if baseline and earlier:
+            result["baseline"] = baseline_result(series, earlier, baseline.name, settings, confidence)
+        return result | {"energy_chain": energy_chain(result, curves, traces, settings)}
+
+    call.report(call.read(tables.SHOT_ROLES), analyse, lot_section)
+
+
+def _settings(path: Path | None, **options: Any) -> "DropSettings":
+    """Options that were given override the file."""
+    from lotwatch.schemas.settings.drop import DropSettings
+    from lotwatch.settings_file import parse_toml, toml_text, validated
+
+    content = parse_toml(toml_text(path), path.name) if path else {}
+    given = {name: value for name, value in options.items() if value}
+    return validated(DropSettings, content | given, path.name if path else "the options")
