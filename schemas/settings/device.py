@@ -1,7 +1,9 @@
 """[items.NAME.device]: the device file for stress-strength analysis."""
 
+from pydantic import Field
+
 from lotwatch.schemas.settings.base import SettingsTable
 
 
 class DeviceSettings(SettingsTable):
-    file: str
+    file: str = Field(min_length=1)

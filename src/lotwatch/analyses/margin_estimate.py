@@ -1,0 +1,122 @@
+"""A device's failure probability: the direct estimate, its bound, and the normal fit beside it."""
+
+import functools
+import math
+from collections.abc import Mapping
+
+from scipy import special
+
+from lotwatch.models import binomial
+from lotwatch.models.margin import (
+    Device,
+    FittedInput,
+    NormalMargin,
+    TailEstimate,
+    estimate_tail,
+    failure_probability_bound,
+    fit_normal_margin,
+    interference_probability,
+)
+from lotwatch.models.margin.device import stress_strength_model
+from lotwatch.models.margin.quadrature import cannot_fail
+from lotwatch.plain import Json, plain
+
+_LEAST_TAIL_RUNS = 20_000
+_DISAGREEMENT_FACTOR = 2.0
+_REASONS = {
+    "imprecise": "Few samples carry the estimate, or a check on it failed, so its error may be understated. "
+    "Use more samples.",
+    "no_failure_found": "No failure was found, even with the scatter of every input widened 17 times. "
+    "That is no estimate: only a bound can be given.",
+    "no_success_found": "The device never worked, even with the scatter of every input widened 17 times.",
+    "no_overlap": "The least possible strength is above the greatest possible stress, so the failure "
+    "probability is zero by the stated bounds alone, and the index is unbounded.",
+    "no_scatter": "Every input is a constant, so the device always works or always fails, and has no "
+    "reliability. Give the inputs their tolerances.",
+}
+
+# Lots with no measurements of their own share the nominal device's numbers.
+cached_tail = functools.lru_cache(maxsize=256)(estimate_tail)
+_cached_normal_fit = functools.lru_cache(maxsize=64)(fit_normal_margin)
+
+
+def estimate(
+    device: Device, fits: Mapping[str, FittedInput], samples: int, seed: int, confidence: float
+) -> Json:
+    normal = _cached_normal_fit(device, samples, seed)
+    tail = cached_tail(device, max(samples, _LEAST_TAIL_RUNS), seed)
+    pair = device.model is stress_strength_model
+    exact = interference_probability(device.inputs["strength"], device.inputs["stress"]) if pair else None
+    status = _status(device, tail, normal, exact)
+    certain = status == "no_overlap"
+    return {
+        "status": status,
+        **({} if status == "ok" else {"reason": _REASONS[status]}),
+        "failure_probability": 0.0 if certain else tail.failure_probability,
+        "standard_error": 0.0 if certain else tail.standard_error,
+        "reliability_index": tail.reliability_index,
+        "index_standard_error": tail.index_standard_error,
+        "confidence": confidence,
+        **_upper_bound(device, fits, status, tail, normal, confidence, seed),
+        "seed": seed,
+        "model_runs": tail.runs + normal.samples,
+        "tail_runs": tail.runs,
+        "unfinished": tail.unfinished + normal.unfinished,
+        "unfinished_probability": tail.unfinished_probability,
+        "quadrature_failure_probability": exact if exact or certain else None,
+        "estimates_disagree": _disagree(tail, normal),
+        "normal_fit": plain(normal),
+        "ranking": [{"input": name, **plain(influence)} for name, influence in tail.influences.items()],
+    }
+
+
+def _status(device: Device, tail: TailEstimate, normal: NormalMargin, exact: float | None) -> str:
+    if not device.random_names:
+        return "no_scatter"
+    if exact == 0 and cannot_fail(device.inputs["strength"], device.inputs["stress"]):
+        return "no_overlap"
+    if tail.status == "no_failure_found" and normal.failures:
+        return "imprecise"
+    p, error = tail.failure_probability, tail.standard_error
+    if tail.status == "ok":
+        # Two checks that share nothing with the search for failure regions.
+        if exact is not None and abs(p - exact) > 6 * error + 1e-3 * exact:
+            return "imprecise"
+        if binomial.lower_bound(normal.failures, normal.samples, 1 - 1e-7) > p + 6 * error:
+            return "imprecise"
+    return tail.status
+
+
+def _upper_bound(
+    device: Device,
+    fits: Mapping[str, FittedInput],
+    status: str,
+    tail: TailEstimate,
+    normal: NormalMargin,
+    confidence: float,
+    seed: int,
+) -> Json:
+    """`upper_basis` says which uncertainty the bound allows for."""
+    if status == "ok":
+        upper, basis = tail.failure_probability + special.ndtri(confidence) * tail.standard_error, "sampling"
+    elif status in ("no_scatter", "no_overlap"):
+        upper, basis = 0.0 if status == "no_overlap" else math.nan, "bounds"
+    else:
+        upper, basis = binomial.upper_bound(normal.failures, normal.samples, confidence), "count"
+    if fits:
+        fitted = failure_probability_bound(device, fits, confidence, seed)
+        if math.isnan(fitted):
+            reason = "The measurements are too few, or failure too remote, to bound the effect of the fit."
+            return {"failure_probability_upper": None, "upper_basis": "fit", "upper_reason": reason}
+        if status == "ok" or fitted > upper:
+            upper, basis = max(upper, fitted), "fit"
+    return {"failure_probability_upper": min(upper, 1.0), "upper_basis": basis}
+
+
+def _disagree(tail: TailEstimate, normal: NormalMargin) -> bool:
+    """By more than a factor of two in the rarer outcome, and by more than sampling can explain."""
+    direct, fitted = tail.reliability_index, normal.reliability_index
+    side = -math.copysign(1, direct)
+    log_ratio = special.log_ndtr(side * direct) - special.log_ndtr(side * fitted)
+    noise = math.hypot(tail.index_standard_error, normal.index_standard_error)
+    return bool(abs(log_ratio) > math.log(_DISAGREEMENT_FACTOR) and abs(direct - fitted) > 3 * noise)

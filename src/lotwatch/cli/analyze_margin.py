@@ -1,0 +1,65 @@
+"""lotwatch analyze margin"""
+
+from pathlib import Path
+
+import click
+
+from lotwatch.cli.options import EXISTING_FILE, Number, confidence_option, html_option, json_option
+from lotwatch.cli.table_analysis import show
+from lotwatch.errors import WrongCall
+
+
+@click.command()
+@click.argument("file", type=EXISTING_FILE)
+@click.option(
+    "--samples",
+    type=click.IntRange(100, 1_000_000_000),
+    metavar="N",
+    help="Samples for the normal fit, and again for the tail (default: the file's, or 100000).",
+)
+@click.option("--seed", type=click.IntRange(min=0), metavar="S", help="Default: the file's, or 1.")
+@click.option(
+    "--sweep",
+    type=(str, Number(), Number()),
+    metavar="INPUT START STOP",
+    help="Sweep this input's mean, in place of the file's sweep.",
+)
+@click.option("--target", type=Number(0, 1), metavar="R", help="Solve the sweep for this reliability.")
+@confidence_option
+@json_option
+@html_option
+def margin(
+    file: Path,
+    samples: int | None,
+    seed: int | None,
+    sweep: tuple[str, float, float] | None,
+    target: float | None,
+    confidence: float,
+    as_json: bool,
+    html: Path | None,
+) -> None:
+    """Stress–strength reliability of a device.
+
+    FILE is a device file. The simplest is:
+
+    \b
+      model = "stress-strength"
+      strength = { distribution = "weibull", shape = 25, scale = 600 }
+      stress = { distribution = "normal", mean = 300, sd = 15 }
+    """
+    from lotwatch.analyses.margin import analyse_device
+    from lotwatch.analyses.margin_device import device_from
+    from lotwatch.reports.sections.margin import item_section
+    from lotwatch.settings_file import parse_toml, toml_text
+
+    content = parse_toml(toml_text(file), file.name)
+    content |= {key: value for key, value in (("samples", samples), ("seed", seed)) if value is not None}
+    if sweep is not None:
+        content["sweep"] = dict(zip(("input", "start", "stop"), sweep, strict=True))
+    if target is not None:
+        if not isinstance(content.get("sweep"), dict):
+            raise WrongCall("--target needs a sweep: add --sweep INPUT START STOP, or [sweep] to the file")
+        content["sweep"]["target_reliability"] = target
+    device = device_from(content, file.name)
+    result = analyse_device(device, 1 if device.seed is None else device.seed, confidence)
+    show(result, lambda: [item_section(result)], file.name, as_json, html)

@@ -1,0 +1,279 @@
+"""The compiled integrator of the pin puller's equations: Dormand–Prince 5(4), with dense output at events.
+
+LANES samples advance together, each with its own step, so that the arithmetic runs as vector instructions.
+A lane that finishes takes the next sample. Lanes never mix: a sample's result is the same in any company.
+Each work array holds one row of LANES numbers for each quantity, and the names below are the rows' offsets.
+
+The burn rate r = a·Pⁿ is carried as a state, by r' = n·r·P'/P, which spares a power in every stage.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from lotwatch.models.margin.distribution import Array
+from lotwatch.models.margin.pin_puller_layout import (
+    ARRIVED,
+    CONSTANT_NAMES,
+    STALLED,
+    STATE_NAMES,
+    UNFINISHED,
+)
+
+LANES = 32
+STATES = len(STATE_NAMES) * LANES
+CONSTANTS = len(CONSTANT_NAMES) * LANES
+DENSITY, PRESSURE, VOLUME, DEPTH, SPEED, TRAVEL, RATE, WORK, OTHER_LOSS, TIME = range(0, STATES, LANES)
+(
+    AREA, INVERSE_MASS, FRICTION, SHEAR, SHEAR_END, LOCK_START, LOCK_SLOPE, GOAL, INVERSE_RADIUS, SURFACE,
+    SOLID_DENSITY, EXPONENT, SOURCE, GAMMA, COOLING, INVERSE_GAS_CONSTANT, WALL,
+) = range(0, CONSTANTS, LANES)  # fmt: skip
+# What holds in a lane until its next event, and the lane's own books.
+MOVING, FORCE, FORCE_SLOPE, ZONE_END, STEP, ERROR, STEPS, SAMPLE = range(
+    CONSTANTS, CONSTANTS + 8 * LANES, LANES
+)
+LANE_SIZE = SAMPLE + LANES
+RUNNING = -1
+
+_TABLEAU = np.array(
+    [
+        [1 / 5, 0, 0, 0, 0, 0],
+        [3 / 40, 9 / 40, 0, 0, 0, 0],
+        [44 / 45, -56 / 15, 32 / 9, 0, 0, 0],
+        [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729, 0, 0],
+        [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656, 0],
+        [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
+    ]
+)
+_ERROR = (71 / 57600, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40)
+_DENSE = (
+    -12715105075 / 11282082432, 87487479700 / 32700410799, -10690763975 / 1880347072,
+    701980252875 / 199316789632, -1453857185 / 822651844, 69997945 / 29380423,
+)  # fmt: skip
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Quartic = tuple[float, float, float, float, float]
+
+
+def _compiled(function: Function) -> Function:
+    # Nothing here allocates, and counting references to the work arrays would take most of the time.
+    options = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(**options)(function))
+
+
+@_compiled
+def _rates(y: Array, c: Array, k: Array) -> None:
+    """k = step × the derivatives at y."""
+    for i in range(LANES):
+        density, pressure, volume = y[DENSITY + i], y[PRESSURE + i], y[VOLUME + i]
+        speed, rate, gamma, step = y[SPEED + i], y[RATE + i], c[GAMMA + i], c[STEP + i]
+        inverse = 1 / (density * pressure * volume)
+        unburnt = max(1 - y[DEPTH + i] * c[INVERSE_RADIUS + i], 0.0)
+        freed = c[SURFACE + i] * unburnt * unburnt * rate
+        inflow = c[SOLID_DENSITY + i] * freed
+        growth = freed + c[AREA + i] * speed
+        temperature = pressure * pressure * volume * inverse * c[INVERSE_GAS_CONSTANT + i]
+        heat = c[COOLING + i] * (temperature - c[WALL + i])
+        step_per_volume = step * density * pressure * inverse
+        rise = (c[SOURCE + i] * inflow - gamma * pressure * growth - (gamma - 1) * heat) * step_per_volume
+        push = pressure * c[AREA + i]
+        net = push - c[FORCE + i] - c[FORCE_SLOPE + i] * y[TRAVEL + i]
+        k[DENSITY + i] = (inflow - density * growth) * step_per_volume
+        k[PRESSURE + i] = rise
+        k[VOLUME + i] = step * growth
+        k[DEPTH + i] = step * rate
+        k[SPEED + i] = step * c[MOVING + i] * c[INVERSE_MASS + i] * net
+        k[TRAVEL + i] = step * speed
+        k[RATE + i] = c[EXPONENT + i] * rate * rise * density * volume * inverse
+        k[WORK + i] = step * push * speed
+        k[OTHER_LOSS + i] = step * (heat + pressure * freed)
+        k[TIME + i] = step
+
+
+@_compiled
+def _combined(k: Array, at: int, w: tuple[float, ...]) -> float:
+    first = w[0] * k[at] + w[1] * k[2 * STATES + at] + w[2] * k[3 * STATES + at]
+    return float(first + w[3] * k[4 * STATES + at] + w[4] * k[5 * STATES + at] + w[5] * k[6 * STATES + at])
+
+
+@_compiled
+def _try_step(y: Array, c: Array, k: Array, new: Array, floors: Array) -> None:
+    _rates(y, c, k)
+    for stage in range(6):
+        for at in range(STATES):
+            new[at] = y[at] + _TABLEAU[stage, 0] * k[at]
+        for earlier in range(1, stage + 1):
+            weight, slopes = _TABLEAU[stage, earlier], k[earlier * STATES :]
+            for at in range(STATES):
+                new[at] += weight * slopes[at]
+        _rates(new, c, k[(stage + 1) * STATES :])
+    errors = k[STATES:]  # The second stage is not needed again.
+    for at in range(WORK):
+        errors[at] = (_combined(k, at, _ERROR) / (abs(new[at]) + floors[at])) ** 2
+    for i in range(LANES):
+        total = 0.0
+        for row in range(WORK // LANES):
+            total += errors[row * LANES + i]
+        c[ERROR + i] = math.sqrt(total)
+
+
+@_compiled
+def _quartic(y: Array, new: Array, k: Array, at: int) -> Quartic:
+    change = new[at] - y[at]
+    bend = k[at] - change
+    return y[at], change, bend, change - k[6 * STATES + at] - bend, _combined(k, at, _DENSE)
+
+
+@_compiled
+def _value(q: Quartic, part: float) -> float:
+    return q[0] + part * (q[1] + (1 - part) * (q[2] + part * (q[3] + (1 - part) * q[4])))
+
+
+@_compiled
+def _crossing(q: Quartic, level: float, high: float) -> float:
+    """The part of the step, up to `high`, at which q meets `level`: bisection, then false position."""
+    low, at_low, at_high = 0.0, q[0] - level, _value(q, high) - level
+    part = high
+    for turn in range(8):
+        secant = turn >= 5 and at_low != at_high
+        part = low + (high - low) * (at_low / (at_low - at_high) if secant else 0.5)
+        miss = _value(q, part) - level
+        if miss * at_high > 0:
+            high, at_high = part, miss
+        else:
+            low, at_low = part, miss
+    return part
+
+
+@_compiled
+def _enter_zone(c: Array, i: int, travel: float) -> None:
+    shearing, locking = travel < c[SHEAR_END + i], travel >= c[LOCK_START + i]
+    c[FORCE_SLOPE + i] = c[LOCK_SLOPE + i] * locking
+    c[FORCE + i] = c[FRICTION + i] + c[SHEAR + i] * shearing - c[FORCE_SLOPE + i] * c[LOCK_START + i]
+    end = min(c[GOAL + i], c[SHEAR_END + i]) if shearing else c[GOAL + i]
+    c[ZONE_END + i] = end if locking else min(end, c[LOCK_START + i])
+
+
+@_compiled
+def _too_cold_to_move(y: Array, c: Array, i: int) -> bool:
+    """Whether the walls would take more heat at the breakaway pressure than the charge could ever give there."""
+    pressure, radius = c[FORCE + i] / c[AREA + i], 1 / c[INVERSE_RADIUS + i]
+    surface = c[SURFACE + i] * (1 - y[DEPTH + i] / radius) ** 2
+    most_gas = y[DENSITY + i] * y[VOLUME + i] + c[SOLID_DENSITY + i] * surface * (radius - y[DEPTH + i]) / 3
+    coolest = pressure * y[VOLUME + i] * c[INVERSE_GAS_CONSTANT + i] / most_gas
+    loss = (c[GAMMA + i] - 1) * c[COOLING + i] * (coolest - c[WALL + i])
+    gain = c[SOURCE + i] * c[SOLID_DENSITY + i] * surface * y[RATE + i]
+    return bool(gain < loss and gain * (pressure / y[PRESSURE + i]) ** c[EXPONENT + i] < loss)
+
+
+@_compiled
+def _accept(y: Array, c: Array, k: Array, new: Array, i: int) -> int:
+    """Take the step, as far as its first event."""
+    part, outcome, crossed = 1.0, RUNNING, False
+    if c[MOVING + i]:
+        reached = new[TRAVEL + i]
+        if new[SPEED + i] <= 0:
+            part, outcome = _crossing(_quartic(y, new, k, SPEED + i), 0.0, part), STALLED
+            reached = _value(_quartic(y, new, k, TRAVEL + i), part)
+        if reached >= c[ZONE_END + i]:
+            part, crossed = _crossing(_quartic(y, new, k, TRAVEL + i), c[ZONE_END + i], part), True
+            outcome = ARRIVED if c[ZONE_END + i] >= c[GOAL + i] else RUNNING
+    elif new[PRESSURE + i] * c[AREA + i] > c[FORCE + i]:
+        part = _crossing(_quartic(y, new, k, PRESSURE + i), c[FORCE + i] / c[AREA + i], part)
+        c[MOVING + i] = 1.0
+    elif new[DEPTH + i] * c[INVERSE_RADIUS + i] >= 1:
+        part, outcome = _crossing(_quartic(y, new, k, DEPTH + i), 1 / c[INVERSE_RADIUS + i], part), STALLED
+    elif _too_cold_to_move(y, c, i):
+        outcome = STALLED
+    for row in range(STATES // LANES):
+        at = row * LANES + i
+        y[at] = new[at] if part == 1 else _value(_quartic(y, new, k, at), part)
+    if crossed:
+        y[TRAVEL + i] = c[ZONE_END + i]
+        _enter_zone(c, i, y[TRAVEL + i])
+    return outcome
+
+
+@_compiled
+def _load(y: Array, c: Array, floors: Array, i: int, constants: Array, states: Array, sample: int) -> None:
+    for row in range(CONSTANTS // LANES):
+        c[row * LANES + i] = constants[row, sample]
+    for row in range(STATES // LANES):
+        y[row * LANES + i] = states[row, sample]
+    _enter_zone(c, i, 0.0)
+    c[MOVING + i] = y[PRESSURE + i] * c[AREA + i] > c[FORCE + i]
+    c[STEPS + i], c[SAMPLE + i] = 0, sample
+    doubling_s = (
+        y[PRESSURE + i]
+        * y[VOLUME + i]
+        / (c[SOURCE + i] * c[SOLID_DENSITY + i] * c[SURFACE + i] * y[RATE + i])
+    )
+    c[STEP + i] = min(0.4 * doubling_s, 1e-3)
+    # States that start at zero are held to a share of their natural size.
+    floors[DEPTH + i], floors[TRAVEL + i] = 0.3 / c[INVERSE_RADIUS + i], 0.3 * c[GOAL + i]
+    floors[SPEED + i] = 0.3 * math.sqrt(
+        (c[FORCE + i] + y[PRESSURE + i] * c[AREA + i]) * c[GOAL + i] * c[INVERSE_MASS + i]
+    )
+
+
+def _integrate(
+    constants: Array,
+    states: Array,
+    outcomes: Array,
+    limits: tuple[float, float, float],
+    trace: Array,
+    work: Array,
+) -> int:
+    tolerance, max_step_s, max_steps = limits
+    y, new, floors, k, c = work, work[STATES:], work[2 * STATES :], work[3 * STATES :], work[10 * STATES :]
+    samples, loaded, finished, traced = len(outcomes), 0, 0, 0
+    while finished < samples:
+        for i in range(LANES):
+            if c[SAMPLE + i] < 0 and loaded < samples:
+                _load(y, c, floors, i, constants, states, loaded)
+                loaded += 1
+            c[STEP + i] = min(c[STEP + i], max_step_s)
+        _try_step(y, c, k, new, floors)
+        for i in range(LANES):
+            sample, error, outcome = int(c[SAMPLE + i]), c[ERROR + i] / tolerance, RUNNING
+            if sample < 0:
+                continue
+            if error <= 1:
+                outcome = _accept(y, c, k, new, i)
+                if traced < len(trace):
+                    for row in range(STATES // LANES):
+                        trace[traced, row] = y[row * LANES + i]
+                    traced += 1
+            # An error that is not a number shrinks the step too.
+            c[STEP + i] *= min(0.85 / math.sqrt(math.sqrt(error)), 5.0) if error < 300 else 0.2
+            c[STEPS + i] += 1
+            if outcome != RUNNING or c[STEPS + i] >= max_steps:
+                for row in range(STATES // LANES):
+                    states[row, sample] = y[row * LANES + i]
+                outcomes[sample] = UNFINISHED if outcome == RUNNING else outcome
+                c[SAMPLE + i], c[STEP + i] = -1, 0
+                finished += 1
+    return traced
+
+
+try:
+    _kernel = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(_integrate)
+except RuntimeError:
+    # No folder can be written to, so each process compiles for itself.
+    _kernel = numba.njit(nogil=True, error_model="numpy", _nrt=False)(_integrate)
+
+
+def integrate(
+    constants: Array, states: Array, tolerance: float, max_step_s: float, max_steps: int, trace_rows: int = 0
+) -> tuple[Array, Array]:
+    """Advance each column of `states` to its end, in place. Gives the outcomes, and a lone sample's steps."""
+    work = np.full(10 * STATES + LANE_SIZE, 1e-300)
+    work[:STATES] = work[10 * STATES :] = 1.0
+    work[10 * STATES + STEP : 10 * STATES + ERROR] = 0
+    work[10 * STATES + SAMPLE :] = -1
+    outcomes, trace = np.empty(states.shape[1]), np.empty((trace_rows, len(STATE_NAMES)))
+    limits = (float(tolerance), float(max_step_s), float(max_steps))
+    return outcomes, trace[: _kernel(constants, states, outcomes, limits, trace, work)].T
