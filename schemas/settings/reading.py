@@ -1,7 +1,39 @@
 """[reading]: how this lab's files are to be read."""
 
+from typing import Literal
+
+from pydantic import Field, field_validator
+
 from lotwatch.schemas.settings.base import SettingsTable
 
 
 class ReadingSettings(SettingsTable):
-    pass
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    o_means: Literal["go", "no-go"] | None = None
+    go_words: tuple[str, ...] = ()
+    no_go_words: tuple[str, ...] = ()
+    lot_numbers: Literal["mil-std-1168"] | None = None
+    similar_names: Literal["refuse", "distinct"] = "refuse"
+    velocity_tolerance: float = Field(default=0.25, gt=0)
+    ignore_columns: tuple[str, ...] = ()
+    ignore_sheets: tuple[str, ...] = ()
+    headers: dict[str, tuple[str, ...]] = {}
+    units: dict[str, str] = {}
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_text_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            "a".encode(encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise ValueError("there is no such encoding; try cp949, cp1252 or utf-8") from None
+        return encoding
+
+    @field_validator("headers", mode="before")
+    @classmethod
+    def _one_header_is_a_list(cls, headers: object) -> object:
+        if not isinstance(headers, dict):
+            return headers
+        return {name: [given] if isinstance(given, str) else given for name, given in headers.items()}
