@@ -1,0 +1,68 @@
+"""lotwatch analyze aging"""
+
+from typing import Any, Literal
+
+import click
+
+from lotwatch.cli.options import Number
+from lotwatch.cli.table_analysis import TableCall, table_command
+from lotwatch.cli.temperatures import CELSIUS, in_celsius
+from lotwatch.plain import Json
+
+
+@table_command
+@click.option("--threshold", type=Number(), help="The value at which the material fails.")
+@click.option("--storage-temperature-c", type=CELSIUS, help="Give the life at this temperature.")
+@click.option(
+    "--fails",
+    type=click.Choice(["below", "above"]),
+    help="The failing side of the threshold (default: the side away from the starting value).",
+)
+@click.option("--initial", type=Number(), help="The value at age 0, where it is known exactly.")
+@click.option(
+    "--time-power", type=Number(0.099, 10.001), help="Fix the power of time; 1 for simple kinetics."
+)
+@click.option(
+    "--path",
+    type=click.Choice(["linear", "exponential", "hyperbolic"]),
+    help="Fix the path: kinetics of order 0, 1 or 2 (default: the most likely).",
+)
+@click.option(
+    "--errors",
+    type=click.Choice(["additive", "proportional"]),
+    help="Fix the errors (default: the more likely).",
+)
+def aging(
+    call: TableCall,
+    confidence: float,
+    threshold: float | None,
+    storage_temperature_c: float | None,
+    fails: Literal["below", "above"] | None,
+    **model: Any,
+) -> None:
+    """Storage life from destructive tests after accelerated ageing.
+
+    Roles: temperature_c, age, value. The life is in the unit of the file's ages.
+    """
+    from lotwatch.analyses.aging_study import Question, study_result
+    from lotwatch.models.aging_fit import fit_aging
+    from lotwatch.readers.roles import Role, RoleTable
+    from lotwatch.reports.sections.aging import study_section
+
+    roles = [
+        Role("temperature_c", blank_ok=True),
+        Role("age", "nonnegative"),
+        Role("value", also=("strength",)),
+    ]
+    table = in_celsius(call.read(roles))
+    unheated = table.frame["temperature_c"].isna() & (table.frame["age"] > 0)
+    table.refuse(unheated, "temperature_c", "is blank; only a sample of age 0 may have no temperature")
+    question = Question(threshold, storage_temperature_c, confidence, fails)
+
+    def analyse(part: RoleTable) -> Json:
+        samples = part.frame
+        fit = fit_aging(samples["temperature_c"], samples["age"], samples["value"], **model)
+        units = {"age_unit": part.units.get("age", ""), "unit": part.units.get("value", "")}
+        return study_result(samples, fit, question) | units
+
+    call.report(table, analyse, study_section)

@@ -1,0 +1,67 @@
+"""lotwatch analyze oneshot"""
+
+from typing import TYPE_CHECKING
+
+import click
+
+from lotwatch.cli.options import Number
+from lotwatch.cli.table_analysis import TableCall, table_command
+from lotwatch.cli.temperatures import CELSIUS, in_celsius
+from lotwatch.errors import WrongCall
+from lotwatch.plain import Json
+
+if TYPE_CHECKING:
+    from lotwatch.models.oneshot import Distribution
+
+
+@table_command
+@click.option("--age", "ages", type=Number(), multiple=True, help="Give reliability at this age; repeatable.")
+@click.option(
+    "--distribution",
+    type=click.Choice(["weibull", "lognormal", "exponential"]),
+    default="weibull",
+    show_default=True,
+    help="The curve that the reliabilities come from.",
+)
+@click.option(
+    "--storage-temperature-c",
+    type=CELSIUS,
+    help="Give results at this temperature (default: the coolest tested).",
+)
+def oneshot(
+    call: TableCall,
+    confidence: float,
+    ages: tuple[float, ...],
+    distribution: "Distribution",
+    storage_temperature_c: float | None,
+) -> None:
+    """Go/no-go reliability against age.
+
+    Roles: age, trials, failures, and optionally temperature_c. Ages are in the file's own unit.
+    """
+    from lotwatch.analyses.oneshot_curve import AgeTrend
+    from lotwatch.readers.roles import Role, RoleTable
+    from lotwatch.reports.sections.oneshot import item_section
+
+    if min(ages, default=0) < 0:
+        raise WrongCall(f"--age must not be negative, but is {min(ages):g}")
+    roles = [
+        Role("age", "nonnegative"),
+        Role("trials", "count"),
+        Role("failures", "count"),
+        Role("temperature_c", required=False),
+    ]
+    table = in_celsius(call.read(roles))
+    table.refuse(table.frame["trials"] < 1, "trials", "must be at least 1")
+    table.refuse(table.frame["failures"] > table.frame["trials"], "failures", "is more than the trials")
+    if storage_temperature_c is not None and "temperature_c" not in table.frame:
+        table.missing("temperature_c")
+
+    def analyse(part: RoleTable) -> Json:
+        groups = part.frame[[role.name for role in roles if role.name in part.frame]]
+        trend = AgeTrend(groups, distribution, confidence)
+        coolest = min(trend.temperatures_c, default=None)
+        result = trend.summary(ages, coolest if storage_temperature_c is None else storage_temperature_c)
+        return result | {"age_unit": part.units.get("age", "")}
+
+    call.report(table, analyse, item_section)
