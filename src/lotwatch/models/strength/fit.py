@@ -38,6 +38,10 @@ class StrengthFit(abc.ABC):
         """The chance of failing at or below `strength`."""
 
     @abc.abstractmethod
+    def scores(self, strength: ArrayLike) -> Floats:
+        """Standardised strengths: the vertical scale of this distribution's probability plot."""
+
+    @abc.abstractmethod
     def quantile(self, probability: ArrayLike) -> Floats:
         """The strength at which this fraction has failed."""
 

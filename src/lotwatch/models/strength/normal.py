@@ -26,7 +26,7 @@ class NormalFit(StrengthFit):
     sigma: float
 
     def cdf(self, strength: ArrayLike) -> Floats:
-        return np.asarray(ndtr(self._scores(strength)))[()]
+        return np.asarray(ndtr(self.scores(strength)))[()]
 
     def quantile(self, probability: ArrayLike) -> Floats:
         location = self.mu + self.sigma * ndtri(probability)
@@ -40,14 +40,14 @@ class NormalFit(StrengthFit):
             "sigma": (bounds.sigma_bound(1 - confidence), bounds.sigma_bound(confidence)),
         }
 
-    def _scores(self, strength: ArrayLike) -> Floats:
+    def scores(self, strength: ArrayLike) -> Floats:
         values = np.asarray(strength, dtype=float)
         with np.errstate(divide="ignore"):
             return ((np.log(np.maximum(values, 0)) if self.logarithmic else values) - self.mu) / self.sigma
 
     @functools.cached_property
     def _pivot(self) -> NormalBounds:
-        grid = None if self.failed.all() else censored_pivot(self._scores(self.strengths), self.failed)
+        grid = None if self.failed.all() else censored_pivot(self.scores(self.strengths), self.failed)
         return NormalBounds(self.mu, self.sigma, self.strengths.size, self.logarithmic, grid)
 
 

@@ -10,6 +10,7 @@ from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.optimize import brentq
 
 from lotwatch.models.strength.fit import StrengthFit
 from lotwatch.models.strength.sample import MIN_FAILURES, MIN_SPREAD, Floats, checked, failure_mask, state_of
@@ -39,6 +40,9 @@ class WeibullFit(StrengthFit):
 
     def cdf(self, strength: ArrayLike) -> Floats:
         return weibull_cdf(strength, self.shape, self.scale)
+
+    def scores(self, strength: ArrayLike) -> Floats:
+        return np.asarray(self.shape * np.log(np.divide(strength, self.scale)))
 
     def quantile(self, probability: ArrayLike) -> Floats:
         return weibull_quantile(probability, self.shape, self.scale)
@@ -109,3 +113,24 @@ def fit_weibull_batch(samples: ArrayLike, censored: ArrayLike | None = None) -> 
             scale[rows] = unit * (totals / counts[rows]) ** (1 / shape[rows])
     faults = [counts < MIN_FAILURES, ~varied, np.isnan(shape)]
     return WeibullBatch(np.select(faults, ["too_few", "no_variation", "not_converged"], "ok"), shape, scale)
+
+
+def cdf_upper_sharing_shape(fit: WeibullFit, other: WeibullFit, strength: float, confidence: float) -> float:
+    """As `fit.cdf_upper`, if `other` has the same shape. `other` must be "ok"; `fit` needs one failure."""
+    shared = [(other.strengths, other.failed)]
+    pivot = weibull_pivot(fit.strengths, fit.failed, _common_shape([fit, other]), same_shape=shared)
+    return pivot.probability_bound(strength, confidence)
+
+
+def _common_shape(fits: list[WeibullFit]) -> float:
+    samples = [(np.log(fit.strengths / fit.strengths.max()), fit.failed) for fit in fits]
+
+    def slope(log_shape: float) -> float:
+        shape = math.exp(log_shape)
+        parts = (
+            failed.sum() * (1 / shape + logs[failed].mean() - np.average(logs, weights=np.exp(shape * logs)))
+            for logs, failed in samples
+        )
+        return float(sum(parts))
+
+    return math.exp(brentq(slope, -10, 40, xtol=1e-6))

@@ -1,0 +1,148 @@
+"""CMH-17's acceptance test: reject a lot if its lowest result is below m − k₁·s, or its mean below m − k₂·s.
+
+m and s are the mean and standard deviation of the qualification data, which are taken as normal. The two
+criteria are equally likely to reject a good lot, and together do so with probability `risk`. The handbook's
+factors treat m and s as exact; these allow for the size of the qualification sample, and tend to the
+handbook's as it grows.
+"""
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+from scipy.special import chdtri, ndtr
+
+from lotwatch.models.strength.normal import fit_normal
+from lotwatch.models.strength.sample import Floats, check_level, checked
+
+MAX_LOT_SAMPLE = 200
+_GAPS = np.linspace(0, 8, 4001)
+
+
+@dataclass(frozen=True)
+class Acceptance:
+    """`status` is accepted, rejected, cannot_tell, or why the qualification data cannot be used.
+
+    `detectable_drop` is the fall in the mean, as a fraction, that the test rejects 9 times in 10.
+    `handbook_rejects` is the outcome if the qualification data are treated as exact.
+    """
+
+    status: str
+    reason: str = ""
+    count: int = 0
+    set_aside: int = 0
+    mean: float = math.nan
+    minimum: float = math.nan
+    mean_limit: float = math.nan
+    minimum_limit: float = math.nan
+    qualification_count: int = 0
+    qualification_mean: float = math.nan
+    qualification_sd: float = math.nan
+    detectable_drop: float = math.nan
+    handbook_rejects: bool = False
+
+
+def acceptance_test(
+    values: ArrayLike,
+    qualification: ArrayLike,
+    risk: float = 0.01,
+    *,
+    censored: ArrayLike | None = None,
+    qualification_censored: ArrayLike | None = None,
+) -> Acceptance:
+    """A censored result counts at its value, but is set aside if below every qualification failure."""
+    strengths, failed = checked(values, censored)
+    reference = fit_normal(qualification, qualification_censored)
+    if reference.status != "ok":
+        return Acceptance(reference.status, f"The qualification data cannot be used. {reference.reason}")
+    known = int(reference.failed.sum())
+    centre, spread = reference.mu, reference.sigma * math.sqrt(known / (known - 1))
+    # A unit that held a proof pressure far below the bursts says nothing either way.
+    telling = failed | (strengths >= reference.strengths[reference.failed].min())
+    strengths, failed, count = strengths[telling], failed[telling], int(telling.sum())
+    if not 0 < count <= MAX_LOT_SAMPLE:
+        reason = f"The test needs from 1 to {MAX_LOT_SAMPLE} results that failed or held a comparable load."
+        return Acceptance("cannot_tell", reason, count, int((~telling).sum()))
+    factors = acceptance_factors(count, risk, known)
+    lowest, mean = float(strengths.min()), float(strengths.mean())
+    minimum_limit, mean_limit = (centre - factor * spread for factor in factors)
+    status, reason = "accepted", ""
+    if (strengths[failed] < minimum_limit).any() or (failed.all() and mean < mean_limit):
+        status = "rejected"
+    elif lowest < minimum_limit or mean < mean_limit:
+        status, reason = "cannot_tell", "Only censored results keep the lot below a limit."
+    handbook = [centre - factor * spread for factor in acceptance_factors(count, risk)]
+    drop = brentq(lambda shift: _rejection(count, known, *factors, shift) - 0.9, 0, 10 * factors[0] + 10)
+    return Acceptance(
+        status,
+        reason,
+        count,
+        int((~telling).sum()),
+        mean,
+        lowest,
+        mean_limit,
+        minimum_limit,
+        known,
+        centre,
+        spread,
+        drop * spread / centre,
+        bool((strengths[failed] < handbook[0]).any() or (failed.all() and mean < handbook[1])),
+    )
+
+
+@functools.lru_cache(maxsize=256)
+def acceptance_factors(
+    count: int, risk: float, qualification_count: int | None = None
+) -> tuple[float, float]:
+    """k₁ and k₂ for a lot sample of `count`. Without a qualification count they are the handbook's."""
+    check_level("twice the risk", 2 * risk)
+    rejection = functools.partial(_rejection, count, qualification_count)
+
+    def factors(each: float) -> tuple[float, float]:
+        return (
+            brentq(lambda k: rejection(k, math.inf) - each, 0, 1e4, xtol=1e-7),
+            brentq(lambda k: rejection(math.inf, k) - each, 0, 1e4, xtol=1e-7),
+        )
+
+    if count == 1:
+        return factors(risk)
+    return factors(brentq(lambda each: rejection(*factors(each)) - risk, risk / 2, risk, rtol=1e-6))
+
+
+def _rejection(count: int, known: int | None, k1: float, k2: float, drop: float = 0.0) -> float:
+    """A normal sample's mean is independent of the gap from its mean down to its minimum."""
+    gaps, gap_weights = _gap_distribution(count)
+    ratios, ratio_weights = _sd_ratios(known)
+    error = math.sqrt(1 / count + (1 / known if known else 0))
+    needed = np.maximum(gaps - k1 * ratios[:, None], -k2 * ratios[:, None])
+    return float(ratio_weights @ ndtr((needed + drop) / error) @ gap_weights)
+
+
+@functools.cache
+def _sd_ratios(known: int | None) -> tuple[Floats, Floats]:
+    """A grid of s/σ, with weights."""
+    if known is None:
+        return np.ones(1), np.ones(1)
+    freedom = known - 1
+    squares = np.geomspace(chdtri(freedom, 1 - 1e-9), chdtri(freedom, 1e-9), 64)
+    log_weights = (freedom * np.log(squares) - squares) / 2
+    weights = np.exp(log_weights - log_weights.max())
+    return np.sqrt(squares / freedom), weights / weights.sum()
+
+
+@functools.cache
+def _gap_distribution(count: int) -> tuple[Floats, Floats]:
+    """A grid of (mean − minimum)/σ, with weights, by McKay's recursion on the sample size."""
+    if count == 1:
+        return np.zeros(1), np.ones(1)
+    cumulative = np.ones_like(_GAPS)
+    for n in range(2, count + 1):
+        widen = n / (n - 1)
+        density = np.exp(-widen * _GAPS**2 / 2) * np.interp(widen * _GAPS, _GAPS, cumulative)
+        cumulative = np.append(0.0, np.cumsum(density[1:] + density[:-1]))
+        cumulative /= cumulative[-1]
+    edges = _GAPS[::20]
+    return (edges[1:] + edges[:-1]) / 2, np.diff(cumulative[::20])

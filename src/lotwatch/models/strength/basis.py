@@ -1,0 +1,161 @@
+"""A- and B-basis values: 95% lower confidence bounds on the strength that 99% and 90% of units exceed.
+
+The CMH-17 procedure for one condition: screen for outliers, test whether the batches agree, and then use ANOVA
+if they do not; otherwise the first of normal, lognormal and Weibull to fit; otherwise a nonparametric bound.
+"""
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lotwatch.models.strength import diagnostics as check
+from lotwatch.models.strength.diagnostics import Diagnostic, Places
+from lotwatch.models.strength.goodness import choose_distribution
+from lotwatch.models.strength.nonparametric import nonparametric_bound, tolerance_rank
+from lotwatch.models.strength.normal import fit_lognormal, fit_normal
+from lotwatch.models.strength.normal_bounds import tolerance_factor
+from lotwatch.models.strength.sample import REASONS, Flags, Floats, checked, state_of
+from lotwatch.models.strength.weibull import fit_weibull
+
+A_FRACTION = 0.01
+B_FRACTION = 0.10
+BASIS_CONFIDENCE = 0.95
+
+_USUAL_BATCHES, _USUAL_SPECIMENS, _ANOVA_BATCHES = 3, 18, 5
+_REFUSALS = {
+    "batches_differ": "The batches differ, and the ANOVA method cannot take censored results.",
+    "no_distribution_fits": "No distribution fits, and the nonparametric method cannot take censored results.",
+}
+
+
+@dataclass(frozen=True)
+class BasisValues:
+    """`method` is normal, lognormal, weibull, anova, hanson_koopmans or order_statistic; "" if there is none.
+
+    A value that cannot be given is NaN, and `reason` says why. `outliers` are places in the sample: they are
+    flagged, and stay in the calculation.
+    """
+
+    status: str
+    method: str
+    a_basis: float
+    b_basis: float
+    diagnostics: tuple[Diagnostic, ...] = ()
+    outliers: tuple[int, ...] = ()
+    reason: str = ""
+
+
+_Method = tuple[str, Callable[[float, float], float] | None, list[Diagnostic]]
+
+
+def basis_values(
+    values: ArrayLike, batches: ArrayLike | None = None, censored: ArrayLike | None = None, seed: int = 1
+) -> BasisValues:
+    """CMH-17 has no procedure for censored results: with those, the K-S test chooses the distribution."""
+    strengths, failed = checked(values, censored)
+    status = state_of(strengths[failed])
+    if status != "ok":
+        return BasisValues(status, "", math.nan, math.nan, reason=REASONS[status])
+    groups = batch_places(batches, failed)
+    within, in_batches = check.screen_outliers("no_outliers_within_batches", strengths, groups)
+    overall, in_all = check.screen_outliers("no_outliers", strengths, [np.flatnonzero(failed)])
+    agree = check.batches_agree([strengths[places] for places in groups])
+    if agree.outcome == "failed":
+        overall, in_all = Diagnostic("no_outliers", "not_run", "the batches are not pooled"), []
+        method, bound, own = _by_batches([strengths[places] for places in groups], bool(failed.all()))
+    else:
+        method, bound, own = _complete(strengths) if failed.all() else _censored(strengths, failed, seed)
+    diagnostics = (_enough_data(int(failed.sum()), len(groups)), within, agree, overall, *own)
+    outliers = tuple(sorted({*in_batches, *in_all}))
+    if bound is None:
+        return BasisValues(
+            method, "", math.nan, math.nan, diagnostics, outliers, (REASONS | _REFUSALS)[method]
+        )
+    a_basis, b_basis = (bound(fraction, BASIS_CONFIDENCE) for fraction in (A_FRACTION, B_FRACTION))
+    return usable(method, a_basis, b_basis, diagnostics, outliers)
+
+
+def usable(
+    method: str,
+    a_basis: float,
+    b_basis: float,
+    diagnostics: tuple[Diagnostic, ...],
+    outliers: tuple[int, ...],
+) -> BasisValues:
+    reason = ""
+    if math.isnan(a_basis + b_basis):
+        reason = "The lowest results are tied, so the Hanson–Koopmans bound is undefined."
+    elif min(a_basis, b_basis) <= 0:
+        reason = "The bound falls to zero or below: the data are too few or too scattered to give a value."
+    a_basis, b_basis = (value if value > 0 else math.nan for value in (a_basis, b_basis))
+    status = "ok" if b_basis > 0 else "no_usable_value"
+    return BasisValues(status, method, a_basis, b_basis, diagnostics, outliers, reason)
+
+
+def batch_places(batches: ArrayLike | None, failed: Flags) -> list[Places]:
+    """The places of each batch's failures."""
+    if batches is None:
+        return []
+    if np.shape(batches) != failed.shape:
+        raise ValueError("batches must have one label for each strength")
+    groups = (places[failed[places]] for places in check.places_by_label(batches).values())
+    return [places for places in groups if places.size]
+
+
+def anova_bound(samples: Sequence[Floats], probability: float, confidence: float) -> float:
+    """Vangel's tolerance bound for the one-way random-effects model."""
+    sizes = np.array([sample.size for sample in samples])
+    count, batches = int(sizes.sum()), len(samples)
+    between, within = check.mean_squares(samples)
+    effective = (count - float(sizes @ sizes) / count) / (batches - 1)
+    spread = math.sqrt((between + (effective - 1) * within) / effective)
+    weight = math.sqrt(between / (between + (effective - 1) * within) if between > within else 1 / effective)
+    pooled, by_batch = (tolerance_factor(n, probability, confidence) for n in (count, batches))
+    root = math.sqrt(effective)
+    factor = (pooled - by_batch / root + (by_batch - pooled) * weight) / (1 - 1 / root)
+    return float(np.concatenate(samples).mean()) - factor * spread
+
+
+def _enough_data(count: int, batches: int) -> Diagnostic:
+    detail = (
+        f"{count} results, {f'{batches} batches' if batches > 1 else 'one batch or none named'}; "
+        f"a handbook B-basis value needs {_USUAL_SPECIMENS} from {_USUAL_BATCHES}"
+    )
+    return check.verdict("enough_data", count >= _USUAL_SPECIMENS and batches >= _USUAL_BATCHES, detail)
+
+
+def _by_batches(samples: Sequence[Floats], complete: bool) -> _Method:
+    if not complete:
+        return "batches_differ", None, []
+    detail = f"{len(samples)} batches; with fewer than {_ANOVA_BATCHES} the value is very conservative"
+    enough = check.verdict("enough_batches_for_anova", len(samples) >= _ANOVA_BATCHES, detail)
+    return "anova", functools.partial(anova_bound, samples), [check.equal_variances(samples), enough]
+
+
+def _complete(strengths: Floats) -> _Method:
+    fits = fit_normal(strengths), fit_lognormal(strengths), fit_weibull(strengths)
+    tests = [check.distribution_fits(fit) for fit in fits]
+    for fit, test in zip(fits, tests, strict=True):
+        if test.outcome == "passed":
+            return fit.distribution, fit.quantile_lower, tests
+    large = tolerance_rank(strengths.size, B_FRACTION, BASIS_CONFIDENCE) > 0
+    return (
+        "order_statistic" if large else "hanson_koopmans",
+        functools.partial(nonparametric_bound, strengths),
+        tests,
+    )
+
+
+def _censored(strengths: Floats, failed: Flags, seed: int) -> _Method:
+    choice = choose_distribution(strengths, ~failed, seed)
+    tests = [
+        check.verdict(f"{name}_fits", test.passed, f"censored, so Kolmogorov–Smirnov: p {test.p_value:.3g}")
+        for name, test in choice.tests.items()
+    ]
+    if choice.status != "ok":
+        return choice.status, None, tests
+    return choice.fit.distribution, choice.fit.quantile_lower, tests

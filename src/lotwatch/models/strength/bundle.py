@@ -1,0 +1,107 @@
+"""Sequential multi-step failure: n Weibull elements share a load equally, and all must fail.
+
+With F one element's distribution and σ the load per element, the bundle fails if, for every i, at least i
+elements are weaker than nσ/(n − i + 1). The usual alternating sum for that chance cancels to nothing by
+n = 50. Here the count of broken elements is carried from each threshold to the next, so every term is positive.
+"""
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import gammaln, xlogy
+
+from lotwatch.models.strength.sample import check_level
+
+MAX_ELEMENTS = 1000
+
+
+def bundle_cdf(stress: float, elements: int, shape: float, scale: float = 1.0) -> float:
+    """The chance that the bundle fails at this load per element."""
+    if not 1 <= elements <= MAX_ELEMENTS:
+        raise ValueError(f"a bundle must have from 1 to {MAX_ELEMENTS} elements, not {elements}")
+    if not (shape > 0 and scale > 0):
+        raise ValueError("the shape and the scale must be above zero")
+    if stress <= 0:
+        return 0.0
+    log_hazards = shape * np.log(stress / scale * elements / np.arange(elements, 0, -1))
+    hazards = np.exp(np.minimum(log_hazards, 700))
+    before = np.append(0.0, hazards[:-1])
+    between = elements * np.exp(-before) * -np.expm1(before - hazards)
+    # Counts between thresholds are independent Poisson variables, conditioned at the end on their total.
+    counts = np.arange(elements + 1)
+    log_factorials = gammaln(counts + 1)
+    broken = np.append(1.0, np.zeros(elements))
+    for mean in between:
+        size = broken.size
+        arrivals = np.exp(xlogy(counts[:size], mean) - mean - log_factorials[:size])
+        broken = np.convolve(broken, arrivals[: np.flatnonzero(arrivals)[-1] + 1])[1:size]
+    none_beyond = -elements * math.exp(-hazards[-1])
+    total = elements * math.log(elements) - elements - log_factorials[-1]
+    return min(1.0, float(broken[0]) * math.exp(none_beyond - total))
+
+
+@functools.lru_cache(maxsize=256)
+def bundle_quantile(probability: float, elements: int, shape: float, scale: float = 1.0) -> float:
+    """The load per element at which this fraction of bundles has failed."""
+    check_level("probability", probability)
+    # A bundle is no weaker than its weakest element, and no stronger than its strongest.
+    low = math.log(-math.log1p(-probability) / elements) / shape
+    high = math.log(-math.log(-math.expm1(math.log(probability) / elements))) / shape
+
+    def excess(log_stress: float) -> float:
+        return math.log(max(bundle_cdf(math.exp(log_stress), elements, shape), 1e-300) / probability)
+
+    return scale * math.exp(brentq(excess, low - 1e-6 / shape, high + 1e-6 / shape, xtol=1e-13))
+
+
+@dataclass(frozen=True)
+class Dimensions:
+    """Of the stressed material, in any one unit. Length runs along the fibres."""
+
+    thickness: float
+    width: float
+    length: float
+
+    @property
+    def volume(self) -> float:
+        return self.thickness * self.width * self.length
+
+
+@dataclass(frozen=True)
+class Bundle:
+    """`elements` Weibull elements, each of this shape and scale."""
+
+    elements: int
+    shape: float
+    scale: float
+
+    def cdf(self, stress: float) -> float:
+        return bundle_cdf(stress, self.elements, self.shape, self.scale)
+
+    def quantile(self, probability: float) -> float:
+        return bundle_quantile(probability, self.elements, self.shape, self.scale)
+
+
+def multi_step_ply(shape: float, scale: float, strand: Dimensions, laminate: Dimensions) -> Bundle:
+    """One ply of a laminate: its length is a weakest link, and its width a bundle of strands."""
+    element_scale = scale * (strand.length / laminate.length) ** (1 / shape)
+    return Bundle(_count(laminate.width, strand.width), shape, element_scale)
+
+
+def multi_step_laminate(shape: float, scale: float, strand: Dimensions, laminate: Dimensions) -> Bundle:
+    """A bundle of plies, each taken as Weibull with the ply's median."""
+    ply_scale = multi_step_ply(shape, scale, strand, laminate).quantile(0.5) / math.log(2) ** (1 / shape)
+    return Bundle(_count(laminate.thickness, strand.thickness), shape, ply_scale)
+
+
+def multi_step_vessel(shape: float, scale: float, strand: Dimensions, hoop: Dimensions) -> Bundle:
+    """A vessel bursts at its weakest spot, so only its thickness is a bundle."""
+    areas = hoop.length * hoop.width / (strand.length * strand.width)
+    return Bundle(_count(hoop.thickness, strand.thickness), shape, scale / areas ** (1 / shape))
+
+
+def _count(whole: float, part: float) -> int:
+    return max(1, round(whole / part))
