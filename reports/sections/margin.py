@@ -22,21 +22,21 @@ _VERDICTS = {"agrees": "yes", "worse": "no: tests are worse", "better": "no: tes
 _METHOD = (
     "The device fails where its stress reaches its strength. Inputs are independent, a tolerance is three "
     "standard deviations, and each distribution is truncated at its physical bounds.",
-    "The direct estimate is by importance sampling: a search finds the regions in which the device fails, and "
-    "fresh weighted samples from them give the probability and its standard error. The normal fit is Φ(mean/SD) "
-    "of the margin in plain Monte Carlo samples. The two are said to disagree when they differ by more than a "
+    "The direct estimate is by importance sampling: a search finds the regions in which the device fails, "
+    "and fresh weighted samples from them give the probability and its standard error. The normal fit is "
+    "Φ(mean/SD) of the margin in plain Monte Carlo samples. The two disagree when they differ by more than a "
     "factor of two and by more than sampling explains. The reliability index is −Φ⁻¹(failure probability).",
     "This is a prediction from a model. Far out in the tail it depends on shapes of distributions that no "
     "test has seen, and it knows nothing of ways to fail that the model leaves out.",
 )
 _PIN_PULLER_METHOD = (
-    "The pin puller's gas density, pressure, volume, burnt depth, pin speed and travel are integrated in time. "
-    "Strength is the work of the gas, and stress the energy taken by the shear pin, O-ring, load and lock, both "
-    "over the required travel. A pin that comes to rest short of it has failed."
+    "The pin puller's gas density, pressure, volume, burnt depth, pin speed and travel are integrated in "
+    "time. Strength is the work of the gas, and stress the energy taken by the shear pin, O-ring, load and "
+    "lock, both over the required travel. A pin that comes to rest short of it has failed."
 )
 _FIT_METHOD = (
-    "Fitted inputs are maximum-likelihood fits of the distribution that the device file names. The bound is a "
-    "quantile of the failure probability over the parameters that the measurements allow, and is approximate."
+    "Fitted inputs are maximum-likelihood fits of the distribution that the device file names. The bound is "
+    "approximate: a quantile of the failure probability over the parameters that the measurements allow."
 )
 
 
@@ -155,10 +155,10 @@ def _sweep(sweep: Json) -> Table:
     rows = [
         (
             amount(point["value"]),
-            small(point["failure_probability"]) if point["status"] == "ok" else state_words(point["status"]),
+            _point_words(point),
             small(point["standard_error"], 2),
             fixed(point["reliability_index"], 2),
-            fixed(point["normal_fit_index"], 2),
+            fixed(point["normal_fit_index"], 2) + (" (disagrees)" if point["estimates_disagree"] else ""),
         )
         for point in sweep["points"]
     ]
@@ -172,6 +172,11 @@ def _sweep(sweep: Json) -> Table:
     lost = sum(point["unfinished"] for point in sweep["points"])
     note = f" {counted(lost, 'unfinished run')} counted as failures." if lost else ""
     return Table(f"Along the sweep.{note}", header, rows)
+
+
+def _point_words(point: Json) -> str:
+    probability, state = point["failure_probability"], state_words(point["status"])
+    return state if probability is None else small(probability) + ("" if state == "ok" else f" ({state})")
 
 
 def _stroke(stroke: Json) -> Iterator[Block]:
@@ -196,7 +201,7 @@ def _inputs(result: Json) -> Table:
             row["name"],
             _distribution_words(row),
             amount(row["mean"], row["unit"], 6),
-            amount(row["sd"] or None, digits=3),
+            number(row["sd"] or None, 3),
             _basis_words(row),
         )
         for row in result["inputs"]

@@ -146,4 +146,4 @@ def _geometry_faults(device: DeviceFile) -> Iterator[str]:
             yield f"{name}: is longer than stroke_mm"
     charge_cm3 = mean.get("charge_mg", 0) / mean.get("charge_density_kg_m3", math.inf)
     if charge_cm3 > mean.get("initial_volume_cm3", math.inf):
-        yield f"initial_volume_cm3: is less than the {charge_cm3:.3g} cm³ of the charge itself; check the units"
+        yield f"initial_volume_cm3: cannot hold the charge, which is {charge_cm3:.3g} cm³; check the units"

@@ -21,11 +21,11 @@ from lotwatch.models.margin.device import stress_strength_model
 from lotwatch.models.margin.quadrature import cannot_fail
 from lotwatch.plain import Json, plain
 
-_LEAST_TAIL_RUNS = 20_000
+_LEAST_TAIL_RUNS = 40_000
 _DISAGREEMENT_FACTOR = 2.0
 _REASONS = {
-    "imprecise": "Few samples carry the estimate, or a check on it failed, so its error may be understated. "
-    "Use more samples.",
+    "imprecise": "The search for failure regions was cut short, few samples carry the estimate, or a check "
+    "on it failed. Its error may be understated: use more samples.",
     "no_failure_found": "No failure was found, even with the scatter of every input widened 17 times. "
     "That is no estimate: only a bound can be given.",
     "no_success_found": "The device never worked, even with the scatter of every input widened 17 times.",
@@ -64,7 +64,7 @@ def estimate(
         "unfinished": tail.unfinished + normal.unfinished,
         "unfinished_probability": tail.unfinished_probability,
         "quadrature_failure_probability": exact if exact or certain else None,
-        "estimates_disagree": _disagree(tail, normal),
+        "estimates_disagree": disagree(tail, normal),
         "normal_fit": plain(normal),
         "ranking": [{"input": name, **plain(influence)} for name, influence in tail.influences.items()],
     }
@@ -113,7 +113,7 @@ def _upper_bound(
     return {"failure_probability_upper": min(upper, 1.0), "upper_basis": basis}
 
 
-def _disagree(tail: TailEstimate, normal: NormalMargin) -> bool:
+def disagree(tail: TailEstimate, normal: NormalMargin) -> bool:
     """By more than a factor of two in the rarer outcome, and by more than sampling can explain."""
     direct, fitted = tail.reliability_index, normal.reliability_index
     side = -math.copysign(1, direct)

@@ -105,7 +105,6 @@ def input_rows(device: DeviceFile, inputs: Inputs) -> list[Json]:
                 "note": "" if replaced else given.note,
                 "fitted_to": inputs.fits[name].count if name in inputs.fits else None,
                 "lot_records": lot,
-                "wants_lot_records": given.measured is not None,
             }
         )
     return rows

@@ -6,13 +6,13 @@ import numpy as np
 from scipy import special
 
 from lotwatch.analyses.margin_device import can_take
-from lotwatch.analyses.margin_estimate import cached_tail
+from lotwatch.analyses.margin_estimate import cached_tail, disagree
 from lotwatch.models import binomial
 from lotwatch.models.margin import Device, pull_pins, solve_for_reliability, sweep_input, trace_stroke
 from lotwatch.plain import Json, plain
 from lotwatch.schemas.device import DeviceFile, Sweep
 
-_POINT_RUNS = 10_000
+_POINT_RUNS = 20_000
 _TRACE_POINTS = 100
 
 # The value of the tested input, or None for the device as it is; trials; failures.
@@ -58,8 +58,9 @@ def sweep_result(file: DeviceFile, sweep: Sweep, device: Device, seed: int) -> J
                 "failure_probability": point.tail.failure_probability,
                 "standard_error": point.tail.standard_error,
                 "reliability_index": point.tail.reliability_index,
-                "normal_fit_index": point.normal_fit_index,
-                "unfinished": point.tail.unfinished,
+                "normal_fit_index": point.normal_fit.reliability_index,
+                "estimates_disagree": disagree(point.tail, point.normal_fit),
+                "unfinished": point.tail.unfinished + point.normal_fit.unfinished,
             }
             for point in points
         ],

@@ -3,8 +3,6 @@
 import functools
 from importlib import resources
 
-from scipy import special
-
 from lotwatch.analyses.margin_device import check_device
 from lotwatch.analyses.margin_inputs import resolve_inputs
 from lotwatch.models import binomial
@@ -59,7 +57,7 @@ def _column(charge_mg: float) -> list[PaperFigure]:
     device = example_device().with_mean("charge_mg", charge_mg)
     printed = f"{PAPER_INDEX[charge_mg]:.3f} (reliability {PAPER_RELIABILITY[charge_mg]})"
     role = "Calibrated on this column" if charge_mg in CALIBRATED_ON_MG else "A prediction"
-    direct = estimate_tail(device, _SAMPLES // 2)
+    direct = estimate_tail(device, _SAMPLES)
     return [
         PaperFigure(
             f"Reliability index at {charge_mg} mg, by the normal fit",
@@ -73,7 +71,7 @@ def _column(charge_mg: float) -> list[PaperFigure]:
             "not given",
             None,
             direct.reliability_index,
-            reason=f"The paper has no such estimate. Failure probability {special.ndtr(-direct.reliability_index):.2g}; "
+            reason=f"The paper has no such estimate. Failure probability {direct.failure_probability:.2g}; "
             f"the largest share in it is that of {next(iter(direct.influences))}.",
         ),
     ]

@@ -18,7 +18,7 @@ from lotwatch.models.margin.tail import TailEstimate, estimate_tail
 
 _LEAST_DRAWS, _MOST_DRAWS = 1000, 20_000
 _DRAWS_BEYOND_QUANTILE = 50
-_FULL_ESTIMATES, _RUNS_EACH = 5, 10_000
+_FULL_ESTIMATES, _RUNS_EACH = 5, 20_000
 
 Laws = dict[str, Distribution]
 
@@ -26,7 +26,7 @@ Laws = dict[str, Distribution]
 def failure_probability_bound(
     device: Device, fits: Mapping[str, FittedInput], confidence: float = 0.95, seed: int = 1
 ) -> float:
-    """One-sided. `device` holds the fitted distributions under the names in `fits`. NaN if none can be given."""
+    """One-sided. `device` holds the fitted distributions named in `fits`. NaN where there is no bound."""
     count = min(max(round(_DRAWS_BEYOND_QUANTILE / (1 - confidence)), _LEAST_DRAWS), _MOST_DRAWS)
     draws = _draws(fits, count)
     usable = [all(law.mass_within_bounds > 1e-12 for law in draw.values()) for draw in draws]

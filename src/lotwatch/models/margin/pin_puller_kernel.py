@@ -31,12 +31,15 @@ DENSITY, PRESSURE, VOLUME, DEPTH, SPEED, TRAVEL, RATE, WORK, OTHER_LOSS, TIME = 
     AREA, INVERSE_MASS, FRICTION, SHEAR, SHEAR_END, LOCK_START, LOCK_SLOPE, GOAL, INVERSE_RADIUS, SURFACE,
     SOLID_DENSITY, EXPONENT, SOURCE, GAMMA, COOLING, INVERSE_GAS_CONSTANT, WALL,
 ) = range(0, CONSTANTS, LANES)  # fmt: skip
-# What holds in a lane until its next event, and the lane's own books.
-MOVING, FORCE, FORCE_SLOPE, ZONE_END, STEP, ERROR, STEPS, SAMPLE = range(
-    CONSTANTS, CONSTANTS + 8 * LANES, LANES
-)
-LANE_SIZE = SAMPLE + LANES
+# What holds in a lane until its next event, and the lane's own books. An idle lane's SAMPLE is negative.
+LANE_SIZE = CONSTANTS + 10 * LANES
+(
+    MOVING, FORCE, FORCE_SLOPE, ZONE_END, STEP, STEPS, SAMPLE, ERROR, ACCEPTED, OUTCOME,
+) = range(CONSTANTS, LANE_SIZE, LANES)  # fmt: skip
 RUNNING = -1
+_MOST_GROWTH = 3.0
+# A pin still held after this many steps may be one that never moves.
+_SLOW_START_STEPS = 20
 
 _TABLEAU = np.array(
     [
@@ -100,24 +103,49 @@ def _combined(k: Array, at: int, w: tuple[float, ...]) -> float:
 
 
 @_compiled
-def _try_step(y: Array, c: Array, k: Array, new: Array, floors: Array) -> None:
+def _try_step(y: Array, c: Array, k: Array, new: Array) -> None:
+    """Each stage has its own loop, with only the terms that it needs: this is where the time goes."""
+    a = _TABLEAU
+    k1, k2, k3, k4, k5 = STATES, 2 * STATES, 3 * STATES, 4 * STATES, 5 * STATES
     _rates(y, c, k)
-    for stage in range(6):
-        for at in range(STATES):
-            new[at] = y[at] + _TABLEAU[stage, 0] * k[at]
-        for earlier in range(1, stage + 1):
-            weight, slopes = _TABLEAU[stage, earlier], k[earlier * STATES :]
-            for at in range(STATES):
-                new[at] += weight * slopes[at]
-        _rates(new, c, k[(stage + 1) * STATES :])
-    errors = k[STATES:]  # The second stage is not needed again.
-    for at in range(WORK):
-        errors[at] = (_combined(k, at, _ERROR) / (abs(new[at]) + floors[at])) ** 2
+    for at in range(STATES):
+        new[at] = y[at] + a[0, 0] * k[at]
+    _rates(new, c, k[k1:])
+    for at in range(STATES):
+        new[at] = y[at] + a[1, 0] * k[at] + a[1, 1] * k[k1 + at]
+    _rates(new, c, k[k2:])
+    for at in range(STATES):
+        new[at] = y[at] + a[2, 0] * k[at] + a[2, 1] * k[k1 + at] + a[2, 2] * k[k2 + at]
+    _rates(new, c, k[k3:])
+    for at in range(STATES):
+        early = a[3, 0] * k[at] + a[3, 1] * k[k1 + at]
+        new[at] = y[at] + early + a[3, 2] * k[k2 + at] + a[3, 3] * k[k3 + at]
+    _rates(new, c, k[k4:])
+    for at in range(STATES):
+        early = a[4, 0] * k[at] + a[4, 1] * k[k1 + at] + a[4, 2] * k[k2 + at]
+        new[at] = y[at] + early + a[4, 3] * k[k3 + at] + a[4, 4] * k[k4 + at]
+    _rates(new, c, k[k5:])
+    for at in range(STATES):
+        early = a[5, 0] * k[at] + a[5, 2] * k[k2 + at] + a[5, 3] * k[k3 + at]
+        new[at] = y[at] + early + a[5, 4] * k[k4 + at] + a[5, 5] * k[k5 + at]
+    _rates(new, c, k[6 * STATES :])
+
+
+@_compiled
+def _judge_step(c: Array, k: Array, new: Array, floors: Array, tolerance: float) -> None:
+    """Accept or refuse each lane's step, and size its next."""
     for i in range(LANES):
-        total = 0.0
-        for row in range(WORK // LANES):
-            total += errors[row * LANES + i]
-        c[ERROR + i] = math.sqrt(total)
+        c[ERROR + i] = 0.0
+    for row in range(0, WORK, LANES):
+        for i in range(LANES):
+            error = _combined(k, row + i, _ERROR) / (abs(new[row + i]) + floors[row + i])
+            c[ERROR + i] += error * error
+    for i in range(LANES):
+        error = math.sqrt(c[ERROR + i]) / tolerance
+        c[ACCEPTED + i] = (error <= 1) & (c[SAMPLE + i] >= 0)
+        # An error that is not a number shrinks the step too.
+        c[STEP + i] *= min(0.85 / math.sqrt(math.sqrt(error)), _MOST_GROWTH) if error < 300 else 0.2
+        c[STEPS + i] += 1
 
 
 @_compiled
@@ -134,17 +162,18 @@ def _value(q: Quartic, part: float) -> float:
 
 @_compiled
 def _crossing(q: Quartic, level: float, high: float) -> float:
-    """The part of the step, up to `high`, at which q meets `level`: bisection, then false position."""
-    low, at_low, at_high = 0.0, q[0] - level, _value(q, high) - level
+    """The part of the step, up to `high`, at which q meets `level`: secant steps, kept within a bracket."""
+    low, before, at_before = 0.0, 0.0, q[0] - level
     part = high
-    for turn in range(8):
-        secant = turn >= 5 and at_low != at_high
-        part = low + (high - low) * (at_low / (at_low - at_high) if secant else 0.5)
+    beyond = miss = _value(q, high) - level
+    for _ in range(40):
+        guess = part - miss * (part - before) / (miss - at_before)
+        if abs(guess - part) < 1e-5:
+            return min(max(guess, low), high)
+        before, at_before = part, miss
+        part = guess if low < guess < high else (low + high) / 2
         miss = _value(q, part) - level
-        if miss * at_high > 0:
-            high, at_high = part, miss
-        else:
-            low, at_low = part, miss
+        low, high = (low, part) if miss * beyond > 0 else (part, high)
     return part
 
 
@@ -159,7 +188,7 @@ def _enter_zone(c: Array, i: int, travel: float) -> None:
 
 @_compiled
 def _too_cold_to_move(y: Array, c: Array, i: int) -> bool:
-    """Whether the walls would take more heat at the breakaway pressure than the charge could ever give there."""
+    """Whether, at the breakaway pressure, the walls would take more heat than the charge can give."""
     pressure, radius = c[FORCE + i] / c[AREA + i], 1 / c[INVERSE_RADIUS + i]
     surface = c[SURFACE + i] * (1 - y[DEPTH + i] / radius) ** 2
     most_gas = y[DENSITY + i] * y[VOLUME + i] + c[SOLID_DENSITY + i] * surface * (radius - y[DEPTH + i]) / 3
@@ -170,31 +199,45 @@ def _too_cold_to_move(y: Array, c: Array, i: int) -> bool:
 
 
 @_compiled
-def _accept(y: Array, c: Array, k: Array, new: Array, i: int) -> int:
-    """Take the step, as far as its first event."""
-    part, outcome, crossed = 1.0, RUNNING, False
+def _cut_at_event(y: Array, c: Array, k: Array, new: Array, i: int) -> None:
+    """End the lane's step at its first event: breakaway, a change of forces, arrival or a stall."""
+    part, crossed = 1.0, False
     if c[MOVING + i]:
-        reached = new[TRAVEL + i]
+        travel = _quartic(y, new, k, TRAVEL + i)
         if new[SPEED + i] <= 0:
-            part, outcome = _crossing(_quartic(y, new, k, SPEED + i), 0.0, part), STALLED
-            reached = _value(_quartic(y, new, k, TRAVEL + i), part)
-        if reached >= c[ZONE_END + i]:
-            part, crossed = _crossing(_quartic(y, new, k, TRAVEL + i), c[ZONE_END + i], part), True
-            outcome = ARRIVED if c[ZONE_END + i] >= c[GOAL + i] else RUNNING
+            part, c[OUTCOME + i] = _crossing(_quartic(y, new, k, SPEED + i), 0.0, part), STALLED
+        crossed = (_value(travel, part) if part < 1 else new[TRAVEL + i]) >= c[ZONE_END + i]
+        if crossed:
+            part = _crossing(travel, c[ZONE_END + i], part)
+            c[OUTCOME + i] = ARRIVED if c[ZONE_END + i] >= c[GOAL + i] else RUNNING
     elif new[PRESSURE + i] * c[AREA + i] > c[FORCE + i]:
         part = _crossing(_quartic(y, new, k, PRESSURE + i), c[FORCE + i] / c[AREA + i], part)
         c[MOVING + i] = 1.0
     elif new[DEPTH + i] * c[INVERSE_RADIUS + i] >= 1:
-        part, outcome = _crossing(_quartic(y, new, k, DEPTH + i), 1 / c[INVERSE_RADIUS + i], part), STALLED
+        part = _crossing(_quartic(y, new, k, DEPTH + i), 1 / c[INVERSE_RADIUS + i], part)
+        c[OUTCOME + i] = STALLED
     elif _too_cold_to_move(y, c, i):
-        outcome = STALLED
-    for row in range(STATES // LANES):
-        at = row * LANES + i
-        y[at] = new[at] if part == 1 else _value(_quartic(y, new, k, at), part)
+        c[OUTCOME + i] = STALLED
+    if part < 1:
+        for row in range(0, STATES, LANES):
+            new[row + i] = _value(_quartic(y, new, k, row + i), part)
     if crossed:
-        y[TRAVEL + i] = c[ZONE_END + i]
-        _enter_zone(c, i, y[TRAVEL + i])
-    return outcome
+        new[TRAVEL + i] = c[ZONE_END + i]
+        _enter_zone(c, i, new[TRAVEL + i])
+
+
+@_compiled
+def _take_step(y: Array, c: Array, k: Array, new: Array) -> None:
+    for i in range(LANES):
+        moved = (new[SPEED + i] <= 0) | (new[TRAVEL + i] >= c[ZONE_END + i])
+        freed = (new[PRESSURE + i] * c[AREA + i] > c[FORCE + i]) | (c[STEPS + i] > _SLOW_START_STEPS)
+        spent = new[DEPTH + i] * c[INVERSE_RADIUS + i] >= 1
+        if (c[ACCEPTED + i] > 0) & (moved if c[MOVING + i] else freed | spent):
+            _cut_at_event(y, c, k, new, i)
+    for row in range(0, STATES, LANES):
+        for i in range(LANES):
+            ahead, behind = new[row + i], y[row + i]
+            y[row + i] = ahead if c[ACCEPTED + i] else behind
 
 
 @_compiled
@@ -205,7 +248,7 @@ def _load(y: Array, c: Array, floors: Array, i: int, constants: Array, states: A
         y[row * LANES + i] = states[row, sample]
     _enter_zone(c, i, 0.0)
     c[MOVING + i] = y[PRESSURE + i] * c[AREA + i] > c[FORCE + i]
-    c[STEPS + i], c[SAMPLE + i] = 0, sample
+    c[STEPS + i], c[SAMPLE + i], c[OUTCOME + i] = 0, sample, RUNNING
     doubling_s = (
         y[PRESSURE + i]
         * y[VOLUME + i]
@@ -229,28 +272,24 @@ def _integrate(
 ) -> int:
     tolerance, max_step_s, max_steps = limits
     y, new, floors, k, c = work, work[STATES:], work[2 * STATES :], work[3 * STATES :], work[10 * STATES :]
-    samples, loaded, finished, traced = len(outcomes), 0, 0, 0
+    # Not a literal 0, for which numba would compile `_load` a second time.
+    samples, loaded, finished, traced = len(outcomes), len(outcomes[:0]), 0, 0
     while finished < samples:
         for i in range(LANES):
             if c[SAMPLE + i] < 0 and loaded < samples:
                 _load(y, c, floors, i, constants, states, loaded)
                 loaded += 1
             c[STEP + i] = min(c[STEP + i], max_step_s)
-        _try_step(y, c, k, new, floors)
+        _try_step(y, c, k, new)
+        _judge_step(c, k, new, floors, tolerance)
+        _take_step(y, c, k, new)
+        if traced < len(trace) and c[ACCEPTED]:
+            for row in range(STATES // LANES):
+                trace[traced, row] = y[row * LANES]
+            traced += 1
         for i in range(LANES):
-            sample, error, outcome = int(c[SAMPLE + i]), c[ERROR + i] / tolerance, RUNNING
-            if sample < 0:
-                continue
-            if error <= 1:
-                outcome = _accept(y, c, k, new, i)
-                if traced < len(trace):
-                    for row in range(STATES // LANES):
-                        trace[traced, row] = y[row * LANES + i]
-                    traced += 1
-            # An error that is not a number shrinks the step too.
-            c[STEP + i] *= min(0.85 / math.sqrt(math.sqrt(error)), 5.0) if error < 300 else 0.2
-            c[STEPS + i] += 1
-            if outcome != RUNNING or c[STEPS + i] >= max_steps:
+            sample, outcome = int(c[SAMPLE + i]), c[OUTCOME + i]
+            if sample >= 0 and (outcome != RUNNING or c[STEPS + i] >= max_steps):
                 for row in range(STATES // LANES):
                     states[row, sample] = y[row * LANES + i]
                 outcomes[sample] = UNFINISHED if outcome == RUNNING else outcome
@@ -270,10 +309,15 @@ def integrate(
     constants: Array, states: Array, tolerance: float, max_step_s: float, max_steps: int, trace_rows: int = 0
 ) -> tuple[Array, Array]:
     """Advance each column of `states` to its end, in place. Gives the outcomes, and a lone sample's steps."""
-    work = np.full(10 * STATES + LANE_SIZE, 1e-300)
-    work[:STATES] = work[10 * STATES :] = 1.0
-    work[10 * STATES + STEP : 10 * STATES + ERROR] = 0
-    work[10 * STATES + SAMPLE :] = -1
+    work = _aligned_ones(10 * STATES + LANE_SIZE)
+    floors, lanes = work[2 * STATES : 3 * STATES], work[10 * STATES :]
+    floors[:], lanes[STEP : STEP + LANES], lanes[SAMPLE : SAMPLE + LANES] = 1e-300, 0, -1
     outcomes, trace = np.empty(states.shape[1]), np.empty((trace_rows, len(STATE_NAMES)))
     limits = (float(tolerance), float(max_step_s), float(max_steps))
     return outcomes, trace[: _kernel(constants, states, outcomes, limits, trace, work)].T
+
+
+def _aligned_ones(size: int) -> Array:
+    """Starting on a cache line, so that no vector load straddles two."""
+    padded = np.ones(size + 8)
+    return padded[-padded.ctypes.data % 64 // 8 :][:size]

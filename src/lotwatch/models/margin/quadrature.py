@@ -11,7 +11,7 @@ _REACH_SD = 38.0
 
 
 def interference_probability(strength: Distribution, stress: Distribution, nodes: int = 8001) -> float:
-    """P(strength ≤ stress). The integral runs over the narrower of the two, which keeps its integrand smooth."""
+    """P(strength ≤ stress). The integral runs over the narrower of the two, to keep it smooth."""
     if not stress.is_random:
         return float(special.ndtr(strength.score_of(stress.location)))
     if not strength.is_random:

@@ -20,14 +20,21 @@ _COMMON_SHARE = 0.05
 _MAX_CLIMBS = 16
 _MAX_CLIMB_STEPS = 30
 _REFITS = 3
-# Centres nearer than this are one region, and a region explains the hits this far short of its centre.
+# After this many climbs in a row that found nothing new, a search that runs out of calls is taken as done.
+_FRUITLESS_CLIMBS = 2
+# Centres nearer than this are one region.
+_APART_SD = 2.0
+# A region explains the hits up to this far short of its centre.
 _REACH_SD = 1.0
 # The share of samples that stay widely scattered, in case a region was missed.
 _DEFENSIVE_SHARE = 0.1
 
 
 class RegionSearch:
-    """Spends at most half of `budget` calls of `event`, which marks the columns that hit."""
+    """Spends at most two thirds of `budget` calls of `event`, which marks the columns that hit.
+
+    `cut_short` says that the calls ran out while new regions were still turning up.
+    """
 
     def __init__(
         self, event: Callable[[Array], Mask], dimensions: int, budget: int, generator: np.random.Generator
@@ -37,8 +44,9 @@ class RegionSearch:
         self._generator = generator
         self._batch = min(budget // 40, 10_000)
         self._climb_batch = min(60 + 15 * dimensions, self._batch)
-        self._climb_until = budget // 2 - _REFITS * self._batch
+        self._climb_until = 2 * budget // 3 - _REFITS * self._batch
         self.runs = 0
+        self.cut_short = False
 
     def mixture(self) -> Mixture | None:
         """None if the event was never seen."""
@@ -69,22 +77,32 @@ class RegionSearch:
         hits = np.hstack(found)
         return hits[:, np.argsort(-log_normal_density(hits))], _WIDTHS[np.argmax(counts >= counts.max() / 4)]
 
+    @property
+    def _can_climb(self) -> bool:
+        return self.runs + self._climb_batch <= self._climb_until
+
     def _centres(self, hits: Array) -> list[Array]:
         centres: list[Array] = []
+        fruitless = 0
         for _ in range(_MAX_CLIMBS):
-            if not hits.size or (centres and self.runs >= self._climb_until):
-                break
-            start = hits[:, 0]
-            centre = self._climb(start)
-            if all(np.linalg.norm(centre - known) > _REACH_SD for known in centres):
+            start, hits = hits[:, 0], hits[:, 1:]
+            centre = self._climb(start, centres)
+            if _is_new(centre, centres):
                 centres.append(centre)
-            hits = hits[:, 1:]
+                fruitless = 0 if self._can_climb else fruitless
+            else:
+                fruitless += 1
             hits = hits[:, ~(_behind(hits, centre) | _behind(hits, start))]
+            if not self._can_climb:
+                self.cut_short = fruitless < _FRUITLESS_CLIMBS
+                break
+            if not hits.size:
+                break
         return centres
 
-    def _climb(self, centre: Array) -> Array:
+    def _climb(self, centre: Array, known: list[Array]) -> Array:
         for _ in range(_MAX_CLIMB_STEPS):
-            if self.runs + self._climb_batch > self._climb_until:
+            if not (self._can_climb and _is_new(centre, known)):
                 break
             density = Component.round(centre)
             hits = self._hits(density, self._climb_batch)
@@ -118,6 +136,10 @@ def _defended(parts: list[Component], wide: Component, masses: Array) -> Mixture
     weights = masses / masses.sum() + 0.1 / len(masses)
     weights[-1] = max(weights[-1], _DEFENSIVE_SHARE)
     return Mixture([*parts, wide], weights / weights.sum())
+
+
+def _is_new(centre: Array, known: list[Array]) -> bool:
+    return all(np.linalg.norm(centre - other) > _APART_SD for other in known)
 
 
 def _behind(points: Array, centre: Array) -> Mask:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from scipy import special
 
 from lotwatch.models.margin.device import Device
-from lotwatch.models.margin.normal_fit import fit_normal_margin
+from lotwatch.models.margin.normal_fit import NormalMargin, fit_normal_margin
 from lotwatch.models.margin.tail import TailEstimate, estimate_tail
 
 # Stands in for the index where no failure, or no success, was found.
@@ -20,7 +20,7 @@ _BEYOND_REACH = 40.0
 class SweepPoint:
     value: float
     tail: TailEstimate
-    normal_fit_index: float
+    normal_fit: NormalMargin
 
 
 @dataclass(frozen=True)
@@ -39,14 +39,12 @@ class TargetValue:
 
 
 def sweep_input(
-    device: Device, name: str, values: Sequence[float], runs: int = 10_000, seed: int = 1
+    device: Device, name: str, values: Sequence[float], runs: int = 20_000, seed: int = 1
 ) -> list[SweepPoint]:
     """Every point uses the same seed, which keeps the curve smooth."""
     moved = {value: device.with_mean(name, value) for value in sorted(values)}
     return [
-        SweepPoint(
-            value, estimate_tail(one, runs, seed), fit_normal_margin(one, runs, seed).reliability_index
-        )
+        SweepPoint(value, estimate_tail(one, runs, seed), fit_normal_margin(one, runs // 2, seed))
         for value, one in moved.items()
     ]
 
@@ -56,7 +54,7 @@ def solve_for_reliability(
     name: str,
     sweep: Sequence[SweepPoint],
     reliability: float,
-    runs: int = 10_000,
+    runs: int = 20_000,
     seed: int = 1,
 ) -> TargetValue:
     """Solves on the direct estimate, between the first two points of `sweep` that enclose the target."""

@@ -6,7 +6,7 @@ standard error is that of a plain mean.
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import special
@@ -85,7 +85,8 @@ def estimate_tail(
     unfinished += sums.unfinished
     if sums.weight == 0 or math.exp(sums.log_unit) * sums.weight / samples < 1e-300:
         return TailEstimate(never, runs, unfinished)
-    return _estimate(sums, samples, flipped, device.random_names, runs, unfinished)
+    estimate = _estimate(sums, samples, flipped, device.random_names, runs, unfinished)
+    return replace(estimate, status="imprecise") if search.cut_short else estimate
 
 
 @dataclass(frozen=True)
