@@ -1,13 +1,14 @@
-"""Simulated tests on units whose thresholds are standard normal, for the studies beside this file."""
+"""Simulated tests on units whose thresholds have mean 0 and SD 1, for the studies beside this file."""
 
 from functools import partial
 
 import numpy as np
 
-from lotwatch.models.sensitivity import next_bruceton, next_neyer
+from lotwatch.models.sensitivity import next_bruceton, next_langlie, next_neyer
 
 # The five heights of Choi (2012), in sigmas from the mean fitted to them.
 PAPER_LEVELS = (np.arange(40.5, 45) - 42.3423) / 1.60924
+LOGISTIC_SCALE = 3**0.5 / np.pi
 
 
 def fixed(levels, thresholds):
@@ -42,11 +43,12 @@ DESIGNS = {
     "Neyer, good guess": neyer(mu=0, sigma=1),
     "Neyer, σ guessed ×4": neyer(mu=3, sigma=4),
     "Neyer, σ guessed ÷4": neyer(mu=-2, sigma=0.25),
+    "Langlie, ±4σ": partial(sequential, partial(next_langlie, lower=-4, upper=4)),
 }
 
 
-def simulate(design, shots, rng):
+def simulate(design, shots, rng, link="probit"):
     """Stimuli and outcomes in firing order. The first n of them are a test of n shots."""
-    thresholds = rng.standard_normal(shots)
+    thresholds = rng.standard_normal(shots) if link == "probit" else rng.logistic(0, LOGISTIC_SCALE, shots)
     stimulus = design(thresholds)
     return stimulus, stimulus > thresholds

@@ -21,6 +21,12 @@ _METHOD = (
 )
 
 
+_SEQUENTIAL = (
+    "The test is treated as sequential: its levels may have followed from earlier outcomes, which makes the "
+    "spread come out too small. The recommended bound is widened for that, by an allowance set by simulation."
+)
+
+
 def lot_section(result: Json) -> Section:
     chain = result["energy_chain"]
     has_shots = "series" in result
@@ -33,6 +39,8 @@ def _method(result: Json) -> Iterator[str]:
     distribution = {"probit": "normal (probit)", "logit": "logistic (logit)"}[result["link"]]
     for paragraph in _METHOD:
         yield paragraph.format(distribution=distribution, scale="logarithmic" if result["log"] else "linear")
+    if result["design"] == "sequential":
+        yield _SEQUENTIAL
 
 
 def _shot_blocks(result: Json) -> Iterator[Block]:
@@ -56,6 +64,12 @@ def _fit_facts(result: Json) -> Iterator[tuple[str, str]]:
     series, goodness = result["series"], result["goodness_of_fit"]
     unit = "" if result["log"] else series["unit"]
     yield "Model", f"{result['link']}, on {'log10 of ' if result['log'] else ''}the {series['quantity']}"
+    yield (
+        "Design",
+        {"fixed": "fixed levels", "sequential": "treated as sequential, which widens the recommended bounds"}[
+            result["design"]
+        ],
+    )
     mu = number(result["mu"], 5) if result["log"] else quantity(result["mu"], series)
     yield "Mean threshold μ", f"{mu}; standard error {number(result['se_mu'], 3, unit)}"
     if result["log"]:

@@ -62,7 +62,8 @@ def energy_method(chain: Json) -> Iterator[str]:
 def _estimate_row(entry: Json) -> list[str]:
     kind = entry["kind"]
     if kind == "drop_bound":
-        name = f"Drop test, {percent(entry['probability'])} level, one-sided {percent(entry['confidence'])} upper bound"
+        bound = f"one-sided {percent(entry['confidence'])} upper bound"
+        name = f"Drop test, {percent(entry['probability'])} level, {bound}"
     elif kind == "trace_work":
         charge = entry["charge_mass_mg"]
         name = "Pressure trace, mean work" + (f" of {charge:g} mg" if charge else "")

@@ -68,7 +68,8 @@ def _no_estimate(result: Json) -> Finding:
 def _curve_findings(result: Json) -> Iterator[Finding]:
     series, margin, goodness = result["series"], result["margin"], result["goodness_of_fit"]
     level = max(result["levels"], key=lambda level: level["probability"])
-    text = f"{percent(level['probability'])} of units are estimated to go at {quantity(level['estimate'], series)}"
+    estimate = quantity(level["estimate"], series)
+    text = f"{percent(level['probability'])} of units are estimated to go at {estimate}"
     sided = f"one-sided {percent(result['confidence'])} upper bound"
     if level["bound"] is None:
         advice = "More shots, well above and below the 50% level, are needed."
@@ -96,10 +97,11 @@ def _baseline(result: Json) -> Iterator[Finding]:
     if "moved" not in baseline:
         yield Finding("warn", baseline["status"], baseline["reason"])
         return
-    rule = f"Two-sided likelihood-ratio tests, at a {percent(round(1 - baseline['confidence'], 9))} level overall."
+    risk = percent(round(1 - baseline["confidence"], 9))
+    rule = f"Two-sided likelihood-ratio tests, at a nominal {risk} level overall."
     if not baseline["moved"]:
         if baseline["status"] == "ok":
-            text = f"No change in mean or spread from {baseline['name']} is detected; a small one could be missed."
+            text = f"No change in mean or spread from {baseline['name']} is detected."
             yield Finding("info", "baseline_unchanged", text, rule)
         return
     changes = []

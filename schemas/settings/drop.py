@@ -53,6 +53,7 @@ class CutSpan(SettingsTable):
 class DropSettings(SettingsTable):
     link: Literal["probit", "logit"] = "probit"
     log: bool = False
+    design: Literal["auto", "fixed", "sequential"] = "auto"
     all_fire_probability: float = Field(default=0.999, gt=0.5, lt=1)
     no_fire_probability: float = Field(default=0.001, gt=0, lt=0.5)
     campaign_days: int = Field(default=90, ge=0)

@@ -81,6 +81,7 @@ def _estimates(series: Series, fit: SensitivityFit) -> Json:
         goodness["reason"] = "The test of fit needs three groups of five shots or more, at different levels."
     median = fit.stimulus_at(fit.mu)
     return {name: getattr(fit, name) for name in ("mu", "sigma", "se_mu", "se_sigma", "cov_mu_sigma")} | {
+        "design": fit.design,
         "median": median,
         "median_j": series.energy_j(median),
         "sigma_j": None if fit.log else series.energy_j(fit.sigma),

@@ -29,7 +29,12 @@ class Series:
 
     def fit(self, settings: DropSettings) -> SensitivityFit:
         return fit_sensitivity(
-            self.stimulus, self.successes, self.trials, link=settings.link, log=settings.log
+            self.stimulus,
+            self.successes,
+            self.trials,
+            link=settings.link,
+            log=settings.log,
+            design=settings.design,
         )
 
     def can_be_fitted(self, settings: DropSettings) -> bool:

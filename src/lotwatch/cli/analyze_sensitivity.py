@@ -24,6 +24,11 @@ if TYPE_CHECKING:
 )
 @click.option("--link", type=click.Choice(["probit", "logit"]), help="The curve's shape.  [default: probit]")
 @click.option("--log", is_flag=True, help="Fit on log10 of the stimulus.")
+@click.option(
+    "--design",
+    type=click.Choice(["auto", "fixed", "sequential"]),
+    help="Whether the levels were fixed in advance; a sequential test needs a wider bound.  [default: auto]",
+)
 @click.option("--drop-mass-kg", type=Number(0), help="Turn heights into energies with this mass.")
 @click.option("--baseline", type=EXISTING_FILE, help="Compare with the shots in this table.")
 @click.option("--force-curves", type=EXISTING_FILE, help="Static cuts: displacement, force, [specimen].")
@@ -42,6 +47,7 @@ def sensitivity(
     probability: tuple[float, ...],
     link: str | None,
     log: bool,
+    design: str | None,
     drop_mass_kg: float | None,
     baseline: Path | None,
     force_curves: Path | None,
@@ -58,7 +64,7 @@ def sensitivity(
     from lotwatch.cli import sensitivity_tables as tables
     from lotwatch.reports.sections.sensitivity import lot_section
 
-    settings = _settings(settings_file, link=link, log=log)
+    settings = _settings(settings_file, link=link, log=log, design=design)
 
     def other(path: Path) -> TableCall:
         return dataclasses.replace(call, file=path, columns={}, by=None)

@@ -69,14 +69,19 @@ def _energies() -> list[PaperFigure]:
     per_mg = charge_work_j_per_mg(344, 1.21, 0.1)
     # The earlier version of the paper states the available energy itself: 1,500 J/g.
     earlier = charge_work_j_per_mg(1500 * 0.21, 1.21, 0.1)
+    rounded = "The earlier version is 1 mg off its own inputs."
     return [
         PaperFigure(
             "Available energy of the charge", "1,630", 1638, available, 0.5, "J/g", "344/0.21 is 1,638."
         ),
         PaperFigure("Charge for 24.9 J", "152", 152, 24.9 / per_mg, 0.5, "mg"),
         PaperFigure("Charge for 37.7 J", "230", 230, 37.7 / per_mg, 0.5, "mg"),
-        PaperFigure("Charge for 24.9 J, at the earlier 1,500 J/g", "166", 166, 24.9 / earlier, 0.5, "mg"),
-        PaperFigure("Charge for 37.7 J, at the earlier 1,500 J/g", "251", 251, 37.7 / earlier, 0.5, "mg"),
+        PaperFigure(
+            "Charge for 24.9 J, at the earlier 1,500 J/g", "167", 166, 24.9 / earlier, 0.5, "mg", rounded
+        ),
+        PaperFigure(
+            "Charge for 37.7 J, at the earlier 1,500 J/g", "250", 251, 37.7 / earlier, 0.5, "mg", rounded
+        ),
         PaperFigure(
             "Static cutting energy, mean + 3 SD",
             "24.5",

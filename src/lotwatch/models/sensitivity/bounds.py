@@ -4,16 +4,31 @@ With z the normal quantile of the confidence, and `side` +1 for an upper bound o
   Wald              x̂ + side·z·se(x̂), by the delta method.
   Fieller           where η̂(x) − side·z·se(η̂(x)) reaches the target. Unbounded if g = z²·var(b)/b² ≥ 1.
   Likelihood ratio  where the best rising line through (x, target) loses z²/2 of log likelihood.
+
+A sequential test (Bruceton, Langlie, Neyer) places its shots by the outcomes so far, which makes σ come out
+low, and all three bounds then fall short. The likelihood-ratio bound holds again if z is raised by
+3.5/√m, where m is the number of shots at the mean that would be as informative as those fired.
 """
 
 import math
 
+import numpy as np
+
 from lotwatch.models.sensitivity.likelihood import best_through, log_likelihood
-from lotwatch.models.sensitivity.links import Link
+from lotwatch.models.sensitivity.links import Floats, Link
 from lotwatch.models.sensitivity.newton import Line
 from lotwatch.models.sensitivity.shots import Levels
 
+# Set by simulation, not by theory. benchmarks/drop_coverage.py checks it on other random numbers.
+_SEQUENTIAL_ALLOWANCE = 3.5
 _MAX_WIDENINGS = 40
+_RAYS = 120
+_MAX_RAY_STEPS = 30
+
+
+def sequential_z(link: Link, line: Line, z: float) -> float:
+    effective_shots = line.height_information / float(link.information(np.zeros(1))[0])
+    return z + _SEQUENTIAL_ALLOWANCE / math.sqrt(effective_shots)
 
 
 def crossing(line: Line, target: float) -> float:
@@ -67,3 +82,22 @@ def likelihood_ratio(levels: Levels, link: Link, line: Line, target: float, z: f
             return line.centre + estimate + side * widths * wald_width
         near, far = far, 2 * far
     return side * math.inf
+
+
+def likelihood_contour(levels: Levels, link: Link, line: Line, z: float) -> tuple[Floats, Floats]:
+    """Heights at the centre, and slopes, of a ring of lines that each lose z²/2 of log likelihood."""
+    x, goes, no_goes = levels.arrays()
+    x = x - line.centre
+    angles = np.linspace(0, 2 * np.pi, _RAYS, endpoint=False)
+    up = np.cos(angles) / math.sqrt(line.height_information)
+    steeper = np.sin(angles) / math.sqrt(line.slope_information)
+    best, rays = line.height + line.slope * x, up[:, None] + steeper[:, None] * x
+    floor, radius = log_likelihood(link, best, goes, no_goes) - z**2 / 2, np.full(_RAYS, z)
+    # The likelihood is concave along a ray, so Newton's method needs no guard.
+    for _ in range(_MAX_RAY_STEPS):
+        eta = best + radius[:, None] * rays
+        above = link.log_cdf(eta) @ goes + link.log_cdf(-eta) @ no_goes - floor
+        radius -= above / (link.derivatives(eta, goes, no_goes)[0] * rays).sum(axis=1)
+        if np.abs(above).max() < 1e-3:
+            break
+    return line.height + radius * up, line.slope + radius * steeper

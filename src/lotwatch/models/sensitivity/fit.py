@@ -20,6 +20,7 @@ from lotwatch.models.sensitivity.newton import Line, fit_line
 from lotwatch.models.sensitivity.shots import Levels, Status, gather, status_of
 
 Side = Literal["upper", "lower"]
+Design = Literal["auto", "fixed", "sequential"]
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,14 @@ class SensitivityFit:
     log: bool
     levels: Levels
     _line: Line | None
+    _design: Design = "auto"
+
+    @property
+    def design(self) -> Design:
+        """Unless stated, the cautious "sequential" wherever the counts do not show fixed levels."""
+        if self._design == "auto":
+            return "fixed" if self.levels.is_balanced else "sequential"
+        return self._design
 
     @property
     def mu(self) -> float:
@@ -76,8 +85,8 @@ class SensitivityFit:
     def level(self, probability: float, confidence: float = 0.95, side: Side = "upper") -> ResponseLevel:
         """An all-fire level takes an upper bound, and a no-fire level a lower one.
 
-        The recommended bound is the more cautious of Fieller's and the likelihood ratio's. Where the data
-        are heterogeneous, it is Fieller's with Finney's factor and Student's t, if that is wider still.
+        The recommended bound is the more cautious of Fieller's, widened if the data are heterogeneous, and
+        the likelihood ratio's, widened if the design is sequential.
         """
         if not 0 < probability < 1 or side not in ("upper", "lower"):
             raise ValueError("probability must lie strictly between 0 and 1, and side be upper or lower")
@@ -88,6 +97,11 @@ class SensitivityFit:
             "likelihood_ratio": bounds.likelihood_ratio(self.levels, link, line, target, z, sign),
             "fieller_heterogeneous": bounds.fieller(line, target, self._multiplier(confidence), sign),
         }
+        if self.design == "sequential":
+            raised = bounds.sequential_z(link, line, z)
+            candidates["likelihood_ratio_sequential"] = bounds.likelihood_ratio(
+                self.levels, link, line, target, raised, sign
+            )
         method = max(candidates, key=lambda name: sign * candidates[name])
         estimate, error = bounds.crossing(line, target), bounds.standard_error(line, target)
         return ResponseLevel(
@@ -105,14 +119,18 @@ class SensitivityFit:
         )
 
     def response(self, stimulus: ArrayLike, confidence: float = 0.95) -> tuple[Floats, Floats, Floats]:
-        """The chance of a go, and its lower and upper one-sided bounds: the band behind Fieller's bounds."""
-        line, cdf = self._estimated(), LINKS[self.link].cdf
+        """The chance of a go, and its one-sided lower and upper bounds, made like the recommended bound."""
+        line, link, z = self._estimated(), LINKS[self.link], normal_quantile(confidence)
         x = (np.log10(stimulus) if self.log else np.asarray(stimulus, float)) - line.centre
         eta = line.height + line.slope * x
         width = self._multiplier(confidence) * np.sqrt(
             1 / line.height_information + x**2 / line.slope_information
         )
-        return cdf(eta), cdf(eta - width), cdf(eta + width)
+        raised = bounds.sequential_z(link, line, z) if self.design == "sequential" else z
+        heights, slopes = bounds.likelihood_contour(self.levels, link, line, raised)
+        ring = heights + np.multiply.outer(x, slopes)
+        lower, upper = np.minimum(eta - width, ring.min(axis=-1)), np.maximum(eta + width, ring.max(axis=-1))
+        return link.cdf(eta), link.cdf(lower), link.cdf(upper)
 
     def goodness_of_fit(self) -> GoodnessOfFit:
         line = self._estimated()
@@ -151,12 +169,19 @@ def fit_sensitivity(
     *,
     link: LinkName = "probit",
     log: bool = False,
+    design: Design = "auto",
 ) -> SensitivityFit:
-    """Fit go/no-go data. Without `trials`, each entry is one shot and `successes` is its outcome."""
+    """Fit go/no-go data. Without `trials`, each entry is one shot and `successes` is its outcome.
+
+    `design` says whether the levels were fixed in advance. It bears only on the recommended bounds.
+    """
     link_named(link)
-    return fit_levels(gather(stimulus, successes, trials, log), link, log)
+    if design not in ("auto", "fixed", "sequential"):
+        raise ValueError(f"design must be auto, fixed or sequential, not {design!r}")
+    return fit_levels(gather(stimulus, successes, trials, log), link, log, design)
 
 
-def fit_levels(levels: Levels, link: LinkName, log: bool = False) -> SensitivityFit:
+def fit_levels(levels: Levels, link: LinkName, log: bool = False, design: Design = "auto") -> SensitivityFit:
     status = status_of(levels)
-    return SensitivityFit(status, link, log, levels, fit_line(levels, link) if status == "ok" else None)
+    line = fit_line(levels, link) if status == "ok" else None
+    return SensitivityFit(status, link, log, levels, line, design)

@@ -17,6 +17,8 @@ LinkName = Literal["probit", "logit"]
 
 ROOT_HALF = math.sqrt(0.5)
 ROOT_TWO_OVER_PI = math.sqrt(2 / math.pi)
+# Further out the normal tail nears underflow, and needs the slower, scaled erfcx.
+_FAR = 25.0
 
 
 @dataclass(frozen=True)
@@ -36,10 +38,14 @@ class Link:
 
 
 def _hazards(distance: Floats) -> tuple[Floats, Floats]:
-    """φ/Φ at +distance and at −distance. erfcx keeps both exact however far out the shot is."""
-    unlikely = ROOT_TWO_OVER_PI / special.erfcx(distance * ROOT_HALF)
-    density = np.exp(-0.5 * distance * distance) * (0.5 * ROOT_TWO_OVER_PI)
-    return density / (1 - density / unlikely), unlikely
+    """φ/Φ at +distance and at −distance."""
+    near = np.minimum(distance, _FAR)
+    tail = special.ndtr(-near)
+    density = np.exp(-0.5 * near * near) * (0.5 * ROOT_TWO_OVER_PI)
+    unlikely, far = density / tail, distance > _FAR
+    if far.any():
+        unlikely[far] = ROOT_TWO_OVER_PI / special.erfcx(distance[far] * ROOT_HALF)
+    return density / (1 - tail), unlikely
 
 
 def _probit_derivatives(eta: Floats, goes: Floats, no_goes: Floats) -> tuple[Floats, Floats]:

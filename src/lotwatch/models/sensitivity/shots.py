@@ -43,6 +43,12 @@ class Levels:
         return np.array(self.x), np.array(self.goes), np.array(self.no_goes)
 
     @property
+    def is_balanced(self) -> bool:
+        """Whether every level has about the same few shots or more, which marks levels fixed in advance."""
+        trials = [go + no_go for go, no_go in zip(self.goes, self.no_goes, strict=True)]
+        return min(trials) >= max(2, 0.75 * max(trials))
+
+    @property
     def highest_no_go(self) -> float:
         return next(
             (x for x, count in zip(self.x[::-1], self.no_goes[::-1], strict=True) if count), -math.inf
