@@ -8,6 +8,8 @@ sampling runs until it states 5%. Subset simulation is run at a fixed size, and 
 by the square of the error that it states.
 """
 
+import sys
+
 import numpy as np
 import openturns as ot
 from margin_cases import CASES, Case
@@ -75,11 +77,16 @@ def subset_simulation(case, seed):
 
 
 def cell(case, trials):
-    try:
-        runs, estimates = np.array(list(trials)).T
-    except (RuntimeError, TypeError):
-        return "stops with an error"
+    runs, estimates = np.array(trials).T
     return f"{float(f'{np.median(runs):.2g}'):,.0f} ({estimates.mean() / case.probability:.2f})"
+
+
+def peer_cell(case, method):
+    try:
+        return cell(case, [method(case, seed) for seed in SEEDS])
+    except (RuntimeError, TypeError) as error:
+        print(f"{case.name}, {method.__name__}: {error}", file=sys.stderr)
+        return "stops with an error"
 
 
 def pin_puller_case(charge_mg):
@@ -93,6 +100,6 @@ if __name__ == "__main__":
     ot.Log.Show(ot.Log.NONE)
     print("| Case | Truth | Lotwatch | FORM, then importance sampling | Subset simulation |")
     for case in [*CASES, pin_puller_case(43.5), pin_puller_case(53.1)]:
-        peers = [(method(case, seed) for seed in SEEDS) for method in (form_then_sampling, subset_simulation)]
-        cells = [cell(case, trials) for trials in (lotwatch_runs(case), *peers)]
+        peers = [peer_cell(case, method) for method in (form_then_sampling, subset_simulation)]
+        cells = [cell(case, lotwatch_runs(case)), *peers]
         print(f"| {case.name} | {case.probability:.1e} | {' | '.join(cells)} |", flush=True)

@@ -10,7 +10,7 @@ from lotwatch.models.margin import Distribution, pull_pins
 
 
 def solve_with_scipy(x, rtol=1e-5, method="RK45"):
-    """(arrived, the gas's work in J, travel in mm) where the pin arrives or stalls. `x` holds plain numbers."""
+    """(arrived, the gas's work in J, travel in mm) at arrival or a stall. `x` holds plain numbers."""
     area, mass, radius = x["pin_area_mm2"] * 1e-6, x["pin_mass_g"] * 1e-3, x["grain_radius_um"] * 1e-6
     solid, gamma, gas = x["charge_density_kg_m3"], x["heat_capacity_ratio"], x["gas_constant_j_kg_k"]
     grains = x["charge_mg"] * 1e-6 / (solid * 4 / 3 * math.pi * radius**3)

@@ -54,13 +54,12 @@ def compare_energies(count=1000):
     values = drawn(count)
     ours = pull_pins(values)
     arrived, work, travel = np.array([solve_with_scipy(x, 1e-10, "DOP853") for x in rows(values, count)]).T
+    work_error = np.abs(ours.gas_work_j / work - 1)[ours.arrived].max()
+    stall_error = np.abs(ours.travel_mm / travel - 1)[~ours.arrived].max()
     print(
-        f"{count} samples, {np.sum(arrived == 0)} stalls; outcomes that differ: {np.sum(ours.arrived != arrived)}"
+        f"{count} samples, {np.sum(arrived == 0)} stalls, {np.sum(ours.arrived != arrived)} outcomes differ"
     )
-    print(f"worst error of the gas's work: {np.abs(ours.gas_work_j / work - 1)[ours.arrived].max():.4%}")
-    print(
-        f"worst error of the travel at a stall: {np.abs(ours.travel_mm / travel - 1)[~ours.arrived].max():.4%}"
-    )
+    print(f"worst errors: the gas's work {work_error:.4%}, the travel at a stall {stall_error:.4%}")
 
 
 def ten_million():

@@ -35,8 +35,8 @@ _PIN_PULLER_METHOD = (
     "lock, both over the required travel. A pin that comes to rest short of it has failed."
 )
 _FIT_METHOD = (
-    "Fitted inputs are maximum-likelihood fits of the distribution that the device file names. The bound is "
-    "approximate: a quantile of the failure probability over the parameters that the measurements allow."
+    "Fitted inputs are maximum-likelihood fits of the distribution that the device file names. Bounds are "
+    "approximate: quantiles of the failure probability over the parameters that the measurements allow."
 )
 
 
@@ -55,7 +55,7 @@ def _section(result: Json, of_lot: bool) -> Section:
     method = [*_METHOD]
     if result["model"] == "pin-puller":
         method.insert(1, _PIN_PULLER_METHOD)
-    if result["upper_basis"] == "fit":
+    if result["bound_basis"] == "fit":
         method.insert(-1, _FIT_METHOD)
     return Section(title, findings(result, of_lot), list(_blocks(result)), method)
 
@@ -107,12 +107,16 @@ def _estimates(result: Json) -> Table:
 
 
 def _facts(result: Json) -> Iterator[tuple[str, str]]:
-    fit, upper = result["normal_fit"], result["failure_probability_upper"]
+    fit, lower, upper = (
+        result[key] for key in ("normal_fit", "failure_probability_lower", "failure_probability_upper")
+    )
     if upper:
+        level = percent(result["confidence"])
         yield (
-            f"Upper bound, one-sided {percent(result['confidence'])}",
-            f"failure probability {small(upper)}; allows for {BOUND_ALLOWS_FOR[result['upper_basis']]}",
+            "Failure probability",
+            f"at least {small(lower)}, at most {small(upper)} (each one-sided {level})",
         )
+        yield "The bounds allow for", BOUND_ALLOWS_FOR[result["bound_basis"]]
     for name in ("strength", "stress", "margin"):
         mean, sd = number(fit[name]["mean"], 4, result["unit"]), number(fit[name]["sd"], 3, result["unit"])
         yield name.title(), f"mean {mean}, SD {sd}"

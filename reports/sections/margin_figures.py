@@ -47,7 +47,7 @@ def sweep_figure(result: Json) -> Figure | None:
     if not known:
         return None
     marks: list[Mark] = [
-        Line(values, direct, "Direct estimate"),
+        Line(values, direct, "Direct"),
         Line(values, fitted, "Normal fit", "second"),
     ]
     if sweep["target"]:
@@ -75,7 +75,7 @@ def _test_marks(rows: list[Json], limits: tuple[float, float]) -> Iterator[Point
     def index(reliability: float) -> float:
         return _INDEX(reliability) if 0 < reliability < 1 else limits[reliability > 0]
 
-    for hollow, label in ((False, "Tests"), (True, "Tests, all alike")):
+    for hollow, label in ((False, "Tests"), (True, "Test bound")):
         chosen = [row for row in rows if (row["failures"] in (0, row["trials"])) == hollow]
         if chosen:
             low, high = ([index(row["reliability_interval"][end]) for row in chosen] for end in (0, 1))

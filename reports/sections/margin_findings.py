@@ -15,6 +15,7 @@ BOUND_ALLOWS_FOR = {
 }
 # Below this share of the failure probability, unfinished runs are a fact to list and not a warning.
 _NOTABLE_SHARE = 0.01
+_POOR_FIT_LEVEL = 0.01
 
 
 def findings(result: Json, of_lot: bool) -> list[Finding]:
@@ -31,66 +32,68 @@ def findings(result: Json, of_lot: bool) -> list[Finding]:
 
 
 def _conclusion(result: Json) -> Finding:
-    p, upper, required = (
-        result["failure_probability"],
-        result["failure_probability_upper"],
-        result["requirement"],
-    )
-    level = percent(result["confidence"])
-    text = result.get("reason", "")
-    if p:
-        text = (
-            f"Predicted reliability is {reliability(p)}: failure probability {small(p)}, "
-            f"standard error {small(result['standard_error'], 2)}. {text}"
-        ).rstrip()
-    if upper and upper < 1 and result["upper_basis"] != "sampling":
-        text += f" Reliability is at least {reliability(upper)} (one-sided {level})."
-    if "upper_reason" in result:
-        text += f" {result['upper_reason']}"
+    text, required = _prediction_text(result), result["requirement"]
     if required is None:
         return Finding("info" if result["status"] == "ok" else "warn", "margin_reliability", text)
-    allowed = 1 - required["reliability"]
     rule = (
         f"Required: reliability {required['reliability']!r} ({required['source']}). Met if the one-sided "
-        f"{level} lower bound on the prediction reaches it and no test contradicts the model; "
-        "not met if the estimate is below it."
+        f"{percent(result['confidence'])} lower bound on the prediction reaches it and no test contradicts "
+        "the model; not met if the upper bound is below it."
     )
-    always_fails = result["normal_fit"]["failures"] == result["normal_fit"]["samples"]
-    if always_fails or (result["status"] == "ok" and p - 2 * result["standard_error"] > allowed):
+    allowed = 1 - required["reliability"]
+    least, most = result["failure_probability_lower"], result["failure_probability_upper"]
+    trusted = not (_poor_fits(result) or _mean_only(result) or result["status"] == "imprecise")
+    if trusted and least is not None and least > allowed:
         return Finding("fail", "margin_not_met", f"{text} The requirement is not met.", rule)
     contradicted = any(row["verdict"] == "worse" for row in _test_rows(result))
-    unbounded = any((row["lot_records"] or {}).get("use") == "mean_only" for row in result["inputs"])
-    if (
-        upper is not None
-        and upper <= allowed
-        and not (contradicted or unbounded or result["status"] == "imprecise")
-    ):
+    if trusted and most is not None and most <= allowed and not contradicted:
         return Finding("pass", "margin_met", f"{text} The model meets the requirement.", rule)
-    return Finding(
-        "warn", "margin_not_shown", f"{text} That does not show that the requirement is met.", rule
-    )
+    return Finding("warn", "margin_not_shown", f"{text} The requirement is not shown to be met.", rule)
+
+
+def _prediction_text(result: Json) -> str:
+    p, upper = result["failure_probability"], result["failure_probability_upper"]
+    sentences = [result.get("reason"), result.get("bound_reason")]
+    if p:
+        error = f"sampling error {small(result['standard_error'], 2)}"
+        sentences.insert(
+            0, f"Predicted reliability is {reliability(p)}: failure probability {small(p)}, {error}."
+        )
+    if upper and upper < 1 and result["bound_basis"] != "sampling":
+        level = percent(result["confidence"])
+        sentences.append(f"Reliability is at least {reliability(upper)} (one-sided {level}).")
+    return " ".join(filter(None, sentences))
+
+
+def _poor_fits(result: Json) -> list[Json]:
+    return [row for row in result["inputs"] if (row["fit_p_value"] or 1) < _POOR_FIT_LEVEL]
+
+
+def _mean_only(result: Json) -> list[str]:
+    return [row["name"] for row in result["inputs"] if (row["lot_records"] or {}).get("use") == "mean_only"]
 
 
 def _doubts(result: Json) -> Iterator[Finding]:
     bases = [row["basis"] for row in result["inputs"]]
     if parts := [f"{bases.count(basis)} {basis}" for basis in ("assumed", "calibrated") if basis in bases]:
-        text = (
-            f"The prediction rests on inputs that were not measured: {' and '.join(parts)}, of {len(bases)}."
-        )
-        yield Finding("warn", "margin_assumed_inputs", f"{text} Its error does not allow for them.")
+        text = f"Some of the {len(bases)} inputs were not measured: {' and '.join(parts)}."
+        yield Finding("warn", "margin_assumed_inputs", f"{text} No stated error allows for that.")
+    for row in _poor_fits(result):
+        text = f"The values of {row['name']} do not fit a {row['distribution']} distribution."
+        rule = f"Kolmogorov–Smirnov p = {small(row['fit_p_value'], 2)}, below {_POOR_FIT_LEVEL}."
+        yield Finding("warn", "margin_poor_fit", f"{text} Do not rely on its tail.", rule)
     if result["estimates_disagree"]:
-        fitted = result["normal_fit"]
-        hopeful = fitted["reliability_index"] > result["reliability_index"]
+        direct, fitted = result["reliability_index"], result["normal_fit"]["reliability_index"]
+        way = "overstates" if fitted > direct else "understates"
         yield Finding(
-            "warn" if hopeful else "info",
+            "warn" if fitted > direct else "info",
             "margin_estimates_disagree",
-            f"The two estimates disagree. A normal fit to the margin {'overstates' if hopeful else 'understates'} "
-            f"reliability (index {fitted['reliability_index']:.2f}, against {result['reliability_index']:.2f} "
-            "from the tail itself). Use the direct estimate.",
+            f"The two estimates disagree. A normal fit to the margin {way} reliability: its index is "
+            f"{fitted:.2f}, against {direct:.2f} from the tail itself. Use the direct estimate.",
         )
     share = (result["unfinished_probability"] or 0) / (result["failure_probability"] or 1)
     if result["normal_fit"]["unfinished"] or share > _NOTABLE_SHARE:
-        text = f"The integrator could not finish {counted(result['unfinished'], 'run')}. Each counts as a failure."
+        text = f"{counted(result['unfinished'], 'run')} could not be integrated, and counted as failed."
         yield Finding("warn", "margin_unfinished", text)
 
 
@@ -106,21 +109,20 @@ def _test_findings(result: Json) -> Iterator[Finding]:
             + ("" if row["value"] is None else f" at {amount(row['value'], result['tests']['unit'])}")
             for row in worse
         )
-        rule = f"The prediction lies outside the tests' exact two-sided {percent(result['confidence'])} interval."
+        rule = f"The prediction is outside their exact two-sided {percent(result['confidence'])} interval."
         yield Finding(
             "warn", "margin_tests_worse", f"More units failed in tests than the model allows: {cases}.", rule
         )
 
 
 def _lot_findings(result: Json) -> Iterator[Finding]:
-    uses = {row["name"]: (row["lot_records"] or {}).get("use", "unused") for row in result["inputs"]}
-    if set(uses.values()) == {"unused"}:
+    if all(row["lot_records"] is None or row["lot_records"]["use"] == "unused" for row in result["inputs"]):
         text = "That prediction is for the device as designed: none of its inputs was measured on this lot."
         yield Finding("info", "margin_nominal", text)
-    if few := [name for name, use in uses.items() if use == "mean_only"]:
+    if few := _mean_only(result):
         text = (
-            f"The lot's values of {', '.join(few)} are too few, or too alike, to fit. Their mean is used with "
-            "the nominal scatter, and the bound does not allow for the error of that mean."
+            f"The lot's values of {', '.join(few)} are too few, or too alike, to fit. Their mean is used "
+            "with the nominal scatter, and the bounds do not allow for the error of that mean."
         )
         yield Finding("warn", "margin_few_measurements", text)
 
@@ -128,7 +130,8 @@ def _lot_findings(result: Json) -> Iterator[Finding]:
 def _target_text(sweep: Json) -> str:
     target, unit = sweep["target"], sweep["unit"]
     goal = f"A predicted reliability of {target['reliability']!r}"
-    span = f"{sweep['input']} from {amount(sweep['points'][0]['value'])} to {amount(sweep['points'][-1]['value'], unit)}"
+    first, last = (sweep["points"][end]["value"] for end in (0, -1))
+    span = f"{sweep['input']} from {amount(first)} to {amount(last, unit)}"
     if target["status"] != "ok":
         return (
             f"{goal} is met {'nowhere' if target['status'] == 'not_reached' else 'everywhere'} along {span}."

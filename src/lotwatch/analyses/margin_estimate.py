@@ -4,6 +4,7 @@ import functools
 import math
 from collections.abc import Mapping
 
+import numpy as np
 from scipy import special
 
 from lotwatch.models import binomial
@@ -36,7 +37,7 @@ _REASONS = {
 }
 
 # Lots with no measurements of their own share the nominal device's numbers.
-cached_tail = functools.lru_cache(maxsize=256)(estimate_tail)
+_cached_tail = functools.lru_cache(maxsize=256)(estimate_tail)
 _cached_normal_fit = functools.lru_cache(maxsize=64)(fit_normal_margin)
 
 
@@ -44,7 +45,7 @@ def estimate(
     device: Device, fits: Mapping[str, FittedInput], samples: int, seed: int, confidence: float
 ) -> Json:
     normal = _cached_normal_fit(device, samples, seed)
-    tail = cached_tail(device, max(samples, _LEAST_TAIL_RUNS), seed)
+    tail = _cached_tail(device, max(samples, _LEAST_TAIL_RUNS), seed)
     pair = device.model is stress_strength_model
     exact = interference_probability(device.inputs["strength"], device.inputs["stress"]) if pair else None
     status = _status(device, tail, normal, exact)
@@ -57,7 +58,7 @@ def estimate(
         "reliability_index": tail.reliability_index,
         "index_standard_error": tail.index_standard_error,
         "confidence": confidence,
-        **_upper_bound(device, fits, status, tail, normal, confidence, seed),
+        **_widened_by_fits(_bounds(status, tail, normal, confidence), device, fits, confidence, seed),
         "seed": seed,
         "model_runs": tail.runs + normal.samples,
         "tail_runs": tail.runs,
@@ -87,30 +88,41 @@ def _status(device: Device, tail: TailEstimate, normal: NormalMargin, exact: flo
     return tail.status
 
 
-def _upper_bound(
+def _bounds(
+    status: str, tail: TailEstimate, normal: NormalMargin, confidence: float
+) -> tuple[float, float, str]:
+    """One-sided bounds for inputs that are known, and which uncertainty they allow for."""
+    if status == "no_overlap":
+        return 0.0, 0.0, "bounds"
+    if status == "no_scatter":
+        known = math.nan if normal.unfinished or not normal.failures else 1.0
+        return known, known, "bounds"
+    # Runs that could not be integrated count as failures in the upper bound, but prove none in the lower.
+    if status == "ok":
+        p, reach = tail.failure_probability, float(special.ndtri(confidence)) * tail.standard_error
+        return max(p - reach - tail.unfinished_probability, 0.0), min(p + reach, 1.0), "sampling"
+    lower = binomial.lower_bound(normal.failures - normal.unfinished, normal.samples, confidence)
+    return lower, binomial.upper_bound(normal.failures, normal.samples, confidence), "count"
+
+
+def _widened_by_fits(
+    bounds: tuple[float, float, str],
     device: Device,
     fits: Mapping[str, FittedInput],
-    status: str,
-    tail: TailEstimate,
-    normal: NormalMargin,
     confidence: float,
     seed: int,
 ) -> Json:
-    """`upper_basis` says which uncertainty the bound allows for."""
-    if status == "ok":
-        upper, basis = tail.failure_probability + special.ndtri(confidence) * tail.standard_error, "sampling"
-    elif status in ("no_scatter", "no_overlap"):
-        upper, basis = 0.0 if status == "no_overlap" else math.nan, "bounds"
-    else:
-        upper, basis = binomial.upper_bound(normal.failures, normal.samples, confidence), "count"
+    lower, upper, basis = bounds
     if fits:
-        fitted = failure_probability_bound(device, fits, confidence, seed)
-        if math.isnan(fitted):
-            reason = "The measurements are too few, or failure too remote, to bound the effect of the fit."
-            return {"failure_probability_upper": None, "upper_basis": "fit", "upper_reason": reason}
-        if status == "ok" or fitted > upper:
-            upper, basis = max(upper, fitted), "fit"
-    return {"failure_probability_upper": min(upper, 1.0), "upper_basis": basis}
+        low, high = (
+            failure_probability_bound(device, fits, level, seed) for level in (1 - confidence, confidence)
+        )
+        basis = basis if basis == "count" and high < upper else "fit"
+        lower, upper = np.minimum(lower, low), np.maximum(upper, high)
+    result = {"failure_probability_lower": lower, "failure_probability_upper": upper, "bound_basis": basis}
+    if fits and math.isnan(lower + upper):
+        result["bound_reason"] = "Failure is too remote, or the measurements too few, for both bounds."
+    return result
 
 
 def disagree(tail: TailEstimate, normal: NormalMargin) -> bool:

@@ -104,6 +104,7 @@ def input_rows(device: DeviceFile, inputs: Inputs) -> list[Json]:
                 "basis": "measured" if replaced else given.basis,
                 "note": "" if replaced else given.note,
                 "fitted_to": inputs.fits[name].count if name in inputs.fits else None,
+                "fit_p_value": inputs.fits[name].p_value if name in inputs.fits else None,
                 "lot_records": lot,
             }
         )

@@ -1,19 +1,22 @@
 """What else a device file asks for: the nominal stroke, the sweep, and go/no-go tests beside predictions."""
 
+import functools
 from collections.abc import Iterable
 
 import numpy as np
 from scipy import special
 
 from lotwatch.analyses.margin_device import can_take
-from lotwatch.analyses.margin_estimate import cached_tail, disagree
+from lotwatch.analyses.margin_estimate import disagree
 from lotwatch.models import binomial
 from lotwatch.models.margin import Device, pull_pins, solve_for_reliability, sweep_input, trace_stroke
+from lotwatch.models.margin.tail import quick_tail
 from lotwatch.plain import Json, plain
 from lotwatch.schemas.device import DeviceFile, Sweep
 
 _POINT_RUNS = 20_000
 _TRACE_POINTS = 100
+_cached_tail = functools.lru_cache(maxsize=256)(quick_tail)
 
 # The value of the tested input, or None for the device as it is; trials; failures.
 GoNoGo = tuple[float | None, int, int]
@@ -96,7 +99,7 @@ def _predicted(file: DeviceFile, device: Device, value: float, seed: int) -> flo
     name = file.tests.input
     if name is None or not can_take(file, name, device.inputs[name], value):
         return np.nan
-    return cached_tail(device.with_mean(name, value), _POINT_RUNS, seed).failure_probability
+    return _cached_tail(device.with_mean(name, value), _POINT_RUNS, seed).failure_probability
 
 
 def rounded(values: Iterable[float]) -> list[float]:

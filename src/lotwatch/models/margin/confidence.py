@@ -14,11 +14,11 @@ from lotwatch.models.margin.device import Device, stress_strength_model
 from lotwatch.models.margin.distribution import Array, Distribution
 from lotwatch.models.margin.fitted import FittedInput
 from lotwatch.models.margin.quadrature import interference_probability
-from lotwatch.models.margin.tail import TailEstimate, estimate_tail
+from lotwatch.models.margin.tail import TailEstimate, quick_tail
 
 _LEAST_DRAWS, _MOST_DRAWS = 1000, 20_000
 _DRAWS_BEYOND_QUANTILE = 50
-_FULL_ESTIMATES, _RUNS_EACH = 5, 20_000
+_FULL_ESTIMATES, _RUNS_EACH = 3, 20_000
 
 Laws = dict[str, Distribution]
 
@@ -26,8 +26,13 @@ Laws = dict[str, Distribution]
 def failure_probability_bound(
     device: Device, fits: Mapping[str, FittedInput], confidence: float = 0.95, seed: int = 1
 ) -> float:
-    """One-sided. `device` holds the fitted distributions named in `fits`. NaN where there is no bound."""
-    count = min(max(round(_DRAWS_BEYOND_QUANTILE / (1 - confidence)), _LEAST_DRAWS), _MOST_DRAWS)
+    """One-sided. `device` holds the fitted distributions named in `fits`. NaN where there is no bound.
+
+    A `confidence` below one half gives a lower bound.
+    """
+    count = min(
+        max(round(_DRAWS_BEYOND_QUANTILE / min(confidence, 1 - confidence)), _LEAST_DRAWS), _MOST_DRAWS
+    )
     draws = _draws(fits, count)
     usable = [all(law.mass_within_bounds > 1e-12 for law in draw.values()) for draw in draws]
     draws = [draw for draw, kept in zip(draws, usable, strict=True) if kept]
@@ -38,12 +43,12 @@ def failure_probability_bound(
     if device.model is stress_strength_model:
         pairs = ({**device.inputs, **draw} for draw in draws)
         return sorted(interference_probability(pair["strength"], pair["stress"], 129) for pair in pairs)[rank]
-    tail = estimate_tail(device, _RUNS_EACH, seed)
+    tail = quick_tail(device, _RUNS_EACH, seed)
     if math.isnan(tail.failure_probability):
         return math.nan
     order = np.argsort([-_approximate_index(device, tail, draw) for draw in draws], kind="stable")
-    near = order[rank - _FULL_ESTIMATES // 2 :][:_FULL_ESTIMATES]
-    tails = [estimate_tail(device.with_inputs(draws[at]), _RUNS_EACH, seed) for at in near]
+    near = order[max(rank - _FULL_ESTIMATES // 2, 0) :][:_FULL_ESTIMATES]
+    tails = [quick_tail(device.with_inputs(draws[at]), _RUNS_EACH, seed) for at in near]
     return float(np.median([1.0 if t.status == "no_success_found" else t.failure_probability for t in tails]))
 
 

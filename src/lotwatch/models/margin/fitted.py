@@ -17,6 +17,7 @@ from scipy import special
 from lotwatch.models.margin.device import Mask
 from lotwatch.models.margin.distribution import Array, Distribution
 from lotwatch.models.strength import fit_lognormal, fit_normal, fit_weibull
+from lotwatch.models.strength.goodness import kolmogorov_smirnov
 from lotwatch.models.strength.normal_bounds import censored_pivot
 from lotwatch.models.strength.weibull_bounds import weibull_pivot
 
@@ -26,12 +27,16 @@ Parameters = Callable[[Array, Array], dict[str, Array]]
 
 @dataclass(frozen=True)
 class FittedInput:
-    """Unless `status` is ok, `distribution` is None and `reason` says why."""
+    """Unless `status` is ok, `distribution` is None and `reason` says why.
+
+    `p_value` is that of a Kolmogorov–Smirnov test, simulated to allow for the fitting.
+    """
 
     status: str
     reason: str
     count: int
     distribution: Distribution | None = None
+    p_value: float = math.nan
     _parameters: Parameters | None = dataclasses.field(default=None, repr=False, compare=False)
 
     def alternatives(self, spread_levels: Array, centre_levels: Array) -> list[Distribution]:
@@ -62,7 +67,14 @@ def fit_input(
         if weibull.status != "ok":
             return FittedInput(weibull.status, weibull.reason, len(x))
         law = Distribution("weibull", 0.0, weibull.scale, weibull.shape, *bounds)
-        return FittedInput("ok", "", len(x), law, _weibull_parameters(x, failed, weibull.shape))
+        return FittedInput(
+            "ok",
+            "",
+            len(x),
+            law,
+            kolmogorov_smirnov(weibull).p_value,
+            _weibull_parameters(x, failed, weibull.shape),
+        )
     # The strength fits take positive values only, and a normal sample can be shifted.
     shift = 0.0 if (x > 0).all() else float(2 * np.abs(x).max()) or 1.0
     fit = (fit_normal if family == "normal" else fit_lognormal)(x + shift, ~failed)
@@ -81,10 +93,10 @@ def fit_input(
         }
 
     if family == "normal":
-        return FittedInput("ok", "", len(x), Distribution("normal", mu, sigma, 1.0, *bounds), parameters)
-    return FittedInput(
-        "ok", "", len(x), Distribution("lognormal", 0.0, math.exp(mu), sigma, *bounds), parameters
-    )
+        law = Distribution("normal", mu, sigma, 1.0, *bounds)
+    else:
+        law = Distribution("lognormal", 0.0, math.exp(mu), sigma, *bounds)
+    return FittedInput("ok", "", len(x), law, kolmogorov_smirnov(fit).p_value, parameters)
 
 
 def _weibull_parameters(values: Array, failed: Mask, shape: float) -> Parameters:

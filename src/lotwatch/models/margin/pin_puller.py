@@ -24,7 +24,7 @@ from lotwatch.models.margin.device import Mask, Response
 from lotwatch.models.margin.distribution import Array
 from lotwatch.models.margin.pin_puller_layout import ARRIVED, CONSTANT_NAMES, STATE_NAMES, UNFINISHED
 
-TOLERANCE = 1e-5
+TOLERANCE = 1e-4
 MAX_STEPS = 2000
 _TRACE_STEPS = 20_000
 

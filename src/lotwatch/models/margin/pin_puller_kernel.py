@@ -37,6 +37,7 @@ LANE_SIZE = CONSTANTS + 10 * LANES
     MOVING, FORCE, FORCE_SLOPE, ZONE_END, STEP, STEPS, SAMPLE, ERROR, ACCEPTED, OUTCOME,
 ) = range(CONSTANTS, LANE_SIZE, LANES)  # fmt: skip
 RUNNING = -1
+_NONE, _BURNOUT, _BREAKAWAY, _NEW_ZONE, _STALL = range(5)
 _MOST_GROWTH = 3.0
 # A pin still held after this many steps may be one that never moves.
 _SLOW_START_STEPS = 20
@@ -59,12 +60,12 @@ _DENSE = (
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Quartic = tuple[float, float, float, float, float]
+# Nothing here allocates, so numba need not count references. "contract" allows fused multiply-adds only.
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "fastmath": {"contract"}}
 
 
 def _compiled(function: Function) -> Function:
-    # Nothing here allocates, and counting references to the work arrays would take most of the time.
-    options = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(**options)(function))
+    return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
 
 
 @_compiled
@@ -74,7 +75,8 @@ def _rates(y: Array, c: Array, k: Array) -> None:
         density, pressure, volume = y[DENSITY + i], y[PRESSURE + i], y[VOLUME + i]
         speed, rate, gamma, step = y[SPEED + i], y[RATE + i], c[GAMMA + i], c[STEP + i]
         inverse = 1 / (density * pressure * volume)
-        unburnt = max(1 - y[DEPTH + i] * c[INVERSE_RADIUS + i], 0.0)
+        # Burnout is an event, which zeroes the surface. A kink here would hide from the error estimate.
+        unburnt = 1 - y[DEPTH + i] * c[INVERSE_RADIUS + i]
         freed = c[SURFACE + i] * unburnt * unburnt * rate
         inflow = c[SOLID_DENSITY + i] * freed
         growth = freed + c[AREA + i] * speed
@@ -104,24 +106,27 @@ def _combined(k: Array, at: int, w: tuple[float, ...]) -> float:
 
 @_compiled
 def _try_step(y: Array, c: Array, k: Array, new: Array) -> None:
-    """Each stage has its own loop, with only the terms that it needs: this is where the time goes."""
+    """Each stage has its own loop, with only the terms that it needs: this is where the time goes.
+
+    The rows from WORK on are plain integrals, which no rate depends on: only the last stage sums them.
+    """
     a = _TABLEAU
     k1, k2, k3, k4, k5 = STATES, 2 * STATES, 3 * STATES, 4 * STATES, 5 * STATES
     _rates(y, c, k)
-    for at in range(STATES):
+    for at in range(WORK):
         new[at] = y[at] + a[0, 0] * k[at]
     _rates(new, c, k[k1:])
-    for at in range(STATES):
+    for at in range(WORK):
         new[at] = y[at] + a[1, 0] * k[at] + a[1, 1] * k[k1 + at]
     _rates(new, c, k[k2:])
-    for at in range(STATES):
+    for at in range(WORK):
         new[at] = y[at] + a[2, 0] * k[at] + a[2, 1] * k[k1 + at] + a[2, 2] * k[k2 + at]
     _rates(new, c, k[k3:])
-    for at in range(STATES):
+    for at in range(WORK):
         early = a[3, 0] * k[at] + a[3, 1] * k[k1 + at]
         new[at] = y[at] + early + a[3, 2] * k[k2 + at] + a[3, 3] * k[k3 + at]
     _rates(new, c, k[k4:])
-    for at in range(STATES):
+    for at in range(WORK):
         early = a[4, 0] * k[at] + a[4, 1] * k[k1 + at] + a[4, 2] * k[k2 + at]
         new[at] = y[at] + early + a[4, 3] * k[k3 + at] + a[4, 4] * k[k4 + at]
     _rates(new, c, k[k5:])
@@ -199,30 +204,39 @@ def _too_cold_to_move(y: Array, c: Array, i: int) -> bool:
 
 
 @_compiled
+def _burnt_out(c: Array, new: Array, i: int) -> bool:
+    return bool((c[SURFACE + i] > 0) & (new[DEPTH + i] * c[INVERSE_RADIUS + i] >= 1))
+
+
+@_compiled
 def _cut_at_event(y: Array, c: Array, k: Array, new: Array, i: int) -> None:
-    """End the lane's step at its first event: breakaway, a change of forces, arrival or a stall."""
-    part, crossed = 1.0, False
+    """End the lane's step at its first event. Each is looked for in the part that the ones before it left."""
+    part, event = 1.0, _NONE
+    if _burnt_out(c, new, i):
+        part, event = _crossing(_quartic(y, new, k, DEPTH + i), 1 / c[INVERSE_RADIUS + i], part), _BURNOUT
     if c[MOVING + i]:
-        travel = _quartic(y, new, k, TRAVEL + i)
-        if new[SPEED + i] <= 0:
-            part, c[OUTCOME + i] = _crossing(_quartic(y, new, k, SPEED + i), 0.0, part), STALLED
-        crossed = (_value(travel, part) if part < 1 else new[TRAVEL + i]) >= c[ZONE_END + i]
-        if crossed:
-            part = _crossing(travel, c[ZONE_END + i], part)
-            c[OUTCOME + i] = ARRIVED if c[ZONE_END + i] >= c[GOAL + i] else RUNNING
-    elif new[PRESSURE + i] * c[AREA + i] > c[FORCE + i]:
-        part = _crossing(_quartic(y, new, k, PRESSURE + i), c[FORCE + i] / c[AREA + i], part)
+        speed, travel = _quartic(y, new, k, SPEED + i), _quartic(y, new, k, TRAVEL + i)
+        if _value(speed, part) <= 0:
+            part, event = _crossing(speed, 0.0, part), _STALL
+        if _value(travel, part) >= c[ZONE_END + i]:
+            part, event = _crossing(travel, c[ZONE_END + i], part), _NEW_ZONE
+    else:
+        pressure, breakaway = _quartic(y, new, k, PRESSURE + i), c[FORCE + i] / c[AREA + i]
+        if _value(pressure, part) > breakaway:
+            part, event = _crossing(pressure, breakaway, part), _BREAKAWAY
+        elif event == _BURNOUT or _too_cold_to_move(y, c, i):
+            event = _STALL
+    for row in range(0, STATES, LANES):
+        new[row + i] = _value(_quartic(y, new, k, row + i), part)
+    if event == _BURNOUT:
+        c[SURFACE + i] = 0.0
+    elif event == _BREAKAWAY:
         c[MOVING + i] = 1.0
-    elif new[DEPTH + i] * c[INVERSE_RADIUS + i] >= 1:
-        part = _crossing(_quartic(y, new, k, DEPTH + i), 1 / c[INVERSE_RADIUS + i], part)
+    elif event == _STALL:
         c[OUTCOME + i] = STALLED
-    elif _too_cold_to_move(y, c, i):
-        c[OUTCOME + i] = STALLED
-    if part < 1:
-        for row in range(0, STATES, LANES):
-            new[row + i] = _value(_quartic(y, new, k, row + i), part)
-    if crossed:
+    elif event == _NEW_ZONE:
         new[TRAVEL + i] = c[ZONE_END + i]
+        c[OUTCOME + i] = ARRIVED if c[ZONE_END + i] >= c[GOAL + i] else RUNNING
         _enter_zone(c, i, new[TRAVEL + i])
 
 
@@ -231,8 +245,7 @@ def _take_step(y: Array, c: Array, k: Array, new: Array) -> None:
     for i in range(LANES):
         moved = (new[SPEED + i] <= 0) | (new[TRAVEL + i] >= c[ZONE_END + i])
         freed = (new[PRESSURE + i] * c[AREA + i] > c[FORCE + i]) | (c[STEPS + i] > _SLOW_START_STEPS)
-        spent = new[DEPTH + i] * c[INVERSE_RADIUS + i] >= 1
-        if (c[ACCEPTED + i] > 0) & (moved if c[MOVING + i] else freed | spent):
+        if (c[ACCEPTED + i] > 0) & ((moved if c[MOVING + i] else freed) | _burnt_out(c, new, i)):
             _cut_at_event(y, c, k, new, i)
     for row in range(0, STATES, LANES):
         for i in range(LANES):
@@ -299,10 +312,10 @@ def _integrate(
 
 
 try:
-    _kernel = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(_integrate)
+    _kernel = numba.njit(cache=True, nogil=True, **_OPTIONS)(_integrate)
 except RuntimeError:
     # No folder can be written to, so each process compiles for itself.
-    _kernel = numba.njit(nogil=True, error_model="numpy", _nrt=False)(_integrate)
+    _kernel = numba.njit(nogil=True, **_OPTIONS)(_integrate)
 
 
 def integrate(

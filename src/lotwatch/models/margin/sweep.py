@@ -10,7 +10,7 @@ from scipy import special
 
 from lotwatch.models.margin.device import Device
 from lotwatch.models.margin.normal_fit import NormalMargin, fit_normal_margin
-from lotwatch.models.margin.tail import TailEstimate, estimate_tail
+from lotwatch.models.margin.tail import TailEstimate, quick_tail
 
 # Stands in for the index where no failure, or no success, was found.
 _BEYOND_REACH = 40.0
@@ -44,7 +44,7 @@ def sweep_input(
     """Every point uses the same seed, which keeps the curve smooth."""
     moved = {value: device.with_mean(name, value) for value in sorted(values)}
     return [
-        SweepPoint(value, estimate_tail(one, runs, seed), fit_normal_margin(one, runs // 2, seed))
+        SweepPoint(value, quick_tail(one, runs, seed), fit_normal_margin(one, runs // 2, seed))
         for value, one in moved.items()
     ]
 
@@ -65,7 +65,7 @@ def solve_for_reliability(
 
     @functools.cache
     def tail_at(value: float) -> TailEstimate:
-        return known.get(value) or estimate_tail(device.with_mean(name, value), runs, seed)
+        return known.get(value) or quick_tail(device.with_mean(name, value), runs, seed)
 
     def excess(value: float) -> float:
         tail = tail_at(value)

@@ -89,6 +89,12 @@ def estimate_tail(
     return replace(estimate, status="imprecise") if search.cut_short else estimate
 
 
+def quick_tail(device: Device, runs: int, seed: int) -> TailEstimate:
+    """For the many estimates of a sweep or a bound: few runs, and more only where those were too few."""
+    tail = estimate_tail(device, runs, seed)
+    return estimate_tail(device, 4 * runs, seed) if tail.status == "imprecise" else tail
+
+
 @dataclass(frozen=True)
 class _Sums:
     """Over the hits, with weights in units of exp(log_unit), so that their squares do not underflow."""
