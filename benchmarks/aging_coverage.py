@@ -65,10 +65,8 @@ def main(studies):
         fits = [fit_aging(*case.simulate(generator)) for _ in range(studies)]
         usable = [fit for fit in fits if fit.status in ("ok", "energy_unbounded")]
         ratios = np.array([fit.life_lower(case.threshold, STORAGE_C, 0.95) for fit in usable]) / case.life()
-        print(
-            f"| {name} | {len(usable) / studies:.1%} | {np.mean(ratios <= 1):.1%} | {np.median(ratios):.2f} |",
-            flush=True,
-        )
+        given, covers = len(usable) / studies, np.mean(ratios <= 1)
+        print(f"| {name} | {given:.1%} | {covers:.1%} | {np.median(ratios):.2f} |", flush=True)
 
 
 if __name__ == "__main__":

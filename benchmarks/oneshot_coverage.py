@@ -38,16 +38,23 @@ def one_test(generator, units, reliability, correlation):
         size = 1 / correlation - 1
         failing = generator.beta(size * failing, size * (1 - failing))
     groups = pd.DataFrame({"age": AGES, "trials": units, "failures": generator.binomial(units, failing)})
-    trend = AgeTrend(groups, "weibull", 0.95)
-    bounds = [trend.reliability(age, None)["lower"] or 0 for age in ASKED_AGES]
-    return [
-        trend.fit.has_curve,
-        *(bound <= reliability(age) for bound, age in zip(bounds, ASKED_AGES, strict=True)),
-    ]
+    plain, cautious = (AgeTrend(groups, "weibull", 0.95, cautious) for cautious in (False, True))
+    covered = [covers(trend, age, reliability(age)) for trend in (plain, cautious) for age in ASKED_AGES]
+    return [plain.fit.has_curve, *covered]
+
+
+def covers(trend, age, truth):
+    if trend.fit.has_curve:
+        # The same as lower bound <= truth, without the search for the bound.
+        return trend.chance_below(truth, age, None) >= 0.05
+    return (trend.exact_lower(age, None) or 0) <= truth
 
 
 def main(tests):
-    print("| Truth | Units | Curve fitted |", *(f"Age {age} |" for age in ASKED_AGES))
+    print(
+        "| Truth | Units | Curve fitted |",
+        *(f"{mode} {age} |" for mode in ("Plain,", "Cautious,") for age in ASKED_AGES),
+    )
     for seed, (name, case) in enumerate(CASES.items()):
         generator = np.random.default_rng(seed)
         shares = np.mean([one_test(generator, *case) for _ in range(tests)], axis=0)

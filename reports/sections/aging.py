@@ -16,9 +16,9 @@ _METHOD = (
     "Heat is taken to speed up the same change that storage brings, by Arrhenius' law. The path (linear, "
     "exponential or hyperbolic in a power of time) and the kind of error are chosen by maximum likelihood. "
     "Samples of one temperature and time form a batch, and may share an error.",
-    "The life is the time at which the mean value reaches the limit: about half of all samples are past it by "
-    "then. Its bound is the lowest among all paths that fit, from the scatter of the batch means. It does not "
-    "cover a change of mechanism between oven and store, or the swings of a store's temperature.",
+    "The life is the time at which the mean value reaches the limit: half of all samples are past it by "
+    "then. Its bound is the lowest among the paths that fit, from the scatter of the batch means. It does "
+    "not cover a change of mechanism between oven and store, or the swings of a store's temperature.",
 )
 
 
@@ -44,7 +44,7 @@ def _findings(study: Json, lead: str) -> Iterator[Finding]:
         return lead + text if lead else text[0].upper() + text[1:]
 
     rule = ""
-    if study.get("source"):
+    if study.get("source") and study["threshold"] is not None:
         rule = (
             f"Fails {study['fails']} {study['threshold']:g} {study['unit']}".rstrip()
             + f" ({study['source']})."

@@ -105,7 +105,8 @@ def _rule_text(rule: Json) -> str:
     )
     return (
         f"By the estimated share of rounds that fail or fall outside {rule['reference_m_s']:g} ± "
-        f"{rule['half_width_m_s']:g} m/s (3 × the {width}): {steps}, otherwise {worst}. {source}{limits_source}"
+        f"{rule['half_width_m_s']:g} m/s (3 × the {width}): {steps}, otherwise {worst}. "
+        f"{source}{limits_source}"
     )
 
 

@@ -21,6 +21,14 @@ _METHOD = (
     "The exact bound assumes no curve. It is the binomial bound from all units tested at that age or older "
     "(and no cooler), which are taken to be no more reliable than younger ones.",
 )
+_CAUTIOUS = (
+    "The bounds also allow for wear-out that sets in late behind a steady share of duds, and for any scatter "
+    "between groups beyond the binomial."
+)
+_PLAIN = (
+    "The bounds allow for late wear-out and for extra scatter only where a test finds them. Few failures can "
+    "hide both, and then the bounds are too high."
+)
 _LOT_METHOD = (
     "Each test has exact one-sided binomial bounds. The expected failures come from the item's curve of "
     "reliability against age. A lot is worse than its item if its latest test, or all of them together, "
@@ -40,13 +48,13 @@ def item_section(result: Json) -> Section:
         blocks.append(_distributions_table(result))
     if result["activation_energy_ev"] is not None:
         blocks.append(Facts([("Activation energy", number(result["activation_energy_ev"], 3, "eV"))]))
-    return Section(_TITLE, findings, blocks, _METHOD)
+    return Section(_TITLE, findings, blocks, [*_METHOD, _CAUTIOUS if result["cautious"] else _PLAIN])
 
 
 def lot_section(part: Json) -> Section:
     findings = [_lot_finding(part)] if "latest" in part else []
     if part["worse_than_item"]:
-        text = "This lot fails more often than its item does at the same age; the item's forecast does not apply."
+        text = "This lot fails more often than others of its age, so the item's forecast does not apply."
         findings.append(Finding("warn", "worse_than_item", text))
     for outlook in part.get("outlooks", ()):
         if not part["worse_than_item"]:
@@ -120,7 +128,7 @@ def _lot_finding(part: Json) -> Finding:
 def _outlook_finding(outlook: Json, result: Json) -> Finding:
     life, rule = outlook["life_lower_years"], _requirement(result)
     if life is None:
-        text = f"The item's tests do not show the required reliability at any age ({state_words(outlook['status'])})."
+        text = f"No age is shown to meet the required reliability ({state_words(outlook['status'])})."
         return Finding("warn", "function_life", text, rule)
     if life == 0:
         text = "The item's estimated reliability is below the requirement even at the youngest age tested."
@@ -149,12 +157,15 @@ def _doubts(result: Json) -> Iterator[Finding]:
         text = f"No unit older than {_age(result, result['oldest_age'])} has been tested."
         text += " Past that age, results rest on the form of the curve." * bool(result["curve"])
         yield Finding("warn", "extrapolated", text)
-    if result["dispersion"] > 1:
+    if result["poor_fit"]:
         text = (
-            f"The counts scatter {result['dispersion']:.1f} times as much as they should about the curve: lots "
-            "differ, or the curve has the wrong form. The bounds have been widened, and speak of the average lot."
+            f"The counts scatter {result['dispersion']:.1f} times as much as they should about the curve: "
+            "lots differ, or the curve has the wrong form. The widened bounds are for the average lot."
         )
         yield Finding("warn", "poor_fit", text)
+    if result["wears_out"]:
+        text = "Failures rise faster at old ages than the curve does. The bounds allow for that, but the "
+        yield Finding("warn", "late_wear_out", text + "estimates are too high at old ages.")
     if result["curve"]:
         yield from _rivals(result)
     if result["failures_at_age_zero"]:

@@ -12,6 +12,7 @@ class FunctionSettings(SettingsTable):
     source: str | None = Field(default=None, min_length=1)
     distribution: Literal["weibull", "lognormal", "exponential"] = "weibull"
     stimulus: float | None = None
+    cautious: bool = True
     arrhenius: bool = False
     max_extrapolation: float = Field(default=1.5, ge=1)
 

@@ -230,10 +230,10 @@ def test_the_command_reads_a_published_table():
     assert result["life_lower"] < result["life"] == pytest.approx(1e5, rel=5e-3)
 
 
-@pytest.mark.parametrize(("row", "cause"), [(",5,1", "is blank"), ("-300,5,1", "absolute zero")])
+@pytest.mark.parametrize(("row", "cause"), [(",5,1", "is blank"), ("-300,5,1", "-273.15")])
 def test_unusable_temperatures_are_refused(tmp_path, row, cause):
     path = tmp_path / "aged.csv"
-    path.write_text(f"temperature_c,age,value\n,0,2\n60,5,1\n{row}\n")
+    path.write_text(f"temperature_c,age,value\n{row}\n60,0,2\n60,5,1\n")
     outcome = lotwatch("analyze", "aging", path)
     assert outcome.status == 1
     assert cause in outcome.err

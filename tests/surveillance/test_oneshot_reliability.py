@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from command_line import lotwatch
 from reference_data import reference_path, reference_set
-from scipy import stats
+from scipy import optimize, stats
 
 from lotwatch.analyses import oneshot
 from lotwatch.analyses.contract import ItemData
@@ -138,10 +138,36 @@ def test_groups_that_scatter_too_much_widen_the_bound():
     assert unlike.reliability_lower(20, 0.95) < alike.reliability_lower(20, 0.95) - 0.05
 
 
+def test_duds_do_not_hide_late_wear_out():
+    ages = np.arange(2, 21, 2)
+    truth = 0.98 * 0.9 ** ((np.r_[ages, 25] / 20) ** 8)
+    fit = fit_oneshot(ages, [200] * 10, np.round(200 * (1 - truth[:-1])))
+    assert fit.wears_out
+    assert fit.reliability_lower(20, 0.95) < truth[-2] < fit.reliability(20)
+
+
+def test_the_cautious_bound_matches_a_general_constrained_search():
+    _, ages, trials, failures = map(np.array, zip(*WEARING, strict=True))
+
+    def survival(beta, age):
+        return np.exp(-np.exp(beta[0] + beta[1] * np.log(age / 20) + beta[2] * age / 20))
+
+    def deviance(beta):
+        return -2 * stats.binom.logpmf(failures, trials, 1 - survival(beta, ages)).sum()
+
+    search = {"bounds": [(-15, 0), (0, 9), (0, 9)], "method": "SLSQP", "tol": 1e-12}
+    best = optimize.minimize(deviance, [-2, 2, 0], **search)
+    inside = {"type": "ineq", "fun": lambda beta: best.fun + stats.chi2.ppf(0.9, 1) - deviance(beta)}
+    lowest = optimize.minimize(survival, best.x, args=(25,), constraints=inside, **search).fun
+    plainly, cautious = (fit_oneshot(ages, trials, failures, cautious=mode) for mode in (False, True))
+    assert cautious.reliability_lower(25, 0.95) == pytest.approx(lowest, abs=1e-4)
+    assert lowest < plainly.reliability_lower(25, 0.95) - 0.05
+
+
 def test_the_outlook_ends_where_the_bound_meets_the_requirement():
     result = item_result(WEARING)
     (outlook,) = result["lots"]["untested"]["outlooks"]
-    life, fit = outlook["life_lower_years"], fit_oneshot(*list(zip(*WEARING, strict=True))[1:])
+    life, fit = outlook["life_lower_years"], fit_oneshot(*list(zip(*WEARING, strict=True))[1:], cautious=True)
     assert fit.reliability_lower(life, 0.95) == pytest.approx(0.9, abs=1e-5)
     assert fit.reliability(outlook["life_median_years"]) == pytest.approx(0.9)
     assert np.interp(life, outlook["ages_years"], outlook["past_limit"]) == pytest.approx(0.05, abs=1e-3)

@@ -130,7 +130,7 @@ def _fitted_life(
 
 
 def _seen_to_last(batches: pd.DataFrame, question: Question, side: int) -> Json:
-    """With no usable path: the longest ageing, if all batches are clear of the limit by more than they scatter.
+    """With no usable path: the longest ageing, if every batch clears the limit by more than they scatter.
 
     It assumes only that heat does not slow ageing.
     """

@@ -57,7 +57,7 @@ def run(job: Job) -> Json:
         result: Json = {"status": "no_usable_tests", "reason": "every test is " + " or ".join(left_out)}
     else:
         columns = ["age", "trials", "failures", *["temperature_c"] * settings.arrhenius]
-        trend = AgeTrend(fitted[columns], settings.distribution, confidence)
+        trend = AgeTrend(fitted[columns], settings.distribution, confidence, settings.cautious)
         if item_temperature is None or len(trend.temperatures_c) == 1:
             item_temperature = max(trend.temperatures_c, default=None)
         result = trend.summary((), item_temperature)
@@ -99,7 +99,7 @@ def _lot_temperatures(lots: pd.DataFrame, item_temperature_c: float | None) -> d
 def _tests(
     rows: pd.DataFrame, settings: FunctionSettings, temperatures: dict[str, float | None]
 ) -> pd.DataFrame:
-    """One row for each lot, date and stimulus, with the reason why it is `left_out` of the curve, if it is."""
+    """One row for each lot, date and stimulus. `left_out` says why the curve cannot use it."""
     tests = rows.groupby(["lot", "test_date", "stimulus"], dropna=False, as_index=False).agg(
         trials=("trials", "sum"), failures=("failures", "sum"), age=("age_years", "first")
     )
@@ -198,5 +198,5 @@ def _outlook(
     last = min(max(horizon, 2 * median), 3 * horizon) if median > 0 else horizon
     ages = np.unique(np.r_[np.linspace(0, last, _OUTLOOK_POINTS), life or 0].round(4))
     chances = np.maximum.accumulate([trend.chance_below(required, age, temperature_c) for age in ages])
-    known_median = median if trend.youngest <= median <= horizon else None
+    known_median = median if trend.youngest <= median <= horizon and not trend.fit.wears_out else None
     return Outlook("function", status, basis, life, known_median, life, tuple(ages), tuple(chances.round(4)))

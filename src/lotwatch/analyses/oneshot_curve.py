@@ -18,13 +18,13 @@ _AGE_CLASSES = 20
 class AgeTrend:
     """`groups` has age, trials, failures, and temperature_c where temperature is to be fitted."""
 
-    def __init__(self, groups: pd.DataFrame, distribution: Distribution, confidence: float) -> None:
+    def __init__(
+        self, groups: pd.DataFrame, distribution: Distribution, confidence: float, cautious: bool
+    ) -> None:
         self.groups = groups.sort_values(list(groups.columns), ignore_index=True)
-        self.confidence = confidence
-        columns = [self.groups[name] for name in ("age", "trials", "failures")]
+        self.confidence, self.cautious = confidence, cautious
         temperatures = self.groups.get("temperature_c")
-        self.fits = {name: fit_oneshot(*columns, temperatures, name) for name in DISTRIBUTIONS}
-        self.fit = self.fits[distribution]
+        self.fit = self._fitted(distribution)
         aged = self.groups[self.groups["age"] > 0]
         self.youngest = float(aged["age"].min()) if len(aged) else 0.0
         self.oldest = float(self.groups["age"].max())
@@ -48,7 +48,10 @@ class AgeTrend:
             "activation_energy_ev": self.fit.activation_energy_ev,
             "fit_p_value": self.fit.fit_p_value,
             "dispersion": self.fit.dispersion,
-            **{name: self._parameters(fit, max(ages), temperature_c) for name, fit in self.fits.items()},
+            "cautious": self.cautious,
+            "poor_fit": self.fit.fits_poorly,
+            "wears_out": self.fit.wears_out,
+            **{name: self._parameters(name, max(ages), temperature_c) for name in DISTRIBUTIONS},
             "reliability": [self.reliability(age, temperature_c) for age in ages],
             "observed": observed,
             "curve": self._curve(max(*ages, self.oldest), temperature_c),
@@ -117,7 +120,14 @@ class AgeTrend:
         # Before the first test the curve would climb to 1 by assumption alone: units can be duds when new.
         return max(age, self.youngest)
 
-    def _parameters(self, fit: OneShotFit, age: float, temperature_c: float | None) -> Json:
+    def _fitted(self, distribution: Distribution) -> OneShotFit:
+        ages, trials, failures = (self.groups[name] for name in ("age", "trials", "failures"))
+        return fit_oneshot(
+            ages, trials, failures, self.groups.get("temperature_c"), distribution, cautious=self.cautious
+        )
+
+    def _parameters(self, distribution: Distribution, age: float, temperature_c: float | None) -> Json:
+        fit = self._fitted(distribution)
         fitted = fit.has_curve and self._reaches(temperature_c)
         scale = fit.scale(temperature_c) if fitted else math.nan
         named = {

@@ -6,13 +6,14 @@ import click
 
 from lotwatch.cli.options import Number
 from lotwatch.cli.table_analysis import TableCall, table_command
-from lotwatch.cli.temperatures import CELSIUS, in_celsius
 from lotwatch.plain import Json
 
 
 @table_command
 @click.option("--threshold", type=Number(), help="The value at which the material fails.")
-@click.option("--storage-temperature-c", type=CELSIUS, help="Give the life at this temperature.")
+@click.option(
+    "--storage-temperature-c", type=Number(above=-273.15), help="Give the life at this temperature."
+)
 @click.option(
     "--fails",
     type=click.Choice(["below", "above"]),
@@ -54,7 +55,7 @@ def aging(
         Role("age", "nonnegative"),
         Role("value", also=("strength",)),
     ]
-    table = in_celsius(call.read(roles))
+    table = call.read(roles)
     unheated = table.frame["temperature_c"].isna() & (table.frame["age"] > 0)
     table.refuse(unheated, "temperature_c", "is blank; only a sample of age 0 may have no temperature")
     question = Question(threshold, storage_temperature_c, confidence, fails)

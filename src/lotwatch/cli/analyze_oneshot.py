@@ -6,7 +6,6 @@ import click
 
 from lotwatch.cli.options import Number
 from lotwatch.cli.table_analysis import TableCall, table_command
-from lotwatch.cli.temperatures import CELSIUS, in_celsius
 from lotwatch.errors import WrongCall
 from lotwatch.plain import Json
 
@@ -25,8 +24,11 @@ if TYPE_CHECKING:
 )
 @click.option(
     "--storage-temperature-c",
-    type=CELSIUS,
+    type=Number(above=-273.15),
     help="Give results at this temperature (default: the coolest tested).",
+)
+@click.option(
+    "--cautious", is_flag=True, help="Always allow for late wear-out and extra scatter, as lot reports do."
 )
 def oneshot(
     call: TableCall,
@@ -34,6 +36,7 @@ def oneshot(
     ages: tuple[float, ...],
     distribution: "Distribution",
     storage_temperature_c: float | None,
+    cautious: bool,
 ) -> None:
     """Go/no-go reliability against age.
 
@@ -51,15 +54,14 @@ def oneshot(
         Role("failures", "count"),
         Role("temperature_c", required=False),
     ]
-    table = in_celsius(call.read(roles))
+    table = call.read(roles)
     table.refuse(table.frame["trials"] < 1, "trials", "must be at least 1")
-    table.refuse(table.frame["failures"] > table.frame["trials"], "failures", "is more than the trials")
     if storage_temperature_c is not None and "temperature_c" not in table.frame:
         table.missing("temperature_c")
 
     def analyse(part: RoleTable) -> Json:
         groups = part.frame[[role.name for role in roles if role.name in part.frame]]
-        trend = AgeTrend(groups, distribution, confidence)
+        trend = AgeTrend(groups, distribution, confidence, cautious)
         coolest = min(trend.temperatures_c, default=None)
         result = trend.summary(ages, coolest if storage_temperature_c is None else storage_temperature_c)
         return result | {"age_unit": part.units.get("age", "")}

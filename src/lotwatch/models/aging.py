@@ -25,7 +25,7 @@ _MAX_LOG_REACH = 200.0
 
 @dataclass(frozen=True)
 class AgingFit:
-    """`paths` holds the fitted paths, best first. Where it is empty, only `status` and `reason` can be used."""
+    """`paths` holds the fitted paths, best first. If it is empty, there is only `status` and `reason`."""
 
     status: str
     reason: str = ""
@@ -126,7 +126,7 @@ class AgingFit:
         return min(ends) if reach < 0 else max(ends)
 
     def _end(self, path: PathFit, index: int, reach: float, ceiling: float) -> float:
-        """Where one path's profile first meets `ceiling`, going from the estimate towards estimate + reach."""
+        """Where one path's profile first meets `ceiling`, from the estimate towards estimate + reach."""
         estimate = path.values[index]
 
         def excess(distance: float) -> float:

@@ -45,7 +45,7 @@ def fit_aging(
     errors: Errors | None = None,
     batch_effect: bool = True,
 ) -> AgingFit:
-    """Whatever is left as None is found from the data. The temperature of a sample of age zero is not used."""
+    """Whatever is left as None is found from the data. A sample of age zero needs no temperature."""
     temperature, age, value = (np.asarray(column, dtype=float) for column in (temperatures_c, ages, values))
     if not np.all(np.isfinite(age + value) & ((age == 0) | (age > 0) & (temperature > -ZERO_C_IN_K))):
         raise ValueError("values must be finite, ages not negative, and temperatures above absolute zero")

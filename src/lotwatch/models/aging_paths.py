@@ -33,7 +33,7 @@ _SCALES: dict[Path, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
 
 @dataclass(frozen=True)
 class Batches:
-    """Samples of one temperature and age. `means` and `within` (squares about them) are on the error scale."""
+    """Samples of one temperature and age. `means`, and the squares `within`, are on the error scale."""
 
     coldness: Floats
     ages: Floats
@@ -127,7 +127,7 @@ class PathFit:
         return fit
 
     def aimed_at(self, level: float, origin: float) -> Self | None:
-        """The same path with λ as the log time to `level` at coldness `origin`. None if it never gets there."""
+        """The same path with λ as the log time to `level` at coldness `origin`; None if out of reach."""
         initial, log_time, energy, power = self.values
         if (level - initial) * self.span <= 0 or (self.path != "linear" and level <= 0):
             return None

@@ -5,6 +5,9 @@
 G is the smallest-extreme-value distribution (Weibull; exponential if shape = 1), or the normal (lognormal,
 with sigma = 1/shape). Ea is fitted only where temperatures differ. The shape may not be negative: storage
 mends nothing. Bounds are by profile likelihood.
+
+A steady share of duds flattens such a curve, and hides wear-out that sets in late. So the bounds can also
+allow for a curve with a further term in t.
 """
 
 import dataclasses
@@ -13,11 +16,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from lotwatch.models.arrhenius import coldness
 from lotwatch.models.oneshot_likelihood import Floats, Likelihood
+from lotwatch.models.oneshot_surface import Surface
 
 __all__ = ["DISTRIBUTIONS", "OneShotFit", "fit_oneshot"]
 
@@ -25,6 +29,7 @@ Distribution = Literal["weibull", "lognormal", "exponential"]
 DISTRIBUTIONS: tuple[Distribution, ...] = ("weibull", "lognormal", "exponential")
 
 POOR_FIT_LEVEL = 0.01
+WEAR_OUT_LEVEL = 0.05
 
 _REASONS = {
     "ok": "",
@@ -38,42 +43,11 @@ _REASONS = {
 
 
 @dataclass(frozen=True)
-class _Surface:
-    """The likelihood over η = a + shape·ln t + c/kT. `columns` holds ln t, and 1/kT if that varies."""
-
-    likelihood: Likelihood
-    columns: Floats
-    fixed_shape: bool
-
-    def best(self, centre: Floats, eta: float | None = None) -> tuple[Floats, float]:
-        """The best (η at `centre`, shape, c) and its log-likelihood; with η held there if it is given."""
-        design = np.column_stack([np.ones(len(self.columns)), self.columns - centre])
-        beta = np.zeros(design.shape[1])
-        beta[:2] = eta or 0.0, self.fixed_shape
-        free = np.ones(len(beta), dtype=bool)
-        free[:2] = eta is None, False
-        value = self._climb(design, beta, free)
-        # By concavity, the best shape is zero unless the likelihood rises from there.
-        if (
-            not self.fixed_shape
-            and design[:, 1] @ self.likelihood.terms(design @ beta)[1] > 1e-6 * (1 - value) ** 0.5
-        ):
-            free[1] = True
-            value = self._climb(design, beta, free)
-        return beta, value
-
-    def _climb(self, design: Floats, beta: Floats, free: NDArray[np.bool_]) -> float:
-        beta[free], value = self.likelihood.maximum(
-            design[:, free], design[:, ~free] @ beta[~free], beta[free]
-        )
-        return value
-
-
-@dataclass(frozen=True)
 class OneShotFit:
     """Where `has_curve` is false the parameters are NaN, and the methods raise ValueError.
 
     `dispersion` is 1 unless the groups scatter more than binomial counts should; then it widens the bounds.
+    `wears_out` says that failures rise faster at old ages than the curve does.
     Methods need `temperature_c` if the fit has an activation energy.
     """
 
@@ -84,8 +58,8 @@ class OneShotFit:
     log_likelihood: float = math.nan
     fit_p_value: float = math.nan
     dispersion: float = 1.0
-    _surface: _Surface | None = dataclasses.field(default=None, repr=False)
-    _beta: tuple[float, ...] = dataclasses.field(default=(), repr=False)
+    wear_out_p_value: float = math.nan
+    _surfaces: tuple[Surface, ...] = dataclasses.field(default=(), repr=False)
 
     @property
     def reason(self) -> str:
@@ -93,7 +67,15 @@ class OneShotFit:
 
     @property
     def has_curve(self) -> bool:
-        return self._surface is not None
+        return bool(self._surfaces)
+
+    @property
+    def wears_out(self) -> bool:
+        return self.wear_out_p_value < WEAR_OUT_LEVEL
+
+    @property
+    def fits_poorly(self) -> bool:
+        return self.fit_p_value < POOR_FIT_LEVEL
 
     def scale(self, temperature_c: float | None = None) -> float:
         """Weibull scale, lognormal median or exponential mean; NaN if there is no trend."""
@@ -124,24 +106,23 @@ class OneShotFit:
         return float(special.ndtr(-self._signed_root(self._point(age, temperature_c), eta)))
 
     @property
-    def _fitted(self) -> _Surface:
-        if self._surface is None:
+    def _fitted(self) -> Surface:
+        if not self._surfaces:
             raise ValueError(f"there is no fitted curve: {self.reason}")
-        return self._surface
+        return self._surfaces[0]
 
     def _point(self, age: float, temperature_c: float | None) -> Floats:
-        if self._fitted.columns.shape[1] == 1:
+        if self._fitted.points.shape[1] == 1:
             return np.array([math.log(age)])
         if temperature_c is None:
             raise ValueError("this fit depends on temperature: give temperature_c")
         return np.array([math.log(age), coldness(temperature_c)])
 
     def _eta(self, point: Floats) -> float:
-        return float(self._beta[0] + (point - self._fitted.columns.mean(axis=0)) @ self._beta[1:])
+        return float(self._fitted.eta(point))
 
     def _signed_root(self, point: Floats, eta: float) -> float:
-        deviance = 2 * max(self.log_likelihood - self._fitted.best(point, eta)[1], 0.0)
-        return math.copysign(math.sqrt(deviance / self.dispersion), eta - self._eta(point))
+        return min(surface.signed_root(point, eta) for surface in self._surfaces) / math.sqrt(self.dispersion)
 
 
 def fit_oneshot(
@@ -150,8 +131,13 @@ def fit_oneshot(
     failures: ArrayLike,
     temperatures_c: ArrayLike | None = None,
     distribution: Distribution = "weibull",
+    *,
+    cautious: bool = False,
 ) -> OneShotFit:
-    """Fit by maximum likelihood. Groups of age zero are left out: these curves allow no failure there."""
+    """Fit by maximum likelihood. Groups of age zero are left out: these curves allow no failure there.
+
+    The bounds allow for extra scatter and late wear-out where a test finds them, or always if `cautious`.
+    """
     age, tried, failed = (np.asarray(values, dtype=float) for values in (ages, trials, failures))
     if not np.all(np.isfinite(age + tried) & (age >= 0) & (failed >= 0) & (failed <= tried)):
         raise ValueError("ages must be finite and not negative, and failures between 0 and the trials")
@@ -161,13 +147,14 @@ def fit_oneshot(
         columns = np.column_stack([columns, coldness(temperatures_c)[used]])
     cells, cell_of = np.unique(columns, axis=0, return_inverse=True)
     counts = np.bincount(cell_of, failed), np.bincount(cell_of, tried - failed)
-    surface = _Surface(Likelihood(*counts, distribution == "lognormal"), cells, distribution == "exponential")
+    surface = Surface(Likelihood(*counts, distribution == "lognormal"), cells, distribution == "exponential")
     if status := _obstacle(surface):
         return OneShotFit(status, distribution)
-    centre = cells.mean(axis=0)
-    beta, log_likelihood = surface.best(centre)
-    survival = surface.likelihood.survival(beta[0] + (columns - centre) @ beta[1:])
+    beta, log_likelihood = surface.maximum
+    survival = surface.likelihood.survival(surface.eta(columns))
     dispersion, p_value = _scatter(tried, failed, survival, len(beta) - surface.fixed_shape)
+    wearing = dataclasses.replace(surface, wears_out=True)
+    wear_out_p_value = float(special.ndtr(-math.sqrt(2 * max(wearing.maximum[1] - log_likelihood, 0.0))))
     shape = float(beta[1]) or math.nan
     return OneShotFit(
         "ok" if shape > 0 else "no_trend",
@@ -176,14 +163,14 @@ def fit_oneshot(
         float(-beta[2] / shape) if len(beta) > 2 else math.nan,
         log_likelihood,
         p_value,
-        dispersion if p_value < POOR_FIT_LEVEL else 1.0,
-        surface,
-        tuple(beta.tolist()),
+        max(dispersion, 1.0) if cautious or p_value < POOR_FIT_LEVEL else 1.0,
+        wear_out_p_value,
+        (surface, wearing) if cautious or wear_out_p_value < WEAR_OUT_LEVEL else (surface,),
     )
 
 
-def _obstacle(surface: _Surface) -> str | None:
-    likelihood, columns = surface.likelihood, surface.columns
+def _obstacle(surface: Surface) -> str | None:
+    likelihood, columns = surface.likelihood, surface.points
     if len(columns) and not likelihood.failed.any():
         return "no_failures"
     if len(columns) and not likelihood.worked.any():
@@ -199,7 +186,7 @@ def _obstacle(surface: _Surface) -> str | None:
 
 
 def _scatter(tried: Floats, failed: Floats, survival: Floats, parameters: int) -> tuple[float, float]:
-    """Pearson's statistic per degree of freedom, and its p-value from a chi-square matched to its variance."""
+    """Pearson's statistic per degree of freedom, and its p-value by a chi-square of the same variance."""
     variance = tried * survival * (1 - survival)
     # Single units and near-certain groups say nothing of scatter, and would swamp the statistic.
     telling = (tried > 1) & (variance > 0.1)

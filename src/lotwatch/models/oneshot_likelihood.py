@@ -64,7 +64,7 @@ class Likelihood:
         )
 
     def separated(self, design: Floats, rising: int | None) -> bool:
-        """Whether the likelihood grows for ever along some direction whose column `rising` is not negative."""
+        """Whether the likelihood grows for ever in a direction whose column `rising` is not negative."""
         from scipy.optimize import linprog
 
         signed = np.vstack([design[self.failed > 0], -design[self.worked > 0]])
