@@ -8,11 +8,15 @@ from lotwatch.reports.document import Figure
 from lotwatch.reports.wording import percent
 
 
+_SHARES = [(share, percent(share)) for share in (0, 0.25, 0.5, 0.75, 1)]
+
+
 def figures(result: Json) -> Iterator[Figure]:
     series = result["series"]
     label = series["quantity"].capitalize() + (f" ({series['unit']})" if series["unit"] else "")
     axis = Axis(label, log=result["log"] and result["status"] != "stimulus_not_positive")
-    yield _response(result, axis)
+    if result["curve"] or not result["sequence"]:
+        yield _response(result, axis)
     if result["sequence"]:
         yield _sequence(result["sequence"], axis)
 
@@ -22,13 +26,13 @@ def _response(result: Json, axis: Axis) -> Figure:
     x, low, high = ([row[key] for row in observed] for key in ("stimulus", "lower", "upper"))
     shares = [row["successes"] / row["trials"] for row in observed]
     marks: list[Mark] = [Points(x, shares, "Observed share", "second", low, high)]
-    caption = f"Share of goes. Each end of a bar is an exact one-sided {level} bound."
+    caption = f"Share of goes. Each end of a bar is a one-sided {level} binomial bound."
     if any(row["levels"] > 1 for row in observed):
         caption += " Neighbouring shots are joined into groups."
     if curve:
         marks += _fitted_marks(result)
         caption += f" Each edge of the band is a one-sided {level} bound on the curve at that point."
-    return Figure(caption, Chart(axis, Axis("Chance of a go", limits=(-0.04, 1.04)), marks))
+    return Figure(caption, Chart(axis, Axis("Chance of a go", limits=(-0.04, 1.04), ticks=_SHARES), marks))
 
 
 def _fitted_marks(result: Json) -> Iterator[Mark]:

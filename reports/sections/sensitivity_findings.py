@@ -35,12 +35,13 @@ def _margin(margin: Json, series: Json, confidence: float, opening: str = "") ->
         )
     rated = quantity(margin["rated"], series)
     if requirement["rated_charge_mg"]:
-        rated = f"{requirement['rated_charge_mg']:g} mg, which the assumed charge constants make {rated}"
+        rated = f"{requirement['rated_charge_mg']:g} mg or {number(margin['rated_j'], 4, 'J')}"
+        rule += " The charge is turned into energy by assumed constants."
     if margin["basis"] == "counted_goes":
-        text = f"met by count: enough shots at or below what the rated input allows ({rated}) were goes."
+        text = f"met by count: enough shots went at or below the level that the rated input, {rated}, covers."
     elif margin["basis"] == "counted_no_goes":
         no_goes = counted(margin["no_goes_at_rated"], "shot")
-        text = f"not met: {no_goes} failed at or above the level that the rated input ({rated}) must cover."
+        text = f"not met: {no_goes} failed at or above the level that the rated input, {rated}, covers."
     elif margin["verdict"] == "cannot_tell":
         text = f"not demonstrated: these shots put no upper bound on the {level}. The rated input is {rated}."
     else:
@@ -88,7 +89,7 @@ def _curve_findings(result: Json) -> Iterator[Finding]:
         )
     if margin and margin["verdict"] == "pass" and margin["no_goes_at_rated"]:
         no_goes = counted(margin["no_goes_at_rated"], "shot")
-        text = f"{no_goes} failed at or above the level that the rated input must cover. Find out why."
+        text = f"{no_goes} failed at or above the level that the rated input covers. Find out why."
         yield Finding("warn", "no_go_at_rated_input", text)
 
 

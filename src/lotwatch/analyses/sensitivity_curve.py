@@ -123,8 +123,8 @@ def _observed(series: Series, confidence: float) -> list[Json]:
     """Shares of goes with exact one-sided bounds: by level, or by groups of levels if there are many."""
     x, level = np.unique(series.stimulus, return_inverse=True)
     goes, trials = np.bincount(level, series.successes), np.bincount(level, series.trials)
-    sparse = len(x) > _MAX_DRAWN_LEVELS or (len(x) > 6 and trials.mean() < 2)
-    starts = group_starts(trials) if sparse else list(range(len(x)))
+    sparse = len(x) > _MAX_DRAWN_LEVELS or (trials.sum() >= _MAX_DRAWN_LEVELS and trials.mean() < 2)
+    starts = group_starts(trials.astype(float)) if sparse else list(range(len(x)))
     rows = []
     for first, end in zip(starts, [*starts[1:], len(x)], strict=True):
         went, tried = int(goes[first:end].sum()), int(trials[first:end].sum())

@@ -103,13 +103,13 @@ def _trace(rows: pd.DataFrame, piston: Piston | None) -> Json:
     if len(rows) < 2:
         return _TOO_SHORT
     time, pressure = rows["time_ms"].to_numpy(float), rows["pressure_mpa"].to_numpy(float)
-    charges = rows["charge_mass_mg"].dropna().unique() if "charge_mass_mg" in rows else ()
+    charges = rows["charge_mass_mg"].dropna().unique().tolist() if "charge_mass_mg" in rows else []
     if (np.diff(time) < 0).any() or len(charges) > 1:
         reason = "Time runs backwards or the charge changes; two firings may share this specimen name."
         return {"status": "mixed_traces", "reason": reason}
     start, end = cut_window_ms(time, pressure)
     trace: Json = {
-        "charge_mass_mg": float(charges[0]) if len(charges) else None,
+        "charge_mass_mg": charges[0] if charges else None,
         "peak_pressure_mpa": pressure.max(),
         "cut": {"start_ms": start, "end_ms": end, "duration_ms": end - start},
     }

@@ -22,6 +22,11 @@ if TYPE_CHECKING:
     multiple=True,
     help="A share of goes to find the level for; may be repeated.  [default: 0.999]",
 )
+@click.option(
+    "--no-fire-probability",
+    type=Number(0, 0.5),
+    help="The share of goes at the no-fire level.  [default: 0.001]",
+)
 @click.option("--link", type=click.Choice(["probit", "logit"]), help="The curve's shape.  [default: probit]")
 @click.option("--log", is_flag=True, help="Fit on log10 of the stimulus.")
 @click.option(
@@ -45,6 +50,7 @@ def sensitivity(
     call: TableCall,
     confidence: float,
     probability: tuple[float, ...],
+    no_fire_probability: float | None,
     link: str | None,
     log: bool,
     design: str | None,
@@ -64,7 +70,9 @@ def sensitivity(
     from lotwatch.cli import sensitivity_tables as tables
     from lotwatch.reports.sections.sensitivity import lot_section
 
-    settings = _settings(settings_file, link=link, log=log, design=design)
+    settings = _settings(
+        settings_file, link=link, log=log, design=design, no_fire_probability=no_fire_probability
+    )
 
     def other(path: Path) -> TableCall:
         return dataclasses.replace(call, file=path, columns={}, by=None)

@@ -35,7 +35,7 @@ _OPTIONS_OF = {
 @json_option
 @click.pass_obj
 def next_shot(
-    workspace: Path, file: Path | None, column: tuple[str, ...], as_json: bool, **options: Any
+    workspace: Path, /, file: Path | None, column: tuple[str, ...], as_json: bool, **options: Any
 ) -> None:
     """The level for the next shot of a Neyer, Bruceton or Langlie test.
 

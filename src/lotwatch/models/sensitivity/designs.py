@@ -21,7 +21,7 @@ from lotwatch.models.sensitivity.shots import Levels, gather
 
 _SIGMA_SHRINK = 0.8
 _GRID_STEP = 0.02
-_GRID = np.arange(-250, 251) * _GRID_STEP
+_GRID: Floats = _GRID_STEP * np.arange(-250, 251, dtype=np.float64)
 
 
 @dataclass(frozen=True)

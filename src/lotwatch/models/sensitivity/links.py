@@ -71,7 +71,7 @@ def _logit_derivatives(eta: Floats, goes: Floats, no_goes: Floats) -> tuple[Floa
 
 def _logit_information(eta: Floats) -> Floats:
     odds = np.exp(-np.abs(eta))
-    return odds / (1 + odds) ** 2
+    return np.asarray(odds / (1 + odds) ** 2)
 
 
 LINKS = {
