@@ -1,0 +1,1 @@
+"""The store: raw files, Parquet records and the ledger that lists them."""

@@ -1,0 +1,84 @@
+"""Which Parquet files make up a data version.
+
+A "data" entry lists the files that it `added` and those that it `retired`. A correction or withdrawal retires
+a file and adds one with the rows that remain, so a version is always just its files, read end to end.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from lotwatch.errors import WrongCall
+from lotwatch.plain import Json
+from lotwatch.store.ledger import Entry, Ledger
+
+
+@dataclass(frozen=True)
+class RecordFile:
+    """Records of one kind and one item."""
+
+    path: str
+    sha256: str
+    kind: str
+    item: str
+    lots: frozenset[str]
+
+
+class Catalogue:
+    def __init__(self) -> None:
+        self.version = 0
+        # By raw file hash: the name that the file came under, and the data version that it first made.
+        self.sources: dict[str, tuple[str, int]] = {}
+        # By item and kind: the keys of withdrawn records.
+        self.withdrawn: dict[tuple[str, str], list[Json]] = defaultdict(list)
+        # By item: the "data" entries that changed its records, in order.
+        self.history: dict[str, list[Entry]] = defaultdict(list)
+        self._by_item: dict[str, dict[str, RecordFile]] = {}
+
+    @classmethod
+    def at(cls, ledger: Ledger, version: int | None = None) -> "Catalogue":
+        """The given data version, or the latest."""
+        catalogue = cls()
+        for entry in ledger.entries("data"):
+            if version is None or entry.body["version"] <= version:
+                catalogue.apply(entry)
+        if version is not None and catalogue.version != version:
+            raise WrongCall(f"There is no data version {version}; the latest is {catalogue.version}.")
+        return catalogue
+
+    def apply(self, entry: Entry) -> None:
+        body = entry.body
+        self.version = body["version"]
+        if body["source"] is not None:
+            self.sources.setdefault(body["source"]["sha256"], (body["source"]["name"], self.version))
+        for retired in body["retired"]:
+            del self._by_item[retired["item"]][retired["path"]]
+        for added in body["added"]:
+            path, item = added["path"], added["item"]
+            file = RecordFile(path, body["files"][path], added["kind"], item, frozenset(added["lots"]))
+            self._by_item.setdefault(item, {})[path] = file
+        for item in {change["item"] for change in body["changes"]}:
+            self.history[item].append(entry)
+        for change in body["changes"]:
+            if "withdrawn_keys" in change:
+                self.withdrawn[change["item"], change["kind"]].extend(change["withdrawn_keys"])
+
+    def items(self) -> list[str]:
+        """Every item that has had records, even if all have been withdrawn."""
+        return sorted(self._by_item)
+
+    def files(self, item: str | None = None, kind: str | None = None) -> list[RecordFile]:
+        return [
+            file
+            for name in (self.items() if item is None else [item])
+            for file in self._by_item.get(name, {}).values()
+            if kind in (None, file.kind)
+        ]
+
+    def lots(self, item: str) -> set[str]:
+        return {lot for file in self.files(item) for lot in file.lots}
+
+
+def version_on(ledger: Ledger, moment: str) -> int:
+    """The data version at the end of a UTC date, or at a UTC time, given in ISO form."""
+    earlier = (entry for entry in ledger.entries("data") if entry.time[: len(moment)] <= moment)
+    return max((entry.body["version"] for entry in earlier), default=0)

@@ -1,0 +1,193 @@
+"""The ledger: an append-only SQLite table in which each entry holds the hash of the one before.
+
+digest = SHA-256 of the JSON array [seq, time, user, kind, item, lot, body as its stored text]
+hash   = SHA-256 of (the previous entry's hash + digest), both in hex
+
+Hashing in two steps lets an export prove the chain from digests alone, without showing other lots' entries.
+"""
+
+import contextlib
+import datetime
+import functools
+import getpass
+import json
+import sqlite3
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from lotwatch.errors import LotwatchError
+from lotwatch.plain import Json, canonical_json, fingerprint, sha256_of
+
+FORMAT_VERSION = 1
+NO_HASH = "0" * 64
+
+# The default rollback journal keeps the ledger in one file, so that a plain copy of it is whole.
+_SCHEMA = f"""
+CREATE TABLE entries (
+    seq INTEGER PRIMARY KEY, time TEXT NOT NULL, user TEXT NOT NULL, kind TEXT NOT NULL, item TEXT, lot TEXT,
+    body TEXT NOT NULL, previous TEXT NOT NULL, hash TEXT NOT NULL
+);
+CREATE INDEX entries_by_subject ON entries (kind, item, lot, seq);
+CREATE TRIGGER no_update BEFORE UPDATE ON entries BEGIN SELECT RAISE(ABORT, 'append-only'); END;
+CREATE TRIGGER no_delete BEFORE DELETE ON entries BEGIN SELECT RAISE(ABORT, 'append-only'); END;
+PRAGMA user_version = {FORMAT_VERSION};
+"""
+
+
+@dataclass(frozen=True)
+class Entry:
+    """In `body`, "files" maps each file that the entry stored to its SHA-256; such a file never changes.
+
+    "pages" does the same for index pages, which a later entry may replace.
+    """
+
+    seq: int
+    time: str
+    user: str
+    kind: str
+    item: str | None
+    lot: str | None
+    body_text: str
+    previous: str
+    hash: str
+
+    @functools.cached_property
+    def body(self) -> Json:
+        try:
+            body: Json = json.loads(self.body_text)
+        except ValueError:
+            raise LotwatchError(f"Ledger entry {self.seq} is damaged. Run lotwatch verify.") from None
+        return body
+
+    @property
+    def digest(self) -> str:
+        return fingerprint([self.seq, self.time, self.user, self.kind, self.item, self.lot, self.body_text])
+
+
+@dataclass(frozen=True)
+class Draft:
+    kind: str
+    body: Json
+    item: str | None = None
+    lot: str | None = None
+
+
+def chained(previous: str, digest: str) -> str:
+    return sha256_of((previous + digest).encode())
+
+
+def utc_now() -> str:
+    return datetime.datetime.now(datetime.UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+class Ledger:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        with self._explained():
+            self._db = sqlite3.connect(path, timeout=120, check_same_thread=False)
+            (found,) = self._db.execute("PRAGMA user_version").fetchone()
+        if found != FORMAT_VERSION:
+            self.close()
+            if found < 1:
+                raise LotwatchError(f"{path} is not a Lotwatch ledger. Restore it from a backup.")
+            raise LotwatchError(
+                f"This workspace has store format {found}, which is newer than this Lotwatch can open "
+                f"(format {FORMAT_VERSION}). Upgrade Lotwatch."
+            )
+
+    @classmethod
+    def create(cls, path: Path, first: Draft) -> None:
+        # Built aside and then renamed, so that an interrupted start leaves no half-made ledger.
+        draft_path = path.with_name("ledger.new")
+        draft_path.unlink(missing_ok=True)
+        try:
+            with contextlib.closing(sqlite3.connect(draft_path)) as db:
+                db.executescript(_SCHEMA)
+        except sqlite3.Error as error:
+            raise LotwatchError(f"{path} cannot be made: {error}") from None
+        with cls(draft_path) as ledger:
+            ledger.append([first])
+        draft_path.replace(path)
+
+    def __enter__(self) -> "Ledger":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._db.close()
+
+    @contextlib.contextmanager
+    def snapshot(self) -> Iterator[None]:
+        """Reads inside see one state of the ledger. A writer waits meanwhile, so keep it short."""
+        self._db.execute("BEGIN")
+        try:
+            yield
+        finally:
+            self._db.rollback()
+
+    def rows(self, sql: str, parameters: Sequence[Any] = ()) -> Iterator[Any]:
+        with self._explained():
+            yield from self._db.execute(sql, parameters)
+
+    def entries(
+        self, *kinds: str, item: str | None = None, lot: str | None = None, after: int = 0
+    ) -> Iterator[Entry]:
+        """Entries in order. A filter that is not given matches every entry."""
+        where, parameters = _conditions(kinds, item, lot)
+        sql = f"SELECT * FROM entries WHERE {where} AND seq > ? ORDER BY seq"
+        return (Entry(*row) for row in self.rows(sql, [*parameters, after]))
+
+    def latest_of_each(self, *kinds: str, item: str | None = None) -> Iterator[Entry]:
+        """The last entry of these kinds for each item and lot."""
+        where, parameters = _conditions(kinds, item, None)
+        last = f"SELECT max(seq) FROM entries WHERE {where} GROUP BY item, lot"
+        return (Entry(*row) for row in self.rows(f"SELECT * FROM entries WHERE seq IN ({last})", parameters))
+
+    def latest(self, *kinds: str, item: str | None = None, lot: str | None = None) -> Entry | None:
+        where, parameters = _conditions(kinds, item, lot)
+        sql = f"SELECT * FROM entries WHERE seq = (SELECT max(seq) FROM entries WHERE {where})"
+        found = list(self.rows(sql, parameters))
+        return Entry(*found[0]) if found else None
+
+    def head(self) -> tuple[int, str]:
+        """The number and hash of the last entry."""
+        found = list(self.rows("SELECT seq, hash FROM entries ORDER BY seq DESC LIMIT 1"))
+        return found[0] if found else (0, NO_HASH)
+
+    def append(self, drafts: Sequence[Draft]) -> list[Entry]:
+        """Commit the entries, all or none. Go through Writer, which holds the lock and stores their files."""
+        seq, previous = self.head()
+        time, user = utc_now(), _user_name()
+        rows = []
+        for draft in drafts:
+            seq += 1
+            content = (seq, time, user, draft.kind, draft.item, draft.lot, canonical_json(draft.body))
+            rows.append((*content, previous, chained(previous, Entry(*content, "", "").digest)))
+            previous = rows[-1][-1]
+        with self._explained(), self._db:
+            self._db.executemany("INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
+        return [Entry(*row) for row in rows]
+
+    @contextlib.contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, UnicodeDecodeError) as error:
+            raise LotwatchError(f"The ledger, {self._path}, cannot be used: {error}") from None
+
+
+def _conditions(kinds: Sequence[str], item: str | None, lot: str | None) -> tuple[str, list[str]]:
+    named = {column: value for column, value in (("item", item), ("lot", lot)) if value is not None}
+    tests = [f"kind IN ({', '.join('?' * len(kinds))})" if kinds else "1", *(f"{name} = ?" for name in named)]
+    return " AND ".join(tests), [*kinds, *named.values()]
+
+
+def _user_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        return "unknown"

@@ -1,0 +1,69 @@
+"""Records as Parquet."""
+
+import io
+from collections.abc import Collection, Iterable, Sequence
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from lotwatch.schemas.records import KINDS
+from lotwatch.store.catalogue import Catalogue, RecordFile
+from lotwatch.store.workspace import Workspace
+
+SOURCE_COLUMNS = ("source_sha256", "source_sheet", "source_row", "data_version")
+
+Tables = dict[str, pd.DataFrame]
+
+
+def with_source(frame: pd.DataFrame, sha256: str, data_version: int) -> pd.DataFrame:
+    """A reader's table as it is stored."""
+    stamped = frame.assign(source_sha256=sha256, data_version=data_version)
+    return stamped[[*frame.columns.drop(list(SOURCE_COLUMNS), errors="ignore"), *SOURCE_COLUMNS]]
+
+
+def parquet_bytes(frame: pd.DataFrame) -> bytes:
+    out = io.BytesIO()
+    pq.write_table(pa.Table.from_pandas(frame, preserve_index=False), out, compression="zstd")
+    return out.getvalue()
+
+
+def read_files(workspace: Workspace, files: Sequence[RecordFile]) -> pd.DataFrame:
+    """Files of one kind, end to end. Each is checked against the ledger first."""
+    tables = [
+        pq.ParquetFile(pa.BufferReader(workspace.read_stored(file.path, file.sha256))).read(use_threads=False)
+        for file in files
+    ]
+    frame: pd.DataFrame = pa.concat_tables(tables, promote_options="permissive").to_pandas(use_threads=False)
+    return frame
+
+
+def in_key_order(kind: str, frame: pd.DataFrame) -> pd.DataFrame:
+    """Rows that share a key came from one file, and keep their order in it."""
+    return frame.sort_values(list(KINDS[kind].key), kind="stable", ignore_index=True)
+
+
+def read_tables(
+    workspace: Workspace, catalogue: Catalogue, item: str, lots: Collection[str] | None = None
+) -> Tables:
+    """An item's records by kind, for all its lots or some."""
+    tables = {}
+    for kind in KINDS:
+        files = [
+            file for file in catalogue.files(item, kind) if lots is None or not file.lots.isdisjoint(lots)
+        ]
+        if files:
+            frame = read_files(workspace, files)
+            tables[kind] = in_key_order(kind, frame if lots is None else frame[frame["lot"].isin(lots)])
+    return tables
+
+
+def manufacture_dates(frames: Iterable[pd.DataFrame]) -> dict[str, pd.Timestamp]:
+    """Each lot's date of manufacture: the one stored last, since only a correction can change it."""
+    dated = [
+        frame.loc[frame["manufactured"].notna(), ["lot", "manufactured", "data_version"]] for frame in frames
+    ]
+    if not dated:
+        return {}
+    last = pd.concat(dated).sort_values("data_version", kind="stable").drop_duplicates("lot", keep="last")
+    return dict(zip(last["lot"], last["manufactured"], strict=True))

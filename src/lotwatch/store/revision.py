@@ -1,0 +1,81 @@
+"""Build one new data version."""
+
+from collections.abc import Collection
+
+import pandas as pd
+
+from lotwatch.plain import Json, sha256_of
+from lotwatch.schemas.records import KINDS
+from lotwatch.store.catalogue import Catalogue, RecordFile
+from lotwatch.store.merge import has_key, keys_of
+from lotwatch.store.records import parquet_bytes, read_files
+from lotwatch.store.workspace import raw_path
+from lotwatch.store.writer import Batch, Writer
+
+
+class Revision:
+    def __init__(self, writer: Writer, catalogue: Catalogue) -> None:
+        self.version = catalogue.version + 1
+        self.changes: list[Json] = []
+        self._writer = writer
+        self._catalogue = catalogue
+        self._added: list[Json] = []
+        self._retired: list[RecordFile] = []
+        self._files: dict[str, bytes] = {}
+
+    def add(self, kind: str, item: str, rows: pd.DataFrame, replacing: pd.DataFrame | None = None) -> None:
+        """Store `rows`, in place of the stored rows in `replacing`."""
+        replaced = 0 if replacing is None else len(replacing)
+        if replacing is not None and replaced:
+            self._remove(kind, item, keys_of(kind, replacing))
+        self._add_file(kind, item, rows)
+        self._note(kind, item, rows["lot"].unique(), stored=len(rows), removed=replaced)
+
+    def withdraw(self, kind: str, item: str, rows: pd.DataFrame) -> None:
+        keys = keys_of(kind, rows.drop_duplicates(list(KINDS[kind].key)))
+        removed = self._remove(kind, item, keys)
+        self._note(kind, item, rows["lot"].unique(), stored=0, removed=removed, withdrawn_keys=keys)
+
+    def commit(self, action: str, details: Json, source: tuple[str, bytes] | None = None) -> None:
+        """`source` is the name and bytes of the file that the records came from."""
+        described = None
+        if source is not None:
+            name, content = source
+            described = {"name": name, "sha256": sha256_of(content), "bytes": len(content)}
+            self._files[raw_path(sha256_of(content))] = content
+        body = {
+            "version": self.version,
+            "action": action,
+            "source": described,
+            "changes": self.changes,
+            "added": self._added,
+            "retired": [{"item": file.item, "path": file.path} for file in self._retired],
+            **details,
+        }
+        (entry,) = self._writer.commit(Batch().add("data", body, files=self._files))
+        self._catalogue.apply(entry)
+
+    def _remove(self, kind: str, item: str, keys: list[Json]) -> int:
+        lots = {key["lot"] for key in keys}
+        removed = 0
+        for file in self._catalogue.files(item, kind):
+            if file.lots.isdisjoint(lots):
+                continue
+            rows = read_files(self._writer.workspace, [file])
+            gone = has_key(kind, rows, keys)
+            if gone.any():
+                removed += int(gone.sum())
+                self._retired.append(file)
+                if not gone.all():
+                    self._add_file(kind, item, rows[~gone])
+        return removed
+
+    def _add_file(self, kind: str, item: str, rows: pd.DataFrame) -> None:
+        content = parquet_bytes(rows)
+        path = f"store/records/{kind}/v{self.version:06d}-{sha256_of(content)[:16]}.parquet"
+        self._files[path] = content
+        lots = sorted(rows["lot"].unique())
+        self._added.append({"path": path, "kind": kind, "item": item, "rows": len(rows), "lots": lots})
+
+    def _note(self, kind: str, item: str, lots: Collection[str], **counts: object) -> None:
+        self.changes.append({"kind": kind, "item": item, "lots": sorted(lots), **counts})

@@ -1,0 +1,72 @@
+"""Settings as the ledger keeps them: lotwatch.toml and the files that it names, version by version."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from lotwatch.errors import WrongCall
+from lotwatch.plain import Json, fingerprint, sha256_of
+from lotwatch.schemas.settings.workspace import Settings
+from lotwatch.settings_file import SETTINGS_NAME, parse_settings, toml_text
+from lotwatch.store.ledger import Ledger
+from lotwatch.store.workspace import Workspace, raw_path
+from lotwatch.store.writer import Batch, Writer
+
+
+@dataclass(frozen=True)
+class SettingsVersion:
+    """`texts` holds lotwatch.toml and each device file, by name. `version` is None until it is recorded."""
+
+    version: int | None
+    settings: Settings
+    texts: Mapping[str, str]
+
+    def item_files(self, item: str) -> dict[str, str]:
+        device = self.settings.for_item(item).device
+        return {} if device is None else {device.file: self.texts[device.file]}
+
+    def item_values(self, item: str) -> Json:
+        """What the user set for the item. Defaults are left out, so that a new one makes nothing stale."""
+        return self.settings.for_item(item).model_dump(mode="json", exclude_defaults=True)
+
+    def item_fingerprint(self, item: str) -> str:
+        return fingerprint([self.item_values(item), self.item_files(item)])
+
+
+def settings_on_disk(workspace: Workspace, ledger: Ledger) -> SettingsVersion:
+    if not (workspace.root / SETTINGS_NAME).is_file():
+        raise WrongCall(f"{workspace.root / SETTINGS_NAME} is missing.")
+    texts = {SETTINGS_NAME: toml_text(workspace.root / SETTINGS_NAME)}
+    settings = parse_settings(texts[SETTINGS_NAME])
+    for item, values in settings.items.items():
+        if values.device is not None:
+            path = workspace.root / values.device.file
+            if not path.is_file():
+                raise WrongCall(f"{SETTINGS_NAME}: items.{item}.device.file: there is no file {path}")
+            texts[values.device.file] = toml_text(path)
+    last = ledger.latest("settings")
+    recorded = last is not None and last.body["texts"] == _hashes(texts)
+    return SettingsVersion(last.body["version"] if last and recorded else None, settings, texts)
+
+
+def record_settings(writer: Writer, current: SettingsVersion) -> SettingsVersion:
+    last = writer.ledger.latest("settings")
+    version = 1 if last is None else last.body["version"] + 1
+    hashes = _hashes(current.texts)
+    files = {raw_path(hashes[name]): text.encode() for name, text in current.texts.items()}
+    writer.commit(Batch().add("settings", {"version": version, "texts": hashes}, files=files))
+    return SettingsVersion(version, current.settings, current.texts)
+
+
+def settings_at(workspace: Workspace, ledger: Ledger, version: int) -> SettingsVersion:
+    for entry in ledger.entries("settings"):
+        if entry.body["version"] == version:
+            texts = {
+                name: workspace.read_stored(raw_path(sha256), sha256).decode()
+                for name, sha256 in entry.body["texts"].items()
+            }
+            return SettingsVersion(version, parse_settings(texts[SETTINGS_NAME]), texts)
+    raise WrongCall(f"There is no settings version {version}.")
+
+
+def _hashes(texts: Mapping[str, str]) -> dict[str, str]:
+    return {name: sha256_of(text.encode()) for name, text in texts.items()}

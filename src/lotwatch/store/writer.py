@@ -1,0 +1,163 @@
+"""The one way to change a store: under the lock, files first, then one ledger transaction.
+
+Before any file is written, store/pending.json lists what is about to be. If the process dies, the next
+writer reads that list and either removes the files (the ledger never took them) or finishes the job.
+"""
+
+import contextlib
+import json
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from filelock import BaseFileLock, FileLock, Timeout
+
+from lotwatch.errors import LotwatchError
+from lotwatch.plain import Json, sha256_of
+from lotwatch.progress import progress
+from lotwatch.store.ledger import Draft, Entry, Ledger
+from lotwatch.store.workspace import Workspace
+
+STAGED_SUFFIX = ".staged"
+
+
+class CannotWrite(LotwatchError):
+    """The disk is full, or the like. The store is as it was before the step."""
+
+
+@dataclass
+class Batch:
+    """Entries and their files, to be committed together."""
+
+    drafts: list[Draft] = field(default_factory=list)
+    files: dict[str, bytes] = field(default_factory=dict)
+    pages: dict[str, bytes] = field(default_factory=dict)
+
+    def add(
+        self,
+        kind: str,
+        body: Json,
+        *,
+        item: str | None = None,
+        lot: str | None = None,
+        files: Mapping[str, bytes] | None = None,
+        pages: Mapping[str, bytes] | None = None,
+    ) -> "Batch":
+        """`files` and `pages` map paths in the workspace to contents. Only a page may be replaced later."""
+        for name, contents, kept in (("files", files, self.files), ("pages", pages, self.pages)):
+            if contents:
+                body = {**body, name: {path: sha256_of(content) for path, content in contents.items()}}
+                kept.update(contents)
+        self.drafts.append(Draft(kind, body, item, lot))
+        return self
+
+
+def workspace_lock(workspace: Workspace, name: str) -> BaseFileLock:
+    """The system frees such a lock if its holder dies."""
+    workspace.scratch.mkdir(exist_ok=True)
+    return FileLock(workspace.scratch / f"{name}.lock", thread_local=False)
+
+
+@contextlib.contextmanager
+def locked(workspace: Workspace) -> Iterator[None]:
+    """Wait in line for the store."""
+    lock = workspace_lock(workspace, "store")
+    try:
+        lock.acquire(timeout=1)
+    except Timeout:
+        progress("Waiting for another Lotwatch command in this workspace to finish")
+        lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+class Writer:
+    def __init__(self, workspace: Workspace, ledger: Ledger) -> None:
+        self.workspace = workspace
+        self.ledger = ledger
+
+    @classmethod
+    @contextlib.contextmanager
+    def open(cls, workspace: Workspace) -> Iterator["Writer"]:
+        with locked(workspace), Ledger(workspace.ledger_path) as ledger:
+            writer = cls(workspace, ledger)
+            writer._settle()
+            yield writer
+
+    def commit(self, batch: Batch) -> list[Entry]:
+        root = self.workspace.root
+        new = {path: content for path, content in batch.files.items() if not self._has(path, content)}
+        staged = {path + STAGED_SUFFIX: content for path, content in batch.pages.items()}
+        if not new and not staged:
+            return self.ledger.append(batch.drafts)
+        pending = {"after": self.ledger.head()[0], "files": list(new), "pages": list(batch.pages)}
+        try:
+            _write_durably({self.workspace.pending_path: json.dumps(pending).encode()})
+            _write_durably({root / path: content for path, content in {**new, **staged}.items()})
+            return self.ledger.append(batch.drafts)
+        except OSError as error:
+            raise CannotWrite(
+                f"Cannot write to {error.filename or root}: {error.strerror}. This step stored nothing, "
+                "and the store is intact. Mend the cause and run the command again."
+            ) from None
+        finally:
+            self._settle()
+
+    def _has(self, path: str, content: bytes) -> bool:
+        place = self.workspace.root / path
+        if not place.exists():
+            return False
+        if place.read_bytes() != content:
+            raise LotwatchError(
+                f"{path} is in the way, and Lotwatch overwrites nothing. Run lotwatch verify."
+            )
+        return True
+
+    def _settle(self) -> None:
+        """Finish or undo the commit that pending.json describes."""
+        root = self.workspace.root
+        pending = read_pending(self.workspace)
+        if pending is not None:
+            committed = self.ledger.head()[0] > pending["after"]
+            for page in pending["pages"]:
+                staged = root / (page + STAGED_SUFFIX)
+                if committed and staged.exists():
+                    staged.replace(root / page)
+                staged.unlink(missing_ok=True)
+            for path in () if committed else pending["files"]:
+                (root / path).unlink(missing_ok=True)
+        self.workspace.pending_path.unlink(missing_ok=True)
+
+
+def read_pending(workspace: Workspace) -> Json | None:
+    """The interrupted commit, if any: the entry number that it came `after`, its `files` and its `pages`."""
+    try:
+        pending: Json = json.loads(workspace.pending_path.read_bytes())
+    except (FileNotFoundError, ValueError):
+        # A list that was cut short means that no file had been written yet.
+        return None
+    for path in pending["files"] + pending["pages"]:
+        if not path.startswith(("store/", "reports/")) or ".." in Path(path).parts:
+            raise LotwatchError(f"{workspace.pending_path} names {path!r}, which is outside the store.")
+    return pending
+
+
+def _write_durably(contents: Mapping[Path, bytes]) -> None:
+    folders = {path.parent for path in contents}
+    for folder in list(folders):
+        folders.update(parent.parent for parent in (folder, *folder.parents) if not parent.exists())
+        folder.mkdir(parents=True, exist_ok=True)
+    for path, content in contents.items():
+        with path.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+    for folder in folders if os.name == "posix" else ():
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
