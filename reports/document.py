@@ -74,3 +74,14 @@ class Section:
     findings: Sequence[Finding] = ()
     blocks: Sequence[Block] = ()
     method: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Page:
+    """A whole report. `notices` stand above everything else, and `links` are left out of print."""
+
+    title: str
+    subtitle: str
+    sections: Sequence[Section]
+    notices: Sequence[str] = ()
+    links: Sequence[Link] = ()

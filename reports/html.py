@@ -8,7 +8,7 @@ import jinja2
 from markupsafe import Markup
 
 from lotwatch.reports.charts import Chart
-from lotwatch.reports.document import Section
+from lotwatch.reports.document import Page, Section
 
 
 def _inline_svg(chart: Chart) -> Markup:
@@ -28,6 +28,7 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     environment.filters["svg"] = _inline_svg
     environment.filters["kind"] = lambda block: type(block).__name__
     return environment
@@ -37,6 +38,10 @@ def render_page(template: str, **content: Any) -> str:
     return _templates().get_template(template).render(**content)
 
 
+def page_html(page: Page) -> str:
+    return render_page("page.html", title=page.title, page=page)
+
+
 def analysis_page(title: str, sections: Sequence[Section]) -> str:
     """Sections on a page of their own, outside any workspace."""
-    return render_page("analysis.html", title=title, sections=sections)
+    return page_html(Page(title, "", sections))

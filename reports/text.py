@@ -19,7 +19,7 @@ def section_text(section: Section) -> str:
 
 
 def table_text(header: Sequence[str], rows: Sequence[Sequence[str | Link]]) -> str:
-    lines = [[_printable(cell) for cell in row] for row in ([header, *rows] if header else rows)]
+    lines = [[printable(cell) for cell in row] for row in ([header, *rows] if header else rows)]
     widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
     return "\n".join(
         "  ".join(
@@ -40,13 +40,14 @@ def _block_text(block: Block) -> Iterator[str]:
         yield f"{_wrap(block.caption)}\n{table_text(block.header, block.rows)}"
 
 
-def _printable(cell: str | Link) -> str:
+def printable(cell: str | Link) -> str:
+    """Users' text must not be able to send control codes to a terminal."""
     text = cell.text if isinstance(cell, Link) else cell
     return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
 
 
 def _wrap(text: str) -> str:
-    return textwrap.fill(text, _LINE_WIDTH)
+    return textwrap.fill(printable(text), _LINE_WIDTH)
 
 
 def _width(text: str) -> int:
