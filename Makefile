@@ -5,7 +5,7 @@ INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraint con
 .PHONY: demo test lint types peers pins
 
 demo: .venv/runtime
-	$(BIN)/lotwatch demo demo
+	$(BIN)/lotwatch demo
 
 test: .venv/dev
 	$(BIN)/pytest -n 2 --dist loadfile

@@ -1,0 +1,1 @@
+"""The example workspace's inputs, and the settings of a new workspace."""

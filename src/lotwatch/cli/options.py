@@ -39,3 +39,12 @@ confidence_option = click.option(
 
 def echo_json(value: Any) -> None:
     click.echo(readable_json(plain(value)))
+
+
+as_of_option = click.option(
+    "--as-of",
+    type=click.DateTime(["%Y-%m-%d"]),
+    callback=lambda _context, _option, moment: moment and moment.date(),
+    metavar="DATE",
+    help="Judge ages and due dates on this day (YYYY-MM-DD) instead of today.",
+)

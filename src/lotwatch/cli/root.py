@@ -2,6 +2,7 @@
 
 import importlib
 import io
+import logging
 import os
 import sys
 from pathlib import Path
@@ -11,6 +12,7 @@ import click
 
 from lotwatch import __version__
 from lotwatch.errors import LotwatchError
+from lotwatch.progress import log as progress_log
 
 
 class _LazyGroup(click.Group):
@@ -31,12 +33,24 @@ class _LazyGroup(click.Group):
         return command
 
 
+class _ProgressLines(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        click.echo(record.getMessage(), err=True)
+
+
 @click.group(
     cls=_LazyGroup,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     modules={
-        "check": "check",
+        "demo": "demo",
+        "init": "init",
         "template": "template",
+        "check": "check",
+        "ingest": "ingest",
+        "run": "run",
+        "status": "status",
+        "records": "records",
+        "report": "report",
     },
 )
 @click.option(
@@ -52,6 +66,9 @@ class _LazyGroup(click.Group):
 def lotwatch(context: click.Context, workspace: Path) -> None:
     """Lot reports and storage-life forecasts for one-shot items."""
     context.obj = workspace
+    if not progress_log.handlers:
+        progress_log.addHandler(_ProgressLines())
+        progress_log.propagate = False
 
 
 lotwatch.add_command(

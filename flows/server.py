@@ -1,0 +1,55 @@
+"""Run Prefect's server on 127.0.0.1 until standard input closes, as it does when the parent ends.
+
+Prints two lines: the port as soon as it is taken, and "ready" once requests are answered.
+"""
+
+import gc
+import os
+import signal
+import socket
+import sys
+import threading
+import time
+
+# Longer than the task run recorder's flush interval.
+_FLUSH_WAIT_S = 0.7
+
+
+def _exit_with_parent() -> None:
+    sys.stdin.read()
+    time.sleep(_FLUSH_WAIT_S)
+    # Prefect's own shutdown can hang or print tracebacks, and SQLite needs none.
+    os._exit(0)
+
+
+def _serve(port: int) -> None:
+    # Ctrl-C reaches the whole process group, but the parent needs its server until it has stopped.
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.SIG_IGN)
+    listener = socket.create_server(("127.0.0.1", port))
+    parent, sys.stdout = sys.stdout, sys.stderr
+    print(listener.getsockname()[1], file=parent, flush=True)
+    os.environ.setdefault("PREFECT_API_URL", f"http://127.0.0.1:{listener.getsockname()[1]}/api")
+
+    # Collecting while thousands of classes are being defined only slows the start.
+    gc.disable()
+    import uvicorn
+    from prefect.server.api.server import create_app
+
+    server = uvicorn.Server(uvicorn.Config(create_app(final=True), log_level="error", lifespan="on"))
+    # Away from the main thread, uvicorn leaves the signals alone.
+    running = threading.Thread(target=server.run, args=([listener],), daemon=True)
+    running.start()
+    while running.is_alive() and not server.started:
+        time.sleep(0.02)
+    gc.freeze()
+    gc.enable()
+    if server.started:
+        print("ready", file=parent, flush=True)
+    running.join()
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    _serve(int(sys.argv[1]))

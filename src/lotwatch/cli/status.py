@@ -1,0 +1,61 @@
+"""lotwatch status"""
+
+import datetime
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import click
+
+from lotwatch.cli.options import NEW_FILE, as_of_option, json_option
+from lotwatch.plain import Json, compact_json, readable_json
+
+# Past this many lots, indenting the JSON would take longer than all the rest.
+_MOST_LOTS_INDENTED = 1000
+
+
+@click.command()
+@json_option
+@click.option("--xlsx", type=NEW_FILE, help="Write the table of lots to this spreadsheet.")
+@as_of_option
+@click.pass_obj
+def status(folder: Path, as_json: bool, xlsx: Path | None, as_of: datetime.date | None) -> None:
+    """Show where every lot stands. The exit status is 1 while an item's analysis is failing."""
+    from lotwatch.pipeline.status import workspace_status
+    from lotwatch.reports.lot_table import HEADER, lot_row
+    from lotwatch.store.workspace import Workspace
+
+    found = workspace_status(Workspace.at(folder), as_of or datetime.date.today())
+    if xlsx is not None:
+        from lotwatch.reports.spreadsheets import xlsx_bytes
+
+        xlsx.write_bytes(xlsx_bytes("Lots", HEADER, [lot_row(lot) for lot in found["lots"]]))
+    if as_json:
+        click.echo((readable_json if len(found["lots"]) <= _MOST_LOTS_INDENTED else compact_json)(found))
+    else:
+        click.echo(f"Wrote {xlsx}" if xlsx else "\n".join(_lines(found)))
+    sys.exit(int(bool(found["failures"])))
+
+
+def _lines(found: Json) -> Iterator[str]:
+    from lotwatch.reports.lot_table import HEADER, lot_row
+    from lotwatch.reports.text import printable, table_text
+    from lotwatch.reports.wording import NO_VALUE, counted
+
+    lots = counted(len(found["lots"]), "lot")
+    yield f"Data version {found['data_version']}, as of {found['as_of']}: {lots}."
+    if found["lots"]:
+        shown = [index for index, name in enumerate(HEADER) if name not in ("Made", "Quantity")]
+        rows = [[str(row[index] or NO_VALUE) for index in shown] for row in map(lot_row, found["lots"])]
+        yield f"\n{table_text([HEADER[index] for index in shown], rows)}\n"
+    for lot in found["lots"]:
+        for need in lot["attention"]:
+            if need["code"] == "needs_review":
+                yield printable(f"To review: {lot['item']} lot {lot['lot']}. {need['text']}")
+    for failure in found["failures"]:
+        yield printable(f"Failed: {failure['item']}: {failure['cause']}")
+    for refused in found["refused"]:
+        yield printable(f"Refused: {refused['name']}; see {refused['note']}")
+    if found["stale_items"] or found["inbox"]:
+        items, files = counted(len(found["stale_items"]), "item"), counted(len(found["inbox"]), "file")
+        yield f"Waiting for lotwatch run: {items}, and {files} in the inbox."

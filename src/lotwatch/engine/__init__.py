@@ -1,0 +1,1 @@
+"""Getting a Prefect server to run flows on. Nothing here imports Prefect until its settings are in place."""

@@ -1,0 +1,68 @@
+"""Prefect's settings, which it reads from the environment when it is imported."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from lotwatch.store.workspace import Workspace
+
+# These machines hold sensitive data, so nothing may call out or listen beyond this machine.
+PRIVATE = {
+    "DO_NOT_TRACK": "1",
+    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
+    "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",
+    "PREFECT_SERVER_API_HOST": "127.0.0.1",
+    "PREFECT_WORKER_WEBSERVER_HOST": "127.0.0.1",
+}
+
+_TUNING = {
+    "PREFECT_SERVER_EPHEMERAL_ENABLED": "false",
+    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+    # With the defaults, a server that is stopped soon after a flow loses most of its task runs.
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "500",
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_READ_BATCH_SIZE": "500",
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "0.5",
+    # Logs still go to the server, where Prefect's UI shows them.
+    "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
+}
+
+
+@dataclass(frozen=True)
+class Server:
+    """`auth` is Prefect's user:password string."""
+
+    api_url: str
+    auth: str | None = None
+
+
+def prefect_home(workspace: Workspace) -> Path:
+    return workspace.scratch / "prefect"
+
+
+def use_server(workspace: Workspace, server: Server) -> None:
+    """Point this process, and those that it starts, at `server`. Call it before Prefect is imported."""
+    environment = prefect_environment(workspace)
+    environment["PREFECT_API_URL"] = server.api_url
+    if server.auth is not None:
+        environment["PREFECT_API_AUTH_STRING"] = server.auth
+    for name in os.environ.keys() - environment.keys():
+        del os.environ[name]
+    os.environ.update(environment)
+
+
+def prefect_environment(workspace: Workspace) -> dict[str, str]:
+    """Prefect settings from the user's shell are dropped: they may name somebody else's server."""
+    kept = {name: value for name, value in os.environ.items() if not name.upper().startswith("PREFECT_")}
+    direct = ",".join(filter(None, ["127.0.0.1", kept.get("no_proxy") or kept.get("NO_PROXY")]))
+    home = prefect_home(workspace)
+    return {
+        **kept,
+        **PRIVATE,
+        **_TUNING,
+        "NO_PROXY": direct,
+        **({"no_proxy": direct} if os.name == "posix" else {}),
+        "PREFECT_HOME": str(home),
+        "PREFECT_PROFILES_PATH": str(home / "profiles.toml"),
+        "PREFECT_API_KEY": "",
+    }

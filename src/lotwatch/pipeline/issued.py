@@ -1,0 +1,34 @@
+"""Find a report that has been issued."""
+
+import difflib
+
+from lotwatch.errors import WrongCall
+from lotwatch.reports.paths import report_path
+from lotwatch.store.ledger import Entry, Ledger
+from lotwatch.store.workspace import Workspace
+
+
+def issued_report(ledger: Ledger, item: str, lot: str | None, version: int | None = None) -> Entry:
+    """The ledger entry of a lot's report or, with no lot, an item's forecast; by default the current one."""
+    issued = list(ledger.entries("forecast" if lot is None else "report", item=item, lot=lot))
+    subject = f"Item {item!r}" if lot is None else f"Lot {lot!r} of {item!r}"
+    if not issued:
+        raise WrongCall(f"{subject} has no report. {_advice(ledger, item, lot)}")
+    if version is not None and not 1 <= version <= len(issued):
+        raise WrongCall(f"{subject} has no version {version}; the latest is {len(issued)}.")
+    return issued[-1 if version is None else version - 1]
+
+
+def stored_json(workspace: Workspace, entry: Entry) -> bytes:
+    path = report_path(str(entry.item), entry.lot, entry.body["issue"]["version"], "json")
+    return workspace.read_stored(path, entry.body["files"][path])
+
+
+def _advice(ledger: Ledger, item: str, lot: str | None) -> str:
+    lots = [str(entry.lot) for entry in ledger.latest_of_each("report", item=item)]
+    given, known = (
+        (lot, lots) if lot and lots else (item, [str(e.item) for e in ledger.latest_of_each("forecast")])
+    )
+    near = [name for name in difflib.get_close_matches(given, known, n=2) if name != given]
+    guess = f"Did you mean {near[0]!r}? " if near else ""
+    return f"{guess}lotwatch status lists the lots, and lotwatch run issues the reports that are due."

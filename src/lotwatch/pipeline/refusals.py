@@ -1,0 +1,68 @@
+"""Refused files: a copy and a note in rejected/, and an entry in the ledger."""
+
+import filecmp
+import os
+import shutil
+from pathlib import Path
+
+from lotwatch.store.ledger import Entry, Ledger
+from lotwatch.store.workspace import Workspace
+from lotwatch.store.writer import Batch, Writer
+
+_NOTE_SUFFIX = ".problems.txt"
+# Leaves room for a hash and the note's suffix within the usual limit of 255 bytes.
+_LONGEST_NAME_BYTES = 200
+
+
+def file_name(path: Path) -> str:
+    """The name as valid text: an archive from another system can leave undecodable bytes in it."""
+    return os.fsencode(path.name).decode(errors="replace")
+
+
+def refuse(writer: Writer, path: Path, sha256: str, faults: str, first_fault: str) -> str:
+    """Returns the note's path in the workspace."""
+    workspace, name = writer.workspace, file_name(path)
+    workspace.rejected.mkdir(exist_ok=True)
+    copy = workspace.rejected / name.encode()[-_LONGEST_NAME_BYTES:].decode(errors="ignore")
+    if copy.exists() and not filecmp.cmp(path, copy, shallow=False):
+        copy = copy.with_stem(f"{copy.stem}-{sha256[:8]}")
+    if not (copy.exists() and copy.samefile(path)):
+        shutil.copyfile(path, copy)
+        with copy.open("rb+") as file:
+            os.fsync(file.fileno())
+    note = copy.with_name(copy.name + _NOTE_SUFFIX)
+    note.write_text(
+        f"{name} was refused, and nothing from it was stored.\n\n{faults}\n\n"
+        "Mend the file and put it in the inbox again. To drop the matter, delete it from this folder.\n",
+        encoding="utf-8",
+    )
+    body = {
+        "name": name,
+        "sha256": sha256,
+        "kept_as": f"rejected/{copy.name}",
+        "note": f"rejected/{note.name}",
+        "first_fault": first_fault,
+    }
+    if all(entry.body != body for entry in open_refusals(workspace, writer.ledger)):
+        writer.commit(Batch().add("refusal", body))
+    return body["note"]
+
+
+def open_refusals(workspace: Workspace, ledger: Ledger) -> list[Entry]:
+    """Refusals whose file is still in rejected/, and has not come in since under the same name or bytes."""
+    waiting = {
+        entry.body["kept_as"]: entry
+        for entry in ledger.entries("refusal")
+        if (workspace.root / entry.body["kept_as"]).exists()
+    }
+    last_stored: dict[str, int] = {}
+    if waiting:
+        for entry in ledger.entries("data", after=min(entry.seq for entry in waiting.values())):
+            if entry.body["source"] is not None:
+                last_stored[entry.body["source"]["name"]] = entry.seq
+                last_stored[entry.body["source"]["sha256"]] = entry.seq
+    return [
+        entry
+        for entry in waiting.values()
+        if all(last_stored.get(entry.body[mark], 0) < entry.seq for mark in ("name", "sha256"))
+    ]

@@ -1,0 +1,37 @@
+"""Find work without loading any records, so that a run with nothing new is quick."""
+
+import datetime
+
+from lotwatch.analyses import MODEL_VERSIONS
+from lotwatch.pipeline.inbox import inbox_files
+from lotwatch.pipeline.open_store import OpenStore
+from lotwatch.pipeline.pages import pages_are_stale, summary_is_due
+from lotwatch.plain import fingerprint
+from lotwatch.store.catalogue import Catalogue
+from lotwatch.store.ledger import Ledger
+from lotwatch.store.settings_history import SettingsVersion
+
+
+def item_inputs(item: str, catalogue: Catalogue, settings: SettingsVersion) -> str:
+    """A hash of all that an item's reports depend on."""
+    files = sorted(file.path + file.sha256 for file in catalogue.files(item))
+    return fingerprint([files, settings.item_fingerprint(item), MODEL_VERSIONS])
+
+
+def stale_items(ledger: Ledger, catalogue: Catalogue, settings: SettingsVersion) -> list[str]:
+    """Items that failed, or whose inputs are not those of their last forecast and its lot reports."""
+    latest = ledger.latest_of_each("forecast", "failure")
+    assessed = {entry.item: entry.body["inputs"] for entry in latest if entry.kind == "forecast"}
+    # An item with a device file has something to report before it has any records.
+    devices = [item for item, values in settings.settings.items.items() if values.device is not None]
+    items = sorted({*catalogue.items(), *devices})
+    return [item for item in items if assessed.get(item) != item_inputs(item, catalogue, settings)]
+
+
+def has_work(store: OpenStore, as_of: datetime.date | None) -> bool:
+    return bool(
+        inbox_files(store.workspace)
+        or stale_items(store.ledger, store.catalogue, store.settings)
+        or pages_are_stale(store)
+        or (as_of is not None and summary_is_due(store, as_of))
+    )

@@ -1,0 +1,42 @@
+"""The tasks that workers run: one for each model, and one for an item's reports. None does any I/O."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from prefect import Task, task
+
+from lotwatch.analyses import MODEL_VERSIONS
+from lotwatch.errors import LotwatchError
+from lotwatch.pipeline.issuing import Order, issue_reports
+from lotwatch.pipeline.item_state import KeyedJob
+from lotwatch.store.writer import Batch
+from lotwatch.tasks.steps import UNCACHED
+
+
+class Jobs:
+    """One item's jobs for one model. Prefect would search a plain list, cell by cell, for futures."""
+
+    def __init__(self, jobs: Sequence[KeyedJob]) -> None:
+        self.all = jobs
+
+
+def run_model(item: str, work: Jobs) -> dict[str, bytes]:
+    results = {}
+    for keyed in work.all:
+        try:
+            results[keyed.key] = keyed.run()
+        except Exception as error:
+            subject = item if keyed.job.lot is None else f"lot {keyed.job.lot}"
+            raise LotwatchError(f"the {keyed.model} model failed on {subject}: {error!r}") from error
+    return results
+
+
+MODEL_TASKS: dict[str, Task[..., Any]] = {
+    model: task(run_model, name=model.replace("_", "-"), task_run_name=f"{model} {{item}}", **UNCACHED)
+    for model in MODEL_VERSIONS
+}
+
+
+@task(name="write-reports", task_run_name="reports {item}", **UNCACHED)
+def write_reports(item: str, work: Order) -> Batch:
+    return issue_reports(work)
