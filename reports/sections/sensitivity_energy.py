@@ -47,7 +47,8 @@ def energy_method(chain: Json) -> Iterator[str]:
     if chain["static"]:
         yield (
             "Static cutting energy is the area under the force–displacement curve. Mean + 3 SD describes the "
-            "specimens, and is not a confidence bound. A drop test usually reads higher, since some of its energy is "
+            "specimens, and is not a confidence bound. A drop test usually reads "
+            "higher, since some of its energy is "
             "lost in the rig."
         )
     if chain["traces"]:

@@ -7,7 +7,6 @@ from lotwatch.reports.charts import Axis, Band, Chart, Line, Mark, Points, Rule
 from lotwatch.reports.document import Figure
 from lotwatch.reports.wording import percent
 
-
 _SHARES = [(share, percent(share)) for share in (0, 0.25, 0.5, 0.75, 1)]
 
 

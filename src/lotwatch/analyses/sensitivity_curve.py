@@ -116,6 +116,8 @@ def _level(
     }
     if entry["bound"] is None or None in entry[side].values():
         entry["reason"] = "Unbounded: at this confidence a nearly flat response is not ruled out."
+        if level.method == "fieller_heterogeneous":
+            entry["reason"] = "Unbounded, once the scatter beyond chance is allowed for."
     return entry
 
 

@@ -93,6 +93,8 @@ def sample_size(reliability: float, confidence: float, failures: int, as_json: b
     from lotwatch.models.binomial import demonstration_size, lower_bound
     from lotwatch.reports.wording import counted, percent
 
+    if reliability > 1 - 1e-10:
+        raise WrongCall("--reliability is too close to 1 for any number of tests to show it.")
     trials = demonstration_size(reliability, confidence, failures)
     # A lot passes with chance c when its reliability is the lower bound at confidence 1 − c.
     needed = lower_bound(trials - failures, trials, 0.1)
