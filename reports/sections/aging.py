@@ -36,7 +36,12 @@ def study_section(study: Json) -> Section:
 
 
 def _time(study: Json, time: float | None) -> str:
-    return number(time, 3, study["age_unit"])
+    return number(None if time is None else float(f"{time:.3g}"), 3, study["age_unit"])
+
+
+def _oven_clock(study: Json) -> tuple[float, str]:
+    """A lot's life is told in years, but its ovens ran for days."""
+    return (365.25, "days") if "start_age_years" in study else (1.0, study["age_unit"])
 
 
 def _findings(study: Json, lead: str) -> Iterator[Finding]:
@@ -53,7 +58,7 @@ def _findings(study: Json, lead: str) -> Iterator[Finding]:
         yield Finding("fail", "past_limit", sentence(f"{study['reason']}."), rule)
         return
     if study["status"] == "ok":
-        text = f"the estimated life is {_time(study, study['life'])}{_since(study)}. {_bound(study)}"
+        text = f"the estimated life is {_time(study, study['life'])}. {_bound(study)}{_as_age(study)}"
         yield Finding("info", "aging_life", sentence(text), rule)
     else:
         text = f"no life is estimated, because {study['reason']}. {_bound(study)}"
@@ -62,12 +67,16 @@ def _findings(study: Json, lead: str) -> Iterator[Finding]:
         yield from (Finding("warn", code, sentence(text)) for code, text in _doubts(study))
 
 
-def _since(study: Json) -> str:
+def _as_age(study: Json) -> str:
     if "start_age_years" not in study:
         return ""
     start = study["start_age_years"]
-    age = "an unknown age" if start is None else f"age {start:.1f} years"
-    return f" from the start of the study, at {age}"
+    if start is None:
+        return " Both count from the start of the study; the lot's age is unknown."
+    reached = start + study["life_lower"]
+    return (
+        f" Both count from the start of the study, at age {start:.1f}: the bound is age {reached:.1f} years."
+    )
 
 
 def _bound(study: Json) -> str:
@@ -119,8 +128,12 @@ def _blocks(study: Json) -> Iterator[Block]:
         ]
     yield Facts(facts)
     if model:
+        factor, unit = _oven_clock(study)
         rows = [
-            [f"{oven['temperature_c']:g}", *(_time(study, oven[key]) for key in ("longest_age", "life"))]
+            [
+                f"{oven['temperature_c']:g}",
+                *(number(oven[key] and factor * oven[key], 3, unit) for key in ("longest_age", "life")),
+            ]
             for oven in study["ovens"]
         ]
         yield Table("Each oven, by the fitted model.", ["°C", "Longest ageing", "Time to the limit"], rows)
@@ -130,22 +143,24 @@ def _blocks(study: Json) -> Iterator[Block]:
 def _figure(study: Json) -> Figure:
     curves = {oven["temperature_c"]: oven["curve"] for oven in study.get("ovens", ())}
     temperatures = {batch["temperature_c"] for batch in study["batches"]}
+    factor, time_unit = _oven_clock(study)
     marks: list[Mark] = []
     for index, temperature in enumerate([*sorted(temperatures - {None}), *temperatures & {None}]):
         own = [batch for batch in study["batches"] if batch["temperature_c"] == temperature]
-        ages, means = ([batch[key] for batch in own] for key in ("age", "mean"))
+        ages, means = [factor * batch["age"] for batch in own], [batch["mean"] for batch in own]
         low, high = ([batch["mean"] + side * (batch["sd"] or 0) for batch in own] for side in (-1, 1))
         tone: Tone = "faint" if temperature is None else _TONES[index % len(_TONES)]
         label = "Unaged" if temperature is None else f"{temperature:g} °C"
         marks.append(Points(ages, means, label, tone, low, high, hollow=index >= len(_TONES)))
         if temperature in curves:
-            marks.append(Line(curves[temperature]["age"], curves[temperature]["mean"], tone=tone))
+            curve = curves[temperature]
+            marks.append(Line([factor * age for age in curve["age"]], curve["mean"], tone=tone))
     if study["threshold"] is not None:
         marks.append(Rule("y", study["threshold"], "Limit"))
     x, y = (
         Axis(f"{name}, {unit}" if unit else name)
         for name, unit in (
-            ("Ageing time", study["age_unit"]),
+            ("Ageing time", time_unit),
             (study.get("characteristic", "Value"), study["unit"]),
         )
     )

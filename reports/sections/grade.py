@@ -27,7 +27,7 @@ def lot_section(result: Json) -> Section:
     blocks: list[Block] = []
     for part in parts:
         findings.extend(_test_findings(part, result))
-        blocks.append(_visits_table(part, result["confidence"]))
+        blocks.append(_visits_table(part))
         if result["grade"] is None or part is not _governing(result):
             blocks.extend([Paragraph(_rule_text(part["rule"]))] if part["rule"] else [])
     if result["grade"] is not None and "offset_m_s" in _governing(result)["visits"][-1]:
@@ -75,7 +75,9 @@ def _test_findings(part: Json, result: Json) -> Iterator[Finding]:
     if visit["grade"] is None and result["grade"] is not None:
         yield Finding("warn", visit["status"], f"The grade leaves out the test of {test}: {visit['reason']}.")
     if visit["failures"]:
-        text = f"{visit['failures']} of {counted(visit['rounds'], 'round')} failed to function on {test}."
+        text = f"{visit['failures']} of {counted(visit['rounds'], 'round')} failed to function on {test}: "
+        text += f"reliability is at least {visit['reliability_lower']:.3f} "
+        text += f"(one-sided {percent(result['confidence'])})."
         ignored = rule is not None and rule["kind"] == "curves"
         yield Finding("warn", "function_failures", text + " The grade curves do not count them." * ignored)
     if rule and (visit["sd_m_s"] or 0) > rule["max_sd_m_s"]:
@@ -110,15 +112,13 @@ def _rule_text(rule: Json) -> str:
     )
 
 
-def _visits_table(part: Json, confidence: float) -> Table:
-    header = ["Test date", "Age, years", "Rounds", "Failed", "Reliability ≥", "Mean", "Standard error", "SD"]
+def _visits_table(part: Json) -> Table:
+    header = ["Test date", "Age, years", "Failed", "Mean", "SE", "SD", "Defective", "Grade", "Would change"]
     rows = [
         [
             visit["test_date"],
             fixed(visit["age_years"]),
-            str(visit["rounds"]),
-            str(visit["failures"]),
-            fixed(visit["reliability_lower"], 3),
+            f"{visit['failures']}/{visit['rounds']}",
             *(fixed(visit[key], 2) for key in ("mean_m_s", "standard_error_m_s", "sd_m_s")),
             chance(visit.get("defective")),
             visit["grade"] or NO_VALUE,
@@ -127,10 +127,10 @@ def _visits_table(part: Json, confidence: float) -> Table:
         for visit in part["visits"]
     ]
     caption = (
-        f"Firings{_under(part)}. Velocities are in m/s. Reliability is the exact one-sided "
-        f"{percent(confidence)} lower bound on the chance that a round functions."
+        f"Firings{_under(part)}. The mean, its standard error (SE) and the SD are in m/s. "
+        "The last column is the chance of another grade in a repeat test."
     )
-    return Table(caption, [*header, "Defective", "Grade", "Chance of another"], rows)
+    return Table(caption, header, rows)
 
 
 def _figure(part: Json) -> Figure:

@@ -221,7 +221,11 @@ def _distributions_table(result: Json) -> Table:
             [name.capitalize(), parameters, fixed(fit["log_likelihood"], 2), _reliability(fit["lower"])]
         )
     bound = f"Lower bound at {_age(result, result['weibull']['age'])}"
-    return Table("The three curves compared.", ["Curve", "Parameters", "Log-likelihood", bound], rows)
+    return Table(
+        "The three curves. A bound is widened where its curve misses wear-out.",
+        ["Curve", "Parameters", "Log-likelihood", bound],
+        rows,
+    )
 
 
 def _figure(result: Json) -> Figure:

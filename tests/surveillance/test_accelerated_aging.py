@@ -141,6 +141,8 @@ def test_units_and_row_order_do_not_matter():
         (study(days=(30,), temperatures=(50, 60, 70, 80)), {}, "one_age", None),
         (study().assign(value=1.0), {}, "no_trend", 90),
         (study().assign(value=np.random.default_rng(1).normal(1, 0.01, 39)), {}, "no_trend", 90),
+        (study(days=(300,)).query("age > 0"), {"fails": "below"}, "too_few", None),
+        (study().query("age > 0").assign(value=0.2), {}, "no_trend", None),
         (study(energy_ev=-0.3), {}, "no_acceleration", None),
         (study(), {"threshold": 2, "fails": "above"}, "trend_away_from_limit", 90),
         (study(), {"threshold": 2}, "trend_away_from_limit", None),

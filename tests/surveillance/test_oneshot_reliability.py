@@ -150,7 +150,7 @@ def test_the_cautious_bound_matches_a_general_constrained_search():
     _, ages, trials, failures = map(np.array, zip(*WEARING, strict=True))
 
     def survival(beta, age):
-        return np.exp(-np.exp(beta[0] + beta[1] * np.log(age / 20) + beta[2] * age / 20))
+        return np.exp(-np.exp(beta[0] + beta[1] * np.log(age / 20) + beta[2] * (age / 20) ** 3))
 
     def deviance(beta):
         return -2 * stats.binom.logpmf(failures, trials, 1 - survival(beta, ages)).sum()
@@ -190,6 +190,12 @@ def test_a_bad_lot_does_not_borrow_the_items_life():
     assert (bad["verdict"], bad["outlooks"][0]["life_lower_years"]) == ("not_met", None)
     assert bad["latest"]["upper"] == pytest.approx(stats.beta.ppf(0.95, 14, 7))
     assert [result["lots"][lot]["verdict"] for lot in ("4", "20")] == ["met", "undecided"]
+
+
+def test_a_refuted_lot_borrows_no_life_where_there_is_no_curve():
+    result = item_result([("good", 10, 500, 0), ("bad", 10, 10, 5)])
+    lives = [result["lots"][lot]["outlooks"][0]["life_lower_years"] for lot in ("good", "bad")]
+    assert (result["status"], lives) == ("one_age", [10, None])
 
 
 def test_stimuli_are_never_pooled():

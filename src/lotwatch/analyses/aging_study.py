@@ -12,6 +12,7 @@ from lotwatch.models.aging_fit import AgingFit
 from lotwatch.plain import Json
 
 _CURVE_POINTS = 25
+_SIDES = {"below": -1, "above": 1}
 
 
 @dataclass(frozen=True)
@@ -89,8 +90,12 @@ def _life(fit: AgingFit, batches: pd.DataFrame, question: Question) -> Json:
         return (
             {"status": f"no_{lacking.replace(' ', '_')}", "reason": reason} if fit.status == "ok" else state
         )
-    start = fit.initial if fit.paths else batches.sort_values(["age", "temperature_c"])["mean"].iloc[0]
-    side = {"below": -1, "above": 1, None: 1 if threshold > start else -1}[question.fails]
+    unaged = batches.loc[batches["age"] == 0, "mean"]
+    if not fit.paths and unaged.empty:
+        # With no starting value, only a stated side tells "clear of the limit" from "long past it".
+        return state | (_seen_to_last(batches, question, _SIDES[question.fails]) if question.fails else {})
+    start = fit.initial if fit.paths else unaged.iloc[0]
+    side = _SIDES[question.fails or ("above" if threshold > start else "below")]
     if side * (start - threshold) >= 0:
         reason = "the values are at or past the limit from the start"
         return {"status": "past_limit", "reason": reason, "life": 0.0, "life_lower": 0.0}

@@ -72,12 +72,8 @@ def run(job: Job) -> Json:
     own_tests = _tests_by_lot(tests, trend, confidence)
     for lot, temperature in temperatures.items():
         parts[lot] = part = common | _lot_part(own_tests.get(lot, []), settings, confidence)
-        if required and part["worse_than_item"]:
-            part["outlooks"] = [
-                plain(Outlook("function", "worse_than_item", "the item's curve does not apply"))
-            ]
-        elif required:
-            part["outlooks"] = [outlook_at(temperature)]
+        if required:
+            part |= _lot_outlook(part, outlook_at(temperature))
     return (
         result
         | common
@@ -157,6 +153,16 @@ def _lot_part(tests: list[Json], settings: FunctionSettings, confidence: float) 
     )
     needed = binomial.demonstration_size(required, confidence, latest["failures"])
     return part | {"latest": latest, "verdict": verdict, "trials_needed": needed}
+
+
+def _lot_outlook(part: Json, outlook: Json) -> Json:
+    """The item's outlook, unless the lot's own tests contradict it."""
+    life = outlook["life_lower_years"]
+    refuted = life and part.get("verdict") == "not_met" and life >= (part["latest"]["age"] or 0)
+    if part["worse_than_item"] or refuted:
+        withheld = Outlook("function", "worse_than_item", "the item's forecast does not apply to this lot")
+        return {"worse_than_item": True, "outlooks": [plain(withheld)]}
+    return {"outlooks": [outlook]}
 
 
 def _exceeds_expectation(tests: list[Json]) -> bool:

@@ -7,7 +7,7 @@ with sigma = 1/shape). Ea is fitted only where temperatures differ. The shape ma
 mends nothing. Bounds are by profile likelihood.
 
 A steady share of duds flattens such a curve, and hides wear-out that sets in late. So the bounds can also
-allow for a curve with a further term in t.
+allow for a curve with a further term in t³.
 """
 
 import dataclasses

@@ -1,4 +1,4 @@
-"""One family of failure curves, η = a + shape·ln t + c/kT + wear·t, and its profile likelihood.
+"""One family of failure curves, η = a + shape·ln t + c/kT + wear·t³, and its profile likelihood.
 
 Neither shape nor wear may be negative, so every curve rises with age.
 """
@@ -12,6 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotwatch.models.oneshot_likelihood import Floats, Likelihood
+
+# In simulation, lower powers missed late wear-out, and were no tighter within the ages tested.
+_WEAR_POWER = 3
 
 
 @dataclass(frozen=True)
@@ -44,8 +47,8 @@ class Surface:
     def _columns(self, points: Floats) -> Floats:
         if not self.wears_out:
             return points
-        relative_age = np.exp(np.minimum(points[..., :1] - self.points[:, 0].max(), 10))
-        return np.concatenate([points, relative_age], axis=-1)
+        wear = np.exp(_WEAR_POWER * np.minimum(points[..., :1] - self.points[:, 0].max(), 3))
+        return np.concatenate([points, wear], axis=-1)
 
     def _best(self, centre: Floats, eta: float | None) -> tuple[Floats, float]:
         """With η at `centre` as the first parameter, held where `eta` is given."""
