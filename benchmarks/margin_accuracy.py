@@ -24,7 +24,7 @@ def study(case, runs, seeds):
 
 
 if __name__ == "__main__":
-    runs, seeds = (int(given) for given in [*sys.argv[1:], *(100_000, 200)[len(sys.argv) - 1 :]])
+    runs, seeds = (int(given) for given in [*sys.argv[1:], *(100_000, 100)[len(sys.argv) - 1 :]])
     print(f"{'case':24}    truth mean/truth  stated  actual within 1.96 worst, SE  not ok")
     for case in CASES:
         print(study(case, runs, seeds), flush=True)

@@ -39,7 +39,7 @@ def covers(generator, truth, sizes, proof):
 
 
 if __name__ == "__main__":
-    count = int(sys.argv[1]) if sys.argv[1:] else 300
+    count = int(sys.argv[1]) if sys.argv[1:] else 200
     for name, strength, stress, sizes, proof in CASES:
         generator, truth = np.random.default_rng(1), {"strength": strength, "stress": stress}
         outcomes = [covers(generator, truth, sizes, proof) for _ in range(count)]

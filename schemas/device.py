@@ -125,6 +125,8 @@ class Input(SettingsTable):
             raise ValueError(f"{'; '.join(faults)} (a {self.family} input takes {ways})")
         if self.family in ("lognormal", "exponential") and self.mean is not None and self.mean <= 0:
             raise ValueError("mean must be above zero")
+        if self.rate is not None and self.rate < 1e-100:
+            raise ValueError("rate is too small")
         if self.family == "lognormal" and ((self.sigma or 0) > 10 or abs(self.mu or 0) > 100):
             raise ValueError("mu and sigma are those of the natural logarithm, and these are too large")
 

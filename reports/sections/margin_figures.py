@@ -30,7 +30,7 @@ def trace_figures(stroke: Json) -> Iterator[Figure]:
     trace, time = stroke["trace"], Axis("Time from ignition (ms)")
     pressure = Chart(time, Axis("Chamber pressure (MPa)"), [Line(trace["time_ms"], trace["pressure_mpa"])])
     yield Figure("Simulated pressure, with every input at its median.", pressure)
-    marks = [
+    marks: list[Mark] = [
         Line(trace["time_ms"], trace["travel_mm"], "Pin"),
         Rule("y", stroke["required_travel_mm"], "Required travel"),
     ]

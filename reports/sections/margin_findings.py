@@ -52,17 +52,18 @@ def _conclusion(result: Json) -> Finding:
 
 
 def _prediction_text(result: Json) -> str:
+    """Where few measurements stand behind the estimate, the bound is the number to read, and comes first."""
     p, upper = result["failure_probability"], result["failure_probability_upper"]
-    sentences = [result.get("reason"), result.get("bound_reason")]
-    if p:
-        error = f"sampling error {small(result['standard_error'], 2)}"
-        sentences.insert(
-            0, f"Predicted reliability is {reliability(p)}: failure probability {small(p)}, {error}."
-        )
+    sentences = []
     if upper and upper < 1 and result["bound_basis"] != "sampling":
         level = percent(result["confidence"])
-        sentences.append(f"Reliability is at least {reliability(upper)} (one-sided {level}).")
-    return " ".join(filter(None, sentences))
+        sentences.append(f"Predicted reliability is at least {reliability(upper)} (one-sided {level}).")
+    if p and sentences:
+        sentences.append(f"The estimate is {reliability(p)}, a failure probability of {small(p)}.")
+    elif p:
+        failure = f"failure probability {small(p)}, sampling error {small(result['standard_error'], 2)}"
+        sentences.append(f"Predicted reliability is {reliability(p)}: {failure}.")
+    return " ".join([*sentences, *(result[key] for key in ("reason", "bound_reason") if key in result)])
 
 
 def _poor_fits(result: Json) -> list[Json]:

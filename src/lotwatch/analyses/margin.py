@@ -67,7 +67,7 @@ def _analyse(
 ) -> Json:
     inputs = resolve_inputs(file, measured)
     pin_puller = file.model == "pin-puller"
-    about = {"model": file.model, "name": file.name, "requirement": file.requirement}
+    about: Json = {"model": file.model, "name": file.name, "requirement": file.requirement}
     if inputs.fault is not None:
         return dict(
             plain({"status": inputs.fault[0], "reason": inputs.fault[1], **dict.fromkeys(_HEADLINE), **about})

@@ -4,6 +4,7 @@ Both tails keep their relative precision, which a plain quantile function loses 
 """
 
 import dataclasses
+import functools
 import math
 from dataclasses import dataclass
 from typing import Literal
@@ -60,7 +61,7 @@ class Distribution:
     def mass_within_bounds(self) -> float:
         if not self.is_random:
             return float(self.low <= self.location <= self.high)
-        return float(_normal_mass(*self._bound_scores()))
+        return float(_normal_mass(*self._bound_scores))
 
     def with_mean(self, mean: float) -> "Distribution":
         """Lognormal, Weibull and gamma inputs are stretched to the new mean; the others keep their SD."""
@@ -74,7 +75,7 @@ class Distribution:
         u = np.asarray(score, dtype=float)
         if not self.is_random:
             return np.full(u.shape, self.location)
-        first, last = self._bound_scores()
+        first, last = self._bound_scores
         if first > -_REMOTE_SD or last < _REMOTE_SD:
             near = special.ndtr(-np.abs(u))
             mass = _normal_mass(first, last)
@@ -88,13 +89,14 @@ class Distribution:
         """The inverse of `value_at`; infinite outside the support."""
         if not self.is_random:
             return np.where(np.asarray(value) < self.location, -np.inf, np.inf)
-        first, last = self._bound_scores()
+        first, last = self._bound_scores
         u = np.clip(self._free_score(value), first, last)
         if first > -_REMOTE_SD or last < _REMOTE_SD:
             mass = _normal_mass(first, last)
             return _score_of_tails(_normal_mass(first, u) / mass, _normal_mass(u, last) / mass)
         return u
 
+    @functools.cached_property
     def _bound_scores(self) -> tuple[float, float]:
         if (self.low, self.high) == (-math.inf, math.inf):
             return self.low, self.high
@@ -159,8 +161,8 @@ class Distribution:
 
 def _normal_mass(first: float | Array, last: float | Array) -> Array:
     """Φ(last) − Φ(first), from whichever tail keeps the digits."""
-    upper = special.ndtr(-first) - special.ndtr(-last)
-    return np.where(np.asarray(first) > 0, upper, special.ndtr(last) - special.ndtr(first))
+    upper: Array = special.ndtr(-first) - special.ndtr(-last)
+    return np.asarray(np.where(np.asarray(first) > 0, upper, special.ndtr(last) - special.ndtr(first)))
 
 
 def _score_of_tails(below: Array, above: Array) -> Array:

@@ -5,6 +5,7 @@ A lane that finishes takes the next sample. Lanes never mix: a sample's result i
 Each work array holds one row of LANES numbers for each quantity, and the names below are the rows' offsets.
 
 The burn rate r = a·Pⁿ is carried as a state, by r' = n·r·P'/P, which spares a power in every stage.
+All compiled code is in this one file, because numba's cache does not notice changes to any other.
 """
 
 import math
@@ -61,11 +62,13 @@ _DENSE = (
 Function = TypeVar("Function", bound=Callable[..., Any])
 Quartic = tuple[float, float, float, float, float]
 # Nothing here allocates, so numba need not count references. "contract" allows fused multiply-adds only.
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "fastmath": {"contract"}}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "fastmath": {"contract"}}
 
 
 def _compiled(function: Function) -> Function:
-    return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+    """Only compiled code can call the result: leaving out the wrappers shortens the first compilation."""
+    options = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(**options)(function))
 
 
 @_compiled

@@ -66,7 +66,7 @@ def estimate_tail(
         nonlocal unfinished
         response = device.respond(scores)
         unfinished += response.unfinished_count
-        return response.failed != flipped
+        return np.not_equal(response.failed, flipped)
 
     search = RegionSearch(event, dimensions, runs, np.random.default_rng([seed, _SEARCH_STREAM]))
     mixture = search.mixture() if dimensions else None
