@@ -36,7 +36,8 @@ def lot_section(result: Json) -> Section:
 
 
 def _governing(result: Json) -> Json:
-    return next(part for part in result["conditions"] if part["condition"] == result["governing_condition"])
+    parts: list[Json] = result["conditions"]
+    return next(part for part in parts if part["condition"] == result["governing_condition"])
 
 
 def _under(part: Json) -> str:

@@ -176,7 +176,7 @@ def test_the_outlook_ends_where_the_bound_meets_the_requirement():
 
 
 def test_no_life_is_claimed_far_past_the_data():
-    flat = item_result([("a", 5, 900, 2), ("b", 10, 900, 1)])["outlook"]
+    flat = item_result([("a", 5, 900, 2), ("b", 10, 900, 1)], REQUIRED + "cautious = false")["outlook"]
     clean = item_result([("a", 5, 10, 0), ("b", 10, 20, 0), ("c", 15, 10, 0)])["outlook"]
     assert (flat["status"], flat["life_lower_years"]) == ("beyond_horizon", 15)
     # 29 clean tests show 0.9; there are 30 from age 10, and 10 from age 15.

@@ -62,7 +62,8 @@ def _latest_study(rows: pd.DataFrame) -> pd.DataFrame:
     dates = entered[aged].sort_values()
     first = dates[~(dates.diff() <= _STUDY_GAP)].iloc[-1]
     baseline = entered.between(first - _BASELINE_REACH, dates.iloc[-1] + _BASELINE_REACH)
-    return rows[(aged & (entered >= first)) | (~aged & baseline)]
+    chosen: pd.Series[bool] = (aged & (entered >= first)) | (~aged & baseline)
+    return rows[chosen]
 
 
 def _study(

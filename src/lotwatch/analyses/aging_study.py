@@ -52,7 +52,8 @@ def _model(fit: AgingFit, batches: pd.DataFrame, question: Question) -> Json:
         (None, None) if fit.status == "one_temperature" else fit.activation_energy_bounds(question.confidence)
     )
     ovens = []
-    for temperature, longest in batches.groupby("temperature_c")["age"].max().to_dict().items():
+    longest_ages = batches.groupby("temperature_c")["age"].max()
+    for temperature, longest in zip(longest_ages.index.tolist(), longest_ages.tolist(), strict=True):
         ages = longest * np.linspace(0, 1, _CURVE_POINTS) ** 2
         curve = {"age": ages, "mean": fit.mean(temperature, ages)}
         ovens.append(

@@ -54,7 +54,10 @@ def run(job: Job) -> Json:
     left_out = tests[tests["left_out"] != ""].groupby("left_out")["trials"].sum().to_dict()
     trend = None
     if fitted.empty:
-        result: Json = {"status": "no_usable_tests", "reason": "every test is " + " or ".join(left_out)}
+        result: Json = {
+            "status": "no_usable_tests",
+            "reason": "every test is " + " or ".join(map(str, left_out)),
+        }
     else:
         columns = ["age", "trials", "failures", *["temperature_c"] * settings.arrhenius]
         trend = AgeTrend(fitted[columns], settings.distribution, confidence, settings.cautious)

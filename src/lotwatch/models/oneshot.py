@@ -146,8 +146,10 @@ def fit_oneshot(
     if temperatures_c is not None and len(np.unique(np.asarray(temperatures_c)[used])) > 1:
         columns = np.column_stack([columns, coldness(temperatures_c)[used]])
     cells, cell_of = np.unique(columns, axis=0, return_inverse=True)
-    counts = np.bincount(cell_of, failed), np.bincount(cell_of, tried - failed)
-    surface = Surface(Likelihood(*counts, distribution == "lognormal"), cells, distribution == "exponential")
+    failing, working = (np.bincount(cell_of, counts).astype(float) for counts in (failed, tried - failed))
+    surface = Surface(
+        Likelihood(failing, working, distribution == "lognormal"), cells, distribution == "exponential"
+    )
     if status := _obstacle(surface):
         return OneShotFit(status, distribution)
     beta, log_likelihood = surface.maximum
