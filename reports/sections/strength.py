@@ -11,24 +11,26 @@ from lotwatch.reports.sections.strength_charts import prediction_figure, probabi
 from lotwatch.reports.wording import counted, fixed, number
 
 _FITS = (
-    "Weibull, normal and lognormal distributions are fitted by maximum likelihood, and preferred in that order "
-    "among those that pass a Kolmogorov–Smirnov test at 5%. Its p-value is simulated, because the parameters are "
-    "fitted. Bounds come from the conditional method: exact without censoring, and approximate with it."
+    "Weibull, normal and lognormal distributions are fitted by maximum likelihood, and preferred in that "
+    "order among those that pass a Kolmogorov–Smirnov test at 5%. Its p-value is simulated, because the "
+    "parameters are fitted. Bounds come from the conditional method: exact without censoring, and "
+    "approximate with it."
 )
 _BASIS = (
-    "Basis values follow CMH-17. If the batches differ, the ANOVA method is used. Otherwise it is the first of "
-    "normal, lognormal and Weibull to pass an Anderson–Darling test, and failing those a nonparametric bound. "
-    "With censored results the preferred distribution is used. Outliers are flagged and never dropped."
+    "Basis values follow CMH-17. If the batches differ, the ANOVA method is used. Otherwise it is the first "
+    "of normal, lognormal and Weibull to pass an Anderson–Darling test, and failing those a nonparametric "
+    "bound. With censored results the preferred distribution is used. Outliers are flagged and never "
+    "dropped."
 )
 _SIZE = (
-    "The weakest-link law says that the Weibull scale falls as size^(−1/shape). Bounds on a prediction cover "
-    "sampling error only: they leave out flaws that come with making a larger part."
+    "The weakest-link law says that the Weibull scale falls as size^(−1/shape). Bounds on a prediction "
+    "cover sampling error only: they leave out flaws that come with making a larger part."
 )
 _VESSELS = (
-    "A vessel that held its pressure is censored. One that failed outside the hoop plies counts as a burst for "
-    "the burst pressure, and is censored for hoop strength. Fibre stress comes from netting theory. A composite's "
-    "strength is divided by its fibre volume fraction; a strand's is taken as a fibre strength already. In the "
-    "multi-step model, plies share the load equally and all must fail."
+    "A vessel that held its pressure is censored. One that failed outside the hoop plies counts as a burst "
+    "for the burst pressure, and is censored for hoop strength. Fibre stress comes from netting theory. A "
+    "composite's strength is divided by its fibre volume fraction; a strand's is taken as a fibre strength "
+    "already. In the multi-step model, plies share the load equally and all must fail."
 )
 
 
@@ -65,6 +67,8 @@ def _pooled_blocks(conditions: list[Json]) -> Iterator[Block]:
     if not conditions or not (first := conditions[0]["pooled"]):
         return
     yield Heading("Conditions pooled")
+    if first["reason"]:
+        yield Paragraph(first["reason"])
     if first["diagnostics"]:
         yield sample.diagnostics_table("Checks before pooling (CMH-17)", first)
         rows = [
@@ -78,8 +82,6 @@ def _pooled_blocks(conditions: list[Json]) -> Iterator[Block]:
         yield Table(
             "With one standard deviation for all", ("Condition", "Results", "B-basis", "A-basis"), rows
         )
-    if first["reason"]:
-        yield Paragraph(first["reason"])
 
 
 def _lot_findings(result: Json) -> Iterator[Finding]:
@@ -91,8 +93,8 @@ def _lot_findings(result: Json) -> Iterator[Finding]:
         yield from sample.sample_findings(part)
     if burst and burst["failed_elsewhere"]:
         text = (
-            f"{counted(burst['failed_elsewhere'], 'vessel')} failed outside the hoop plies: counted in the burst "
-            "pressure, and censored for hoop strength."
+            f"{counted(burst['failed_elsewhere'], 'vessel')} failed outside the hoop plies: counted in "
+            "the burst pressure, and censored for hoop strength."
         )
         yield Finding("info", "failed_elsewhere", text)
     if result["test_span_years"]:
@@ -103,14 +105,17 @@ def _lot_findings(result: Json) -> Iterator[Finding]:
         yield Finding("warn", "strength_ages_mixed", text)
     if result["prediction"]:
         yield from size.vessel_findings(result["prediction"], result["netting"])
-    if result["size_effect"]:
+    # With borrowed coupons only, the size law is the qualification lot's finding.
+    if result["size_effect"] and result["coupons"]:
         yield from (one for one in size.size_findings(result["size_effect"], "MPa") if one.level != "info")
 
 
 def _lot_blocks(result: Json) -> Iterator[Block]:
     burst, risk = result["burst"], result["burst_risk"]
-    if result["acceptance"]:
-        yield verdicts.acceptance_table(result)
+    if judged := [test for test in result["acceptance"] if test["status"] != "is_qualification"]:
+        yield verdicts.acceptance_table(judged)
+    elif result["acceptance"]:
+        yield Paragraph("These are the qualification data against which other lots are judged.")
     if burst:
         yield Heading(burst["name"])
         if risk:

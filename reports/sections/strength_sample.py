@@ -53,7 +53,7 @@ def sample_findings(sample: Json) -> Iterator[Finding]:
     if sample["status"] != "ok":
         yield Finding("warn", f"strength_{sample['status']}", f"{name} cannot be fitted. {sample['reason']}")
         return
-    yield from basis_findings(name, sample["basis"], sample["unit"])
+    yield from basis_findings(name, sample["basis"], sample["unit"], _weibull_caveat(sample))
     if sample["preferred"] is None:
         yield Finding(
             "warn",
@@ -63,11 +63,21 @@ def sample_findings(sample: Json) -> Iterator[Finding]:
         )
 
 
-def basis_findings(name: str, basis: Json, unit: str) -> Iterator[Finding]:
+def _weibull_caveat(sample: Json) -> str:
+    """CMH-17 tries the normal first, which overstates the basis values of Weibull data that pass as normal."""
+    weibull, unit, a_basis = sample["weibull"], sample["unit"], sample["basis"]["a_basis"]
+    if sample["preferred"] != "weibull" or a_basis is None or weibull["a_basis"] > 0.99 * a_basis:
+        return ""
+    b_basis, a_basis = (number(weibull[key], unit=unit) for key in ("b_basis", "a_basis"))
+    return f" A Weibull distribution fits too, and gives {b_basis} and {a_basis}."
+
+
+def basis_findings(name: str, basis: Json, unit: str, caveat: str = "") -> Iterator[Finding]:
     failed = {check["name"] for check in basis["diagnostics"] if check["outcome"] == "failed"}
     if basis["status"] == "ok":
         b_basis, a_basis = (number(basis[key], unit=unit, missing="none") for key in ("b_basis", "a_basis"))
         text = f"{name}: B-basis {b_basis}, A-basis {a_basis}, by the {METHODS[basis['method']]} method."
+        text += caveat
         if failed & {"enough_data", "enough_batches_for_anova"}:
             text += " These are estimates: handbook values need more results or batches."
         yield Finding("info", "basis_values", text, BASIS_RULE)
@@ -97,7 +107,7 @@ def sample_blocks(sample: Json) -> Iterator[Block]:
         [_parameter_row(name, sample[key]) for key, name in DISTRIBUTIONS.items()],
     )
     yield Table(
-        f"Tests of fit (K-S simulated with seed {sample['seed']}), and what each distribution would give{unit}",
+        f"Tests of fit (K-S simulated with seed {sample['seed']}), and what each fit would give{unit}",
         ("Distribution", "K-S p", "Anderson–Darling p", "Median", "10th percentile", "B-basis", "A-basis"),
         [_test_row(name, sample[key], key == sample["preferred"]) for key, name in DISTRIBUTIONS.items()],
     )

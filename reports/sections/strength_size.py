@@ -48,11 +48,14 @@ def _predicted_size_findings(prediction: Json, effect: Json, unit: str) -> Itera
         f"At size {prediction['size']:g} the predicted Weibull scale is {scale} and the B-basis {b_basis} "
         f"({LAW_NAMES[prediction['law']].lower()})."
     )
+    free = prediction.get("free_exponent")
+    if free and free["b_basis"] < 0.99 * prediction["b_basis"]:
+        text += f" Without assuming that law, the B-basis is {number(free['b_basis'], unit=unit)}."
     yield Finding("info", "size_prediction", text, BASIS_RULE)
     if prediction["beyond_data"] > 1:
         text = (
-            f"That size is a factor of {number(prediction['beyond_data'], 2)} outside those tested. The bounds "
-            f"cover sampling error only, and not a failure of the law. {effect['reason']}"
+            f"That size is a factor of {number(prediction['beyond_data'], 2)} outside those tested. The "
+            f"bounds cover sampling error only, and not a failure of the law. {effect['reason']}"
         )
         yield Finding("warn", "size_extrapolated", text.rstrip())
 
@@ -113,8 +116,8 @@ def _size_row(row: Json, names: Sequence[Json]) -> tuple[str, ...]:
 def vessel_findings(prediction: Json, netting: Json) -> Iterator[Finding]:
     if (netting["translation_ratio_ii"] or 0) > 1:
         text = (
-            f"The helical fibres carry {number(netting['translation_ratio_ii'], 3)} times the hoop fibres' stress, "
-            "so they should fail first, and a prediction from hoop strength is too high."
+            f"The helical fibres carry {number(netting['translation_ratio_ii'], 3)} times the hoop "
+            "fibres' stress, so they should fail first, and a prediction from hoop strength is too high."
         )
         yield Finding("warn", "helical_plies_govern", text)
     if prediction["status"] != "ok":
@@ -129,7 +132,8 @@ def vessel_findings(prediction: Json, netting: Json) -> Iterator[Finding]:
         yield Finding("warn", "prediction_unconfirmed", text, rule)
         return
     size = f"{abs(row['error']):.1%}"
-    measured = f"{number(row['measured_scale'], unit='MPa')} from {counted(row['measured_failures'], 'hoop failure')}"
+    failures = counted(row["measured_failures"], "hoop failure")
+    measured = f"{number(row['measured_scale'], unit='MPa')} from {failures}"
     if row["error"] > 0:
         where = "below" if row["measured_scale"] < row["scale_lower"] else "within"
         text = (

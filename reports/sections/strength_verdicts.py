@@ -18,7 +18,8 @@ _SMALLEST_SHOWN = 1e-12
 def risk_findings(risk: Json, confidence: float) -> Iterator[Finding]:
     pressure, level = f"{risk['operating_pressure_mpa']:g} MPa", percent(confidence)
     if risk["bursts_below"]:
-        text = f"{counted(risk['bursts_below'], 'vessel')} burst at or below the operating pressure of {pressure}."
+        vessels = counted(risk["bursts_below"], "vessel")
+        text = f"{vessels} burst at or below the operating pressure of {pressure}."
         yield Finding("fail", "burst_below_operating_pressure", text)
     subject = f"The chance of bursting at or below the operating pressure of {pressure}"
     upper = _probability(risk["upper"])
@@ -30,9 +31,16 @@ def risk_findings(risk: Json, confidence: float) -> Iterator[Finding]:
         yield Finding("info", "burst_probability", f"{subject} {bound}.", rule)
         return
     source = f" ({risk['source']})" if risk["source"] else ""
-    rule = f"Limit {risk['limit']:g}{source}: met if the upper bound is within it, failed if the lower bound is not. {rule}"
+    decision = "met if the upper bound is within it, failed if the lower bound is beyond it"
+    rule = f"Limit {risk['limit']:g}{source}: {decision}. {rule}"
     if risk["verdict"] == "met":
         yield Finding("pass", "burst_probability", f"{subject} {bound}.", rule)
+        if risk["model"] in DISTRIBUTIONS and risk["models"]["weibull"]["upper"] > risk["limit"]:
+            text = (
+                f"That pass rests on the thin tail of the {risk['model']} distribution. The Weibull fit, "
+                f"which the data reject at 5%, would give {_probability(risk['models']['weibull']['upper'])}."
+            )
+            yield Finding("warn", "burst_probability_model", text)
     elif risk["verdict"] == "not_met":
         lower = _probability(max(risk["lower"], risk["models"]["count"]["lower"]))
         yield Finding(
@@ -60,10 +68,10 @@ def risk_table(risk: Json, confidence: float) -> Table:
 
 
 def acceptance_findings(result: Json) -> Iterator[Finding]:
-    lots = result["qualification_lots"]
+    lots = ", ".join(result["qualification_lots"])
     rule = (
-        f"CMH-17 test of the mean and the minimum against qualification {'lot' if len(lots) == 1 else 'lots'} "
-        f"{', '.join(lots)}; it rejects a good lot with a chance of {percent(result['acceptance_risk'])}."
+        f"CMH-17 test of the mean and the minimum against the qualification data ({lots}); "
+        f"it rejects a good lot with a chance of {percent(result['acceptance_risk'])}."
     )
     for test in result["acceptance"]:
         subject = f"The lot's {test['quantity']}"
@@ -73,8 +81,8 @@ def acceptance_findings(result: Json) -> Iterator[Finding]:
             )
         elif test["status"] == "accepted":
             text = (
-                f"{subject} passes the acceptance test, which with {counted(test['count'], 'result')} would catch "
-                f"a fall of {test['detectable_drop']:.0%} nine times in ten."
+                f"{subject} passes the acceptance test, which with {counted(test['count'], 'result')} "
+                f"would catch a fall of {test['detectable_drop']:.0%} nine times in ten."
             )
             yield Finding("pass", "acceptance", text, rule)
             if test["handbook_rejects"]:
@@ -88,7 +96,7 @@ def acceptance_findings(result: Json) -> Iterator[Finding]:
             yield Finding("warn", "acceptance", text, rule)
 
 
-def acceptance_table(result: Json) -> Table:
+def acceptance_table(tests: list[Json]) -> Table:
     keys = ("mean", "mean_limit", "minimum", "minimum_limit")
     return Table(
         "The lot's latest tests against the qualification data, in MPa",
@@ -101,7 +109,7 @@ def acceptance_table(result: Json) -> Table:
                 _qualification(test),
                 state_words(test["status"]),
             )
-            for test in result["acceptance"]
+            for test in tests
         ],
     )
 

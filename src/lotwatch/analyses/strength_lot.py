@@ -176,7 +176,7 @@ def _sized(coupons: records.Coupons) -> SizedSample | None:
 def _netting(
     cylinder: WoundCylinder, hoop: Sample | None, strands: list[Sample], pressure: float | None
 ) -> Json:
-    """Ratio I compares Weibull scales. A figure is null where what it needs is missing."""
+    """Ratio I compares Weibull scales."""
     hoop_scale = fit_weibull(hoop.values, hoop.censored).scale if hoop else math.nan
     strand_scales = (fit.scale for sample in strands if (fit := fit_weibull(sample.values)).status == "ok")
     return {
@@ -187,4 +187,5 @@ def _netting(
         "operating_helical_stress_mpa": cylinder.helical_stress(pressure or math.nan),
         "translation_ratio_i": hoop_scale / next(strand_scales, math.nan),
         "translation_ratio_ii": cylinder.translation_ratio_ii,
+        "reason": "A null figure lacks the helical thickness, the operating pressure, or a hoop or strand fit.",
     }

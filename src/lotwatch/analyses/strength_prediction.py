@@ -67,7 +67,7 @@ def vessel_prediction(
     hoop: Sample | None,
     confidence: float,
 ) -> Json:
-    """Every figure is a burst pressure in MPa. The first of `models` is the one that is plotted and judged."""
+    """Every figure is a burst pressure in MPa. The first of `models` is plotted and judged."""
     source, per_mpa = coupons[0], cylinder.hoop_stress(1.0)
     laws = [fit_size_law(*stacked([part])) for part in coupons]
     link, free = laws[0], fit_size_law(*stacked(coupons), free_exponent=True)

@@ -25,7 +25,7 @@ def table_result(
         frame["strength"].to_numpy(dtype=float),
         frame["censored"].to_numpy(dtype=bool) if "censored" in frame else np.zeros(len(frame), dtype=bool),
         [f"row {row}" for row in frame.index],
-        frame["batch"].tolist() if "batch" in frame else None,
+        frame["batch"].fillna("unnamed").tolist() if "batch" in frame else None,
     )
     result = sample_result(sample, confidence, seed) | {"size_effect": None, "mixed": None}
     if "size" in frame:
@@ -34,8 +34,8 @@ def table_result(
         result["size_effect"] = effect | {"size_unit": size_unit}
         if sizes.max() > _SAME_SIZE_RATIO * sizes.min():
             result["mixed"] = "sizes"
-    if "condition" in frame and frame["condition"].nunique() > 1:
-        result["conditions"] = _conditions(sample, frame["condition"].tolist(), seed)
+    if "condition" in frame and frame["condition"].nunique(dropna=False) > 1:
+        result["conditions"] = _conditions(sample, frame["condition"].fillna("unnamed").tolist(), seed)
         result["mixed"] = "conditions"
     if result["mixed"] and result["basis"]:
         reason = f"The table mixes {result['mixed']}, so no one basis value describes it."

@@ -1,5 +1,6 @@
 """lotwatch analyze strength"""
 
+import dataclasses
 from typing import TYPE_CHECKING
 
 import click
@@ -35,11 +36,16 @@ def strength(
         [
             Role("strength", "positive", also=("strength_mpa", "burst_pressure_mpa")),
             Role("censored", "flag", required=False),
-            Role("size", "positive", required=False, also=("volume",)),
-            Role("batch", "text", required=False),
-            Role("condition", "text", required=False),
+            Role(
+                "size", "positive", required=False, also=("volume", "gauge_length", "length"), blank_ok=True
+            ),
+            Role("batch", "text", required=False, blank_ok=True),
+            Role("condition", "text", required=False, also=("specimen_type",), blank_ok=True),
         ]
     )
+    table = dataclasses.replace(table, frame=table.frame.dropna(axis="columns", how="all"))
+    if "size" in table.frame:
+        table.refuse(table.frame["size"].isna(), "size", "has no size, though other rows do")
     if size is not None and "size" in table.frame:
         raise WrongCall(f"{table.name} has a size column, so --size does not apply")
     if predict_size is not None and size is None and "size" not in table.frame:

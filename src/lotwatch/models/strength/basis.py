@@ -1,6 +1,6 @@
 """A- and B-basis values: 95% lower confidence bounds on the strength that 99% and 90% of units exceed.
 
-The CMH-17 procedure for one condition: screen for outliers, test whether the batches agree, and then use ANOVA
+The CMH-17 procedure for one condition: screen for outliers, test whether the batches agree, and use ANOVA
 if they do not; otherwise the first of normal, lognormal and Weibull to fit; otherwise a nonparametric bound.
 """
 
@@ -28,7 +28,7 @@ BASIS_CONFIDENCE = 0.95
 _USUAL_BATCHES, _USUAL_SPECIMENS, _ANOVA_BATCHES = 3, 18, 5
 _REFUSALS = {
     "batches_differ": "The batches differ, and the ANOVA method cannot take censored results.",
-    "no_distribution_fits": "No distribution fits, and the nonparametric method cannot take censored results.",
+    "no_distribution_fits": "No distribution fits, and nonparametric bounds cannot take censored results.",
 }
 
 

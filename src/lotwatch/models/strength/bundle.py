@@ -2,7 +2,7 @@
 
 With F one element's distribution and σ the load per element, the bundle fails if, for every i, at least i
 elements are weaker than nσ/(n − i + 1). The usual alternating sum for that chance cancels to nothing by
-n = 50. Here the count of broken elements is carried from each threshold to the next, so every term is positive.
+n = 50. Here the count of broken elements is carried from threshold to threshold, so every term is positive.
 """
 
 import functools

@@ -32,7 +32,7 @@ def tolerance_factor(
 
 @dataclass(frozen=True)
 class NormalPivot:
-    """For each σ of a grid, the cumulative distribution of μ/σ at `steps` from `centres`. All standardised."""
+    """For each σ of a grid, the cumulative distribution of μ/σ at `steps` from `centres`, standardised."""
 
     sigmas: Floats
     weights: Floats

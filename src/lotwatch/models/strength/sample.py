@@ -28,9 +28,8 @@ def checked(values: ArrayLike, censored: ArrayLike | None = None) -> tuple[Float
 def failure_mask(strengths: Floats, censored: ArrayLike | None) -> Flags:
     if strengths.size and not (strengths.min() > 0 and strengths.max() < np.inf):
         place = np.argwhere(~((strengths > 0) & np.isfinite(strengths)))[0]
-        raise ValueError(
-            f"strengths must be finite and above zero, but index {place.tolist()} is {strengths[tuple(place)]}"
-        )
+        value = strengths[tuple(place)]
+        raise ValueError(f"strengths must be finite and above zero, but index {place.tolist()} is {value}")
     if censored is None:
         return np.ones(strengths.shape, dtype=bool)
     failed = ~np.asarray(censored, dtype=bool)

@@ -152,7 +152,7 @@ def _free_state(failures: Floats, log_sizes: Floats) -> str:
 def _maximise(
     strengths: Floats, failed: Flags, covariates: Floats, offset: Floats
 ) -> tuple[list[float], float, float] | None:
-    """The shape and slopes, ln scale and log-likelihood for ln H = shape·ln(x/scale) + covariates·slopes + offset.
+    """Fit ln H = shape·ln(x/scale) + covariates·slopes + offset: [shape, *slopes], ln scale, log-likelihood.
 
     With the scale profiled out the log-likelihood is concave, so Newton's method with step halving finds it.
     """
@@ -185,7 +185,7 @@ def _maximise(
 
 
 def _regression_pivot(law: SizeLaw) -> WeibullPivot:
-    """The conditional method over the shape and the exponent, sheared so that the two are nearly independent."""
+    """The conditional method over shape and exponent, on a grid sheared to make them nearly independent."""
     failed, count, unit = law.failed, int(law.failed.sum()), float(law.strengths.max())
     centre = float(np.log(law.sizes[failed]).mean())
     log_sizes, slope = np.log(law.sizes) - centre, law.exponent / law.shape

@@ -84,7 +84,7 @@ def weibull_pivot(
     sizes: Floats | None = None,
     same_shape: Sequence[tuple[Floats, Flags]] = (),
 ) -> WeibullPivot:
-    """`shape` is an estimate, to place the grid. `same_shape` holds other samples, each with its own scale."""
+    """`shape` is an estimate, to place the grid. `same_shape` holds samples that have other scales."""
     log_sizes = 0.0 if sizes is None else np.log(sizes)
 
     def evidence(

@@ -1,0 +1,125 @@
+"""How often the strength bounds cover the truth, and the tests reject it: python benchmarks/strength_coverage.py
+
+Name studies as arguments to run only those. All the data are simulated, from one seed.
+"""
+
+import sys
+
+import numpy as np
+from scipy import stats
+
+from lotwatch.models.strength import (
+    basis_values,
+    fit_lognormal,
+    fit_normal,
+    fit_size_law,
+    fit_weibull,
+    size_law_tests,
+)
+from lotwatch.models.strength.acceptance import acceptance_factors
+from lotwatch.models.strength.goodness import kolmogorov_smirnov
+from lotwatch.models.strength.weibull import cdf_upper_sharing_shape
+
+SEED = 20031
+SHAPE = 25
+FAMILIES = {
+    "weibull": (stats.weibull_min(SHAPE), fit_weibull),
+    "normal": (stats.norm(1, 0.05), fit_normal),
+    "lognormal": (stats.lognorm(0.05), fit_lognormal),
+}
+WEIBULL = FAMILIES["weibull"][0]
+
+
+def show(label, outcomes):
+    rate, count = np.mean(outcomes), len(outcomes)
+    print(f"{label:72} {rate:6.1%} ± {np.sqrt(rate * (1 - rate) / count):.1%} of {count:,}", flush=True)
+
+
+def basis(rng):
+    for name, (truth, fit) in FAMILIES.items():
+        for count in (8, 30):
+            samples, tenth = truth.rvs((10_000, count), random_state=rng), truth.ppf(0.1)
+            show(
+                f"B-basis covers: {name}, n = {count}", [fit(x).quantile_lower(0.1) <= tenth for x in samples]
+            )
+
+
+def procedure(rng):
+    for name, (truth, _) in FAMILIES.items():
+        for count in (8, 30):
+            results = [basis_values(x) for x in truth.rvs((4000, count), random_state=rng)]
+            for key, fraction in (("b_basis", 0.1), ("a_basis", 0.01)):
+                values = np.nan_to_num([getattr(result, key) for result in results])
+                show(f"CMH-17 procedure, {key} covers: {name}, n = {count}", values <= truth.ppf(fraction))
+
+
+def goodness(rng):
+    for name, (truth, fit) in FAMILIES.items():
+        for count in (8, 30):
+            samples = truth.rvs((10_000, count), random_state=rng)
+            show(
+                f"K-S rejects: {name}, n = {count}", [not kolmogorov_smirnov(fit(x)).passed for x in samples]
+            )
+
+
+def censoring(rng):
+    """A quarter of the vessels fail in the dome first, or the rig stops at the 70th percentile."""
+    for name in ("weibull", "normal"):
+        truth, fit = FAMILIES[name]
+        for count in (8, 30):
+            shape = (2000, count)
+            domes = truth.ppf(1 - rng.random(shape) ** 3)
+            for scheme, limits in (("dome", domes), ("rig limit", truth.ppf(0.7))):
+                drawn = truth.rvs(shape, random_state=rng)
+                fits = map(fit, np.minimum(drawn, limits), drawn > limits)
+                fits = [one for one in fits if one.status == "ok"]
+                label, tenth = f"{name}, n = {count}, {scheme}", truth.ppf(0.1)
+                show(f"censored B-basis covers: {label}", [one.quantile_lower(0.1) <= tenth for one in fits])
+                tests = (kolmogorov_smirnov(one, seed) for seed, one in enumerate(fits[:1000]))
+                show(f"censored K-S rejects: {label}", [not test.passed for test in tests])
+
+
+def burst(rng):
+    pressure = WEIBULL.ppf(1e-6)
+    for count in (3, 8):
+        fits = map(fit_weibull, rng.weibull(SHAPE, (4000, count)))
+        show(f"bound covers a chance of 1e-6: n = {count}", [fit.cdf_upper(pressure) >= 1e-6 for fit in fits])
+    pairs = [(fit_weibull(x[:2]), fit_weibull(1.2 * x[2:])) for x in rng.weibull(SHAPE, (4000, 10))]
+    bounds = np.array([cdf_upper_sharing_shape(*pair, pressure, 0.95) for pair in pairs])
+    show("the same, n = 2, shape shared with 8 others", bounds >= 1e-6)
+
+
+def size(rng):
+    sizes, target = np.repeat([75.0, 4000.0], 15), 418_000
+    samples = rng.weibull(SHAPE, (2000, sizes.size)) / sizes ** (1 / SHAPE)
+    tenth = WEIBULL.ppf(0.1) / target ** (1 / SHAPE)
+    covered, rejected = {"weakest link": [], "free exponent": []}, []
+    for sample in samples:
+        laws = [fit_size_law(sample, sizes, free_exponent=free) for free in (False, True)]
+        rejected.append(size_law_tests(*laws)["weakest_link"].rejected)
+        for outcomes, law in zip(covered.values(), laws, strict=True):
+            outcomes.append(law.quantile_lower(0.1, target) <= tenth)
+    for name, outcomes in covered.items():
+        show(f"predicted B-basis covers: {name}, 2 sizes of 15", outcomes)
+    show("a true weakest-link law is rejected", rejected)
+
+
+def acceptance(rng):
+    for name in ("normal", "weibull"):
+        for known in (8, 30):
+            drawn = FAMILIES[name][0].rvs((200_000, known + 5), random_state=rng)
+            mean, sd, lot = (
+                drawn[:, :known].mean(axis=1),
+                drawn[:, :known].std(axis=1, ddof=1),
+                drawn[:, known:],
+            )
+            for label, count in (("ours", known), ("handbook", None)):
+                k1, k2 = acceptance_factors(5, 0.01, count)
+                rejected = (lot.min(axis=1) < mean - k1 * sd) | (lot.mean(axis=1) < mean - k2 * sd)
+                show(f"good lot of 5 rejected: {name}, {known} to qualify, {label}", rejected)
+
+
+if __name__ == "__main__":
+    for study in (basis, procedure, goodness, censoring, burst, size, acceptance):
+        if study.__name__ in sys.argv or len(sys.argv) == 1:
+            study(np.random.default_rng(SEED))

@@ -1,0 +1,194 @@
+"""A lot's job and report section, on simulated records with the paper's parameters."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pydantic
+import pytest
+
+from lotwatch.analyses import strength
+from lotwatch.analyses.contract import ItemData
+from lotwatch.models.strength import fit_weibull
+from lotwatch.plain import canonical_json, plain
+from lotwatch.reports.document import Figure
+from lotwatch.reports.html import analysis_page
+from lotwatch.reports.sections import section_of
+from lotwatch.schemas.settings.item import ItemSettings
+
+VESSEL = {
+    "radius_mm": 127,
+    "cylinder_length_mm": 415,
+    "winding_angle_deg": 27.5,
+    "hoop_thickness_mm": 1.25,
+    "helical_thickness_mm": 1.3,
+    "fibre_volume_fraction": 0.578,
+}
+LIMIT = {"operating_pressure_mpa": 9, "max_burst_probability": 1e-3, "source": "an example"}
+BURST_SCALE_MPA = 3422.7 / 151.961
+
+
+def exactly(shape, scale, count):
+    """A sample whose fit has these parameters."""
+    even = -np.log1p(-(np.arange(count) + 0.5) / count)
+    fit = fit_weibull(even)
+    return scale * (even / fit.scale) ** (fit.shape / shape)
+
+
+def bursts(lot, pressures=None, date="2020-03-01", **columns):
+    pressures = exactly(30.8, BURST_SCALE_MPA, 8) if pressures is None else pressures
+    blank = {"censored": False, "failure_location": None, "fibre_volume_fraction": np.nan}
+    serials = [f"{date}/{number}" for number in range(len(pressures))]
+    own = {"lot": lot, "test_date": pd.Timestamp(date), "serial": serials, "burst_pressure_mpa": pressures}
+    return pd.DataFrame(own | blank | columns)
+
+
+def coupons(lot, specimen_type, strengths, sides, fraction=np.nan):
+    own = {"lot": lot, "test_date": pd.Timestamp("2020-03-01"), "specimen": range(len(strengths))}
+    own |= {"specimen_type": specimen_type, "strength_mpa": strengths, "fibre_volume_fraction": fraction}
+    return pd.DataFrame(
+        own | dict(zip(("thickness_mm", "width_mm", "length_mm"), sides, strict=True), batch=None)
+    )
+
+
+def strands(lot, **options):
+    return coupons(lot, "strand", exactly(22.8, 5284.6, 30), (0.1785, 2.1, 200), **options)
+
+
+def laminates(lot, sides=(1.06, 15, 250), fraction=0.537):
+    return coupons(lot, "laminate", exactly(25.7, 4166.3 * 0.537, 30), sides, fraction)
+
+
+def jobs_of(frames, **settings):
+    kinds = {
+        kind: [frame for frame in frames if ("serial" in frame) == (kind == "burst")]
+        for kind in strength.KINDS
+    }
+    tables = {kind: pd.concat(own, ignore_index=True) for kind, own in kinds.items() if own}
+    data = ItemData("X", ItemSettings(strength=settings or None), tables, pd.DataFrame())
+    return {job.lot: job for job in strength.jobs(data)}
+
+
+def analysed(lot, *frames, **settings):
+    """The stored result, and its findings by code."""
+    result = json.loads(canonical_json(plain(strength.run(jobs_of(frames, **settings)[lot]))))
+    return result, {finding.code: finding for finding in section_of("strength", "lot", result).findings}
+
+
+def test_the_papers_case_is_reported_as_unsafe():
+    result, findings = analysed("Q", bursts("Q"), strands("Q"), laminates("Q"), vessel=VESSEL, **LIMIT)
+    link, multi_step = result["prediction"]["models"][:2]
+    assert result["hoop"]["weibull"]["scale"] == pytest.approx(3422.7, abs=0.05)
+    assert result["coupons"][0]["weibull"]["scale"] == pytest.approx(4166.3)
+    assert link["fibre_scale_mpa"] == pytest.approx(3619.9, abs=0.05)
+    assert link["scale_lower"] < link["scale"] < link["scale_upper"]
+    assert multi_step["median"] * 151.961 == pytest.approx(3562.3, abs=0.1)
+    assert result["laminates"][1]["median"] == pytest.approx(4371.0, abs=0.05)
+    assert result["netting"]["translation_ratio_i"] == pytest.approx(3422.7 / 5284.6, rel=1e-5)
+    assert "unsafe side by 5.8%" in findings["prediction_unsafe"].text
+    assert findings["burst_probability"].level == "pass"
+    section = section_of("strength", "lot", result)
+    assert (
+        analysis_page("Q", [section]).count("<svg") == sum(isinstance(b, Figure) for b in section.blocks) == 4
+    )
+
+
+def test_fits_and_basis_values_need_no_settings():
+    result, findings = analysed("A", bursts("A"))
+    assert result["burst"]["weibull"]["shape"] == pytest.approx(30.8)
+    assert list(findings) == ["basis_values"]
+    assert "A Weibull distribution fits too" in findings["basis_values"].text
+
+
+@pytest.mark.parametrize("flagged", [False, True])
+def test_a_dome_failure_is_a_burst_but_is_censored_for_hoop_strength(flagged):
+    dome = bursts("A", [8.5], "2020-03-02", failure_location="Aft dome", censored=flagged)
+    proof = bursts("A", [8.0], "2020-03-03", censored=True)
+    result, findings = analysed("A", bursts("A", failure_location="near support"), dome, proof, **LIMIT)
+    assert (result["burst"]["censored"], result["hoop"]["censored"]) == (1, 2)
+    assert result["hoop"]["weibull"]["shape"] == pytest.approx(30.8)
+    assert findings["burst_below_operating_pressure"].level == "fail"
+    assert findings["burst_probability"].level == "fail"
+
+
+@pytest.mark.parametrize(("pressure", "level"), [(9, "pass"), (16, "warn"), (20.5, "fail")])
+def test_the_chance_of_bursting_is_met_not_shown_or_not_met(pressure, level):
+    result, findings = analysed("A", bursts("A"), **LIMIT | {"operating_pressure_mpa": pressure})
+    assert result["burst_risk"]["estimate"] == pytest.approx(
+        -np.expm1(-((pressure / BURST_SCALE_MPA) ** 30.8))
+    )
+    assert findings["burst_probability"].level == level
+
+
+def test_proof_tests_alone_give_only_a_count():
+    result, findings = analysed("A", bursts("A", [13.5] * 10, censored=True), vessel=VESSEL, **LIMIT)
+    assert result["status"] == "too_few"
+    assert result["burst_risk"]["upper"] == pytest.approx(1 - 0.05**0.1)
+    assert findings["burst_probability"].level == "warn"
+
+
+def test_the_qualification_shape_decides_only_where_the_settings_say_so():
+    frames, settings = (bursts("Q"), bursts("A", [21.5, 22.5])), LIMIT | {"qualification_lots": ["Q"]}
+    assert analysed("A", *frames, **settings)[0]["burst_risk"]["verdict"] == "not_shown"
+    assert (
+        analysed("A", *frames, **settings, shape_from_qualification=True)[0]["burst_risk"]["verdict"] == "met"
+    )
+
+
+def test_acceptance_judges_the_latest_tests_against_the_first():
+    aged = bursts("Q", [17.0, 17.5, 18.0], "2030-03-01")
+    frames = bursts("Q"), aged, bursts("A", [21.5, 22.5, 22.0])
+    result, findings = analysed("A", *frames, qualification_lots=["Q"])
+    assert (findings["acceptance"].level, result["acceptance"][0]["qualification_count"]) == ("pass", 8)
+    _, findings = analysed("Q", *frames, qualification_lots=["Q"])
+    assert findings["acceptance"].level == "fail"
+    assert "strength_ages_mixed" in findings
+    assert "acceptance" not in analysed("Q", bursts("Q"), qualification_lots=["Q"])[1]
+    assert analysed("A", *frames, qualification_lots=["absent"])[1]["acceptance"].level == "warn"
+
+
+def test_a_lot_borrows_the_qualification_coupons():
+    result, _ = analysed("A", strands("Q"), bursts("A", [22.0]), vessel=VESSEL, qualification_lots=["Q"])
+    assert result["borrowed_types"] == ["strand"]
+    assert result["prediction"]["models"][0]["measured_scale"] == pytest.approx(22.0)
+
+
+def test_the_fibre_volume_correction():
+    bare = laminates("A", (np.nan,) * 3, np.nan)
+    result, findings = analysed("A", strands("A", fraction=0.5), bare, vessel=VESSEL)
+    assert [part["weibull"]["scale"] for part in result["coupons"]] == pytest.approx([4166.3 * 0.537, 5284.6])
+    assert result["unsized_types"] == ["laminate"]
+    assert "prediction_unconfirmed" in findings
+    nominal = {"thickness_mm": 1.06, "width_mm": 15, "length_mm": 250, "fibre_volume_fraction": 0.537}
+    result, _ = analysed("A", strands("A"), bare, specimens={"laminate": nominal})
+    assert result["laminates"][0]["measured_scale"] == pytest.approx(4166.3)
+    result, _ = analysed("A", bursts("A", fibre_volume_fraction=0.6), vessel=VESSEL)
+    assert result["hoop"]["weibull"]["scale"] == pytest.approx(3422.7 * 0.578 / 0.6, rel=1e-5)
+
+
+def test_thin_helical_plies_are_a_warning():
+    assert (
+        "helical_plies_govern" in analysed("A", bursts("A"), vessel=VESSEL | {"helical_thickness_mm": 0.5})[1]
+    )
+
+
+def test_a_job_holds_only_its_own_lot_and_the_qualification_data():
+    jobs = jobs_of([bursts("B"), bursts("A"), strands("Q")], qualification_lots=["Q"])
+    assert list(jobs) == ["A", "B", "Q"]
+    assert {name: set(table["lot"]) for name, table in jobs["A"].tables.items()} == {
+        "burst": {"A"},
+        "qualification_coupon": {"Q"},
+    }
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"max_burst_probability": 0.01},
+        {"shape_from_qualification": True},
+        {"vessel": VESSEL | {"winding_angle_deg": 60}},
+    ],
+)
+def test_settings_that_make_no_sense_are_refused(settings):
+    with pytest.raises(pydantic.ValidationError):
+        ItemSettings(strength=settings)
