@@ -1,5 +1,6 @@
-"""How often the strength bounds cover the truth, and the tests reject it: python benchmarks/strength_coverage.py
+"""How often the strength bounds cover the truth, and the tests reject it.
 
+Run: python benchmarks/strength_coverage.py
 Name studies as arguments to run only those. All the data are simulated, from one seed.
 """
 
@@ -51,6 +52,18 @@ def procedure(rng):
             for key, fraction in (("b_basis", 0.1), ("a_basis", 0.01)):
                 values = np.nan_to_num([getattr(result, key) for result in results])
                 show(f"CMH-17 procedure, {key} covers: {name}, n = {count}", values <= truth.ppf(fraction))
+
+
+def lower_of_two(rng):
+    """The procedure's value or the Weibull fit's, whichever is lower."""
+    for count in (8, 30):
+        samples = rng.weibull(SHAPE, (2000, count))
+        pairs = [(basis_values(x), fit_weibull(x)) for x in samples]
+        for key, fraction in (("b_basis", 0.1), ("a_basis", 0.01)):
+            values = [np.fmin(getattr(own, key), fit.quantile_lower(fraction)) for own, fit in pairs]
+            show(
+                f"lower {key} of two covers: weibull, n = {count}", np.array(values) <= WEIBULL.ppf(fraction)
+            )
 
 
 def goodness(rng):
@@ -120,6 +133,6 @@ def acceptance(rng):
 
 
 if __name__ == "__main__":
-    for study in (basis, procedure, goodness, censoring, burst, size, acceptance):
+    for study in (basis, procedure, lower_of_two, goodness, censoring, burst, size, acceptance):
         if study.__name__ in sys.argv or len(sys.argv) == 1:
             study(np.random.default_rng(SEED))

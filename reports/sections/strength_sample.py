@@ -64,12 +64,12 @@ def sample_findings(sample: Json) -> Iterator[Finding]:
 
 
 def _weibull_caveat(sample: Json) -> str:
-    """CMH-17 tries the normal first, which overstates the basis values of Weibull data that pass as normal."""
+    """CMH-17 tries the normal first, which overstates the values of Weibull data that pass as normal."""
     weibull, unit, a_basis = sample["weibull"], sample["unit"], sample["basis"]["a_basis"]
     if sample["preferred"] != "weibull" or a_basis is None or weibull["a_basis"] > 0.99 * a_basis:
         return ""
     b_basis, a_basis = (number(weibull[key], unit=unit) for key in ("b_basis", "a_basis"))
-    return f" A Weibull distribution fits too, and gives {b_basis} and {a_basis}."
+    return f" A Weibull distribution fits too, and gives the safer values {b_basis} and {a_basis}."
 
 
 def basis_findings(name: str, basis: Json, unit: str, caveat: str = "") -> Iterator[Finding]:

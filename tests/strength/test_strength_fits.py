@@ -48,9 +48,25 @@ def test_fits_basis_values_and_anderson_darling_match_r(name, fitter):
         basis = expected["basis_weibull_tight"] if family == "weibull" else expected["basis"][family]
         assert fit.quantile_lower(0.1) == pytest.approx(basis["B"], rel=1e-6)
         assert fit.quantile_lower(0.01) == pytest.approx(basis["A"], rel=1e-6)
-        assert anderson_darling(fit).p_value == pytest.approx(
-            expected["anderson_darling_osl"][family], rel=1e-2
-        )
+        if family != "weibull":
+            osl = expected["anderson_darling_osl"][family]
+            assert anderson_darling(fit).p_value == pytest.approx(osl, rel=1e-6)
+
+
+@pytest.mark.parametrize("name", SETS)
+def test_weibull_anderson_darling_is_that_of_rs_fit(name):
+    # cmstatr's Weibull OSL is up to 7% off that at survreg's fit, so the statistic is checked there.
+    for values, expected in reference_samples(name):
+        known = {"c": expected["weibull"]["shape"], "loc": 0, "scale": expected["weibull"]["scale"]}
+        theirs = stats.goodness_of_fit(stats.weibull_min, values, known_params=known, n_mc_samples=1)
+        assert anderson_darling(fit_weibull(values)).statistic == pytest.approx(theirs.statistic, rel=1e-6)
+
+
+def test_anderson_darling_matches_the_handbook():
+    table, expected = reference_set("strength/cmh17_8_3_11_1_1")
+    fits = [fitter(table.strength[table.condition == "ETW"]) for fitter in FITTERS]
+    ours = {fit.distribution: anderson_darling(fit).p_value for fit in fits}
+    assert ours == pytest.approx(expected["published"]["ETW_anderson_darling_osl"], rel=3e-3)
 
 
 def test_censored_fits_match_scipy():

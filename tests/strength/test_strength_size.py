@@ -62,7 +62,8 @@ def alternating_sum(stress, elements, shape):
     def failing(n):
         if n == 0:
             return mpmath.mpf(1)
-        chance = -mpmath.expm1(-((mpmath.mpf(stress) * elements / n) ** shape))
+        # Beyond a hazard of 2,000 the chance is 1 to every digit, and mpmath is very slow to find that out.
+        chance = -mpmath.expm1(-min((mpmath.mpf(stress) * elements / n) ** shape, 2000))
         total, term = 0, mpmath.mpf(-1)
         for j in range(1, n + 1):
             term *= -chance * (n - j + 1) / j

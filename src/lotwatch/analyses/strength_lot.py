@@ -187,5 +187,5 @@ def _netting(
         "operating_helical_stress_mpa": cylinder.helical_stress(pressure or math.nan),
         "translation_ratio_i": hoop_scale / next(strand_scales, math.nan),
         "translation_ratio_ii": cylinder.translation_ratio_ii,
-        "reason": "A null figure lacks the helical thickness, the operating pressure, or a hoop or strand fit.",
+        "reason": "A null figure lacks the helical thickness, the operating pressure or a Weibull fit.",
     }

@@ -39,7 +39,7 @@ def table_result(
         result["mixed"] = "conditions"
     if result["mixed"] and result["basis"]:
         reason = f"The table mixes {result['mixed']}, so no one basis value describes it."
-        withheld = {"method": "", "a_basis": None, "b_basis": None, "diagnostics": [], "outliers": []}
+        withheld: Json = {"method": "", "a_basis": None, "b_basis": None, "diagnostics": [], "outliers": []}
         result["basis"] = {"status": f"mixed_{result['mixed']}", "reason": reason, **withheld}
     return result
 

@@ -109,7 +109,7 @@ def _in_order(values: Floats, failed: Flags) -> tuple[Floats, Flags]:
 
 
 def _survival(events: Flags) -> tuple[Floats, Floats]:
-    after = np.cumprod(1 - events / np.arange(events.shape[-1], 0, -1), axis=-1)
+    after = np.cumprod(1 - events / np.arange(events.shape[-1], 0, -1), axis=-1, dtype=np.float64)
     return np.concatenate([np.ones_like(after[..., :1]), after[..., :-1]], axis=-1), after
 
 

@@ -43,7 +43,8 @@ class NormalFit(StrengthFit):
     def scores(self, strength: ArrayLike) -> Floats:
         values = np.asarray(strength, dtype=float)
         with np.errstate(divide="ignore"):
-            return ((np.log(np.maximum(values, 0)) if self.logarithmic else values) - self.mu) / self.sigma
+            located: Floats = np.log(np.maximum(values, 0)) if self.logarithmic else values
+        return (located - self.mu) / self.sigma
 
     @functools.cached_property
     def _pivot(self) -> NormalBounds:
