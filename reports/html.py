@@ -14,7 +14,7 @@ from lotwatch.reports.document import Page, Section
 def _inline_svg(chart: Chart) -> Markup:
     from lotwatch.reports.drawing import chart_svg
 
-    # matplotlib has escaped the chart's text already.
+    # chart_svg has escaped the chart's text already.
     return Markup(chart_svg(chart))
 
 

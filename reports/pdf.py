@@ -45,8 +45,7 @@ def page_pdf(page: Page, issued_at: str) -> bytes:
 
 def _block(block: Block) -> Json:
     if isinstance(block, Figure):
-        svg = chart_svg(block.chart).replace("'DejaVu Sans'", "'DejaVu Sans', 'NanumGothic'")
-        return {"kind": "Figure", "caption": block.caption, "svg": svg}
+        return {"kind": "Figure", "caption": block.caption, "svg": chart_svg(block.chart)}
     return {"kind": type(block).__name__, **plain(block)}
 
 

@@ -10,7 +10,7 @@ _LINE_WIDTH = 100
 
 
 def section_text(section: Section) -> str:
-    parts = [f"{section.title}\n{'=' * _width(section.title)}"]
+    parts = [f"{section.title}\n{'=' * text_width(section.title)}"]
     for finding in section.findings:
         parts.append(_wrap(f"[{finding.level}] {finding.text} {finding.rule}"))
     for block in section.blocks:
@@ -20,10 +20,10 @@ def section_text(section: Section) -> str:
 
 def table_text(header: Sequence[str], rows: Sequence[Sequence[str | Link]]) -> str:
     lines = [[printable(cell) for cell in row] for row in ([header, *rows] if header else rows)]
-    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
+    widths = [max(map(text_width, column)) for column in zip(*lines, strict=True)]
     return "\n".join(
         "  ".join(
-            cell + " " * (width - _width(cell)) for cell, width in zip(line, widths, strict=True)
+            cell + " " * (width - text_width(cell)) for cell, width in zip(line, widths, strict=True)
         ).rstrip()
         for line in lines
     )
@@ -31,7 +31,7 @@ def table_text(header: Sequence[str], rows: Sequence[Sequence[str | Link]]) -> s
 
 def _block_text(block: Block) -> Iterator[str]:
     if isinstance(block, Heading):
-        yield f"{block.text}\n{'-' * _width(block.text)}"
+        yield f"{block.text}\n{'-' * text_width(block.text)}"
     elif isinstance(block, Paragraph):
         yield _wrap(block.text)
     elif isinstance(block, Facts):
@@ -50,7 +50,7 @@ def _wrap(text: str) -> str:
     return textwrap.fill(printable(text), _LINE_WIDTH)
 
 
-def _width(text: str) -> int:
+def text_width(text: str) -> int:
     if text.isascii():
         return len(text)
     return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in text)
