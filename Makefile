@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraint constraints.txt
 
-.PHONY: demo test lint types peers pins
+.PHONY: demo test lint types validation peers pins
 
 demo: .venv/runtime
 	$(BIN)/lotwatch demo
@@ -21,6 +21,10 @@ types: .venv/dev
 	find build/typed/lotwatch -xtype l -delete
 	ln -sf $(abspath $(filter-out %/__pycache__,$(wildcard src/lotwatch/*)) data flows reports schemas tasks) build/typed/lotwatch/
 	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy -p lotwatch
+
+validation: .venv/runtime
+	mkdir -p build
+	$(BIN)/lotwatch validation build/validation.html
 
 peers: .venv/dev
 	$(INSTALL) --editable '.[dev,peers]'

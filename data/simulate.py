@@ -23,7 +23,11 @@ CORRECTED_LOT = "09-A"
 # A file's name, and one of its rows.
 Rows = Iterator[tuple[str, dict[str, Any]]]
 
-_CHARGE_LOTS = {f"{year % 100:02d}-A": year for year in (1988, 1991, 1995, *range(1999, 2020))}
+_CHARGE_LOTS = {
+    f"{year % 100:02d}-{letter}": year
+    for letter, years in (("A", (1984, 1995, *range(2005, 2020))), ("B", range(2010, 2017)))
+    for year in years
+}
 _REFERENCE_M_S = 563.9  # paper
 _SHAPE_PER_YEAR, _RATE_PER_M_S = 0.4313, 2.5196  # paper
 _TITLE = "Simulated data, written by lotwatch.data.simulate. These are not test results."

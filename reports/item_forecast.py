@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from lotwatch.plain import Json
 from lotwatch.reports import frame
 from lotwatch.reports.charts import Axis, Chart, Line, Mark, Points, Tone
-from lotwatch.reports.conclusion import VERDICT_WORDS, conclusion_of
+from lotwatch.reports.conclusion import VERDICT_WORDS, verdict_of
 from lotwatch.reports.document import Block, Figure, Finding, Link, Page, Section, Table
 from lotwatch.reports.paths import history_path, report_path
-from lotwatch.reports.wording import NO_VALUE, fixed
+from lotwatch.reports.wording import NO_VALUE, fixed, month
 
 _NO_AGEING = Finding(
     "info",
@@ -49,19 +49,21 @@ def _lots(report: Json) -> Iterator[Section]:
     for lot in sorted(report["lots"], key=lambda lot: (lot["life"] or {}).get("until") or "9999"):
         life = lot["life"] or {}
         target = report_path(report["item"], lot["lot"], lot["report_version"], "html")
-        verdict = VERDICT_WORDS[conclusion_of(lot, report["as_of"])["verdict"]]
+        verdict = VERDICT_WORDS[verdict_of(lot, report["as_of"])]
         cells = (
             lot["manufactured"],
             lot["grade"],
             verdict,
-            *map(life.get, ("until", "characteristic", "retest_by")),
+            month(life.get("until")),
+            life.get("characteristic"),
+            month(life.get("retest_by")),
         )
         rows.append([frame.link_to(report, lot["lot"], target), *(cell or NO_VALUE for cell in cells)])
     caption = (
         "Shortest life first, as this forecast has them. A lot's report is reissued only when its life "
         "moves by more than the set amount, so its dates may differ a little."
     )
-    header = ("Lot", "Made", "Grade", "Standing", "Assured until", "Governed by", "Retest by")
+    header = ("Lot", "Made", "Grade", "Standing", "Life until", "Governed by", "Retest by")
     if rows:
         yield Section("Lots", blocks=[Table(caption, header, rows)])
 

@@ -7,11 +7,11 @@ from lotwatch.plain import Json
 from lotwatch.reports import frame
 from lotwatch.reports.document import Facts, Finding, Level, Page, Section, Table
 from lotwatch.reports.paths import history_path, lot_anchor, report_path
-from lotwatch.reports.wording import fixed
+from lotwatch.reports.wording import fixed, month
 
 _LEVELS: dict[str, Level] = {"fails": "fail", "meets": "pass"}
 _RULE = (
-    "A lot fails if any requirement below fails. Its assured life is the shortest lower bound among its "
+    "A lot fails if any requirement below fails. Its storage life is the shortest lower bound among its "
     "characteristics. This report informs a decision; it does not make one."
 )
 
@@ -32,8 +32,7 @@ def lot_page(report: Json) -> Page:
             frame.link_to(report, "Versions and decisions", history_path(item), lot_anchor(lot)),
         ],
         sections=[
-            Section("Conclusion", [verdict], [Facts(list(_key_facts(report)))]),
-            *([Section("Requirements and results", results)] if results else []),
+            Section("Conclusion", [verdict, *results], [Facts(list(_key_facts(report)))]),
             *frame.warnings_section(report),
             *frame.evidence_only(evidence),
             *frame.method_section(evidence),
@@ -47,13 +46,14 @@ def _key_facts(report: Json) -> Iterator[tuple[str, str]]:
     if report["grade"]:
         yield "Functional grade", report["grade"]
     if life and life["characteristic"]:
-        until = f"until {life['until']}, " if life["until"] else ""
-        yield "Assured life", f"{until}at age {fixed(life['lower_years'], 1, 'years')}: {life['basis']}"
+        until = f"until {month(life['until'])}, " if life["until"] else ""
+        yield "Storage life", f"{until}at age {fixed(life['lower_years'], 1, 'years')}: {life['basis']}"
         yield "Governed by", life["characteristic"]
     if life and life["untold"]:
         yield "No life can be given for", ", ".join(life["untold"])
     if life and life["retest_by"]:
-        yield "Retest by", life["retest_by"] + (" (overdue)" if life["retest_by"] < report["as_of"] else "")
+        overdue = " (overdue)" if life["retest_by"] < report["as_of"] else ""
+        yield "Retest by", f"{month(life['retest_by'])}{overdue}"
     made = facts["manufactured"]
     if made is None:
         yield "Made", "not known"

@@ -4,13 +4,14 @@ from typing import Any
 
 from lotwatch.plain import Json
 from lotwatch.reports.conclusion import VERDICT_WORDS
+from lotwatch.reports.wording import month
 
 # In order of urgency.
 ATTENTION_WORDS = {
     "failed": "Failed",
     "downgraded": "Downgraded",
     "needs_review": "Decision to review",
-    "end_of_life": "Near or past end of life",
+    "end_of_life": "End of life",
     "ages_fast": "Ages fast",
     "retest_overdue": "Retest overdue",
 }
@@ -22,7 +23,7 @@ HEADER = (
     "Quantity",
     "Grade",
     "Standing",
-    "Assured until",
+    "Life until",
     "Retest by",
     "Decision",
     "Attention",
@@ -41,8 +42,8 @@ def lot_row(lot: Json) -> list[Any]:
         lot["quantity"],
         lot["grade"],
         VERDICT_WORDS.get(lot["verdict"], "No report yet"),
-        life.get("until"),
-        life.get("retest_by"),
+        month(life.get("until")),
+        month(life.get("retest_by")),
         decision and decision["outcome"] + (" (review)" if decision["state"] == "needs_review" else ""),
         ", ".join(words for code, words in ATTENTION_WORDS.items() if code in codes) if codes else None,
         lot["report"] and ("simulated" if lot["simulated"] else "measured"),

@@ -39,6 +39,11 @@ def chance(probability: float | None) -> str:
     return f"{100 * probability:.{0 if 0.1 <= probability <= 0.9 else 1}f}%"
 
 
+def month(date: str | None) -> str | None:
+    """A forecast date, which is not known to the day."""
+    return date and date[: len("YYYY-MM")]
+
+
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 

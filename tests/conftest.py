@@ -1,6 +1,7 @@
 import os
 
 import pytest
+from filelock import FileLock
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -16,3 +17,18 @@ def prefect_api_url(tmp_path_factory):
     with own_server(home, 0, None, settings) as server:
         server.wait_until_ready()
         yield server.address.api_url
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The workspace of one real `lotwatch demo`, shared by all test processes. Copy it to change it."""
+    from command_line import lotwatch_process
+
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    with FileLock(shared / "demo.lock"):
+        if not (shared / "demo.txt").exists():
+            done = lotwatch_process("demo", shared / "demo", timeout=900)
+            assert done.status == 0, done.err
+            (shared / "demo.txt").write_text(done.err + done.out, encoding="utf-8")
+    return shared / "demo"

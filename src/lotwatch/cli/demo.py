@@ -11,8 +11,8 @@ import click
 @click.pass_obj
 def demo(workspace_folder: Path, folder: Path | None) -> None:
     """Make an example workspace and run the pipeline on it."""
+    from lotwatch.demo import demo_workspace, tell_story
     from lotwatch.engine.session import session
-    from lotwatch.pipeline.demo import demo_workspace, tell_story
     from lotwatch.pipeline.status import workspace_status
     from lotwatch.reports.lot_table import ATTENTION_WORDS
     from lotwatch.reports.paths import STOCKPILE_PAGE

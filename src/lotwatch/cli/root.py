@@ -48,9 +48,11 @@ class _ProgressLines(logging.Handler):
         "check": "check",
         "ingest": "ingest",
         "run": "run",
+        "serve": "serve",
         "status": "status",
         "records": "records",
         "report": "report",
+        "validation": "validation",
     },
 )
 @click.option(

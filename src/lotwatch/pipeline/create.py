@@ -9,6 +9,7 @@ from lotwatch.errors import WrongCall
 from lotwatch.pipeline.open_store import open_store
 from lotwatch.settings_file import SETTINGS_NAME
 from lotwatch.store.ledger import FORMAT_VERSION, Draft, Ledger
+from lotwatch.store.seal import write_seal
 from lotwatch.store.workspace import Workspace
 from lotwatch.store.writer import locked
 
@@ -27,5 +28,7 @@ def create_workspace(folder: Path) -> Workspace:
             settings_path.write_bytes((resources.files("lotwatch.data") / "new_workspace.toml").read_bytes())
         origin = {"format": FORMAT_VERSION, "workspace": str(uuid.uuid4()), "lotwatch": __version__}
         Ledger.create(workspace.ledger_path, Draft("created", origin))
+        with Ledger(workspace.ledger_path) as ledger:
+            write_seal(workspace, ledger)
     with open_store(workspace):
         return workspace

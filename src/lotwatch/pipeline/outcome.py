@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from lotwatch.errors import LotwatchError
+
 
 @dataclass(frozen=True)
 class Intake:
@@ -44,3 +46,14 @@ class RunOutcome:
         return any(file.outcome == "refused" for file in self.files) or any(
             item.failure for item in self.items
         )
+
+
+class ItemsFailed(LotwatchError):
+    """Ends a flow in which an item failed, once all else is done, so that Prefect shows the run as failed."""
+
+    def __init__(self, outcome: RunOutcome) -> None:
+        super().__init__(outcome)
+        self.outcome = outcome
+
+    def __str__(self) -> str:
+        return "could not analyse " + ", ".join(item.item for item in self.outcome.items if item.failure)

@@ -2,6 +2,7 @@
 
 import datetime
 
+from lotwatch.pipeline.alerts import add_alerts
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.refusals import open_refusals
 from lotwatch.pipeline.standing import standing
@@ -10,7 +11,7 @@ from lotwatch.reports.paths import STOCKPILE_PAGE, history_path, summary_path
 from lotwatch.store.ledger import Entry, utc_now
 from lotwatch.store.writer import Batch
 
-_SHOWN_KINDS = ("report", "forecast", "decision", "failure")
+_SHOWN_KINDS = ("report", "forecast", "decision", "failure", "verification")
 
 
 def pages_are_stale(store: OpenStore) -> bool:
@@ -57,8 +58,17 @@ def refresh_pages(store: OpenStore, as_of: datetime.date, dated: bool = False) -
     for item in _items_with_news(store):
         events = [_event(entry) for entry in ledger.entries("report", "forecast", "decision", item=item)]
         pages[history_path(item)] = history_page(item, events).encode()
+    add_alerts(store, _standing_today(store, stock, as_of), batch)
     store.writer.commit(batch.add("pages", {"basis": basis, "as_of": as_of.isoformat()}, pages=pages))
     return path
+
+
+def _standing_today(store: OpenStore, stock: Json, as_of: datetime.date) -> Json:
+    """A look ahead or back must raise no alarm. The schedule's time zone can be a day off the machine's."""
+    today = datetime.date.today()
+    if abs((as_of - today).days) <= 1:
+        return stock
+    return standing(store.workspace, store.ledger, store.catalogue, store.settings.settings.reports, today)
 
 
 def _basis(store: OpenStore) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from lotwatch.analyses.contract import DAYS_PER_YEAR
 from lotwatch.plain import Json, fingerprint
+from lotwatch.reports.wording import state_words
 from lotwatch.schemas.settings.workspace import ReportSettings
 
 # Warnings that other lots' data can raise, and that a board must not miss.
@@ -91,9 +92,8 @@ def method_changes(old: Mapping[str, int], new: Mapping[str, int]) -> list[str]:
 def _effects(old: Json, new: Json, rules: ReportSettings, as_of: str) -> Iterator[str]:
     if old["grade"] != new["grade"]:
         yield f"The grade went from {old['grade'] or 'none'} to {new['grade'] or 'none'}."
-    for these, those, lead in ((new, old, "New finding"), (old, new, "No longer found")):
-        codes = {flag["code"] for flag in those["flags"]}
-        yield from (f"{lead}: {flag['text']}" for flag in these["flags"] if flag["code"] not in codes)
+    for these, those, lead in ((new, old, "Newly flagged"), (old, new, "No longer flagged")):
+        yield from (f"{lead}: {state_words(code)}." for code in sorted(_codes(these) - _codes(those)))
     before, after = ((summary["life"] or {}).get("lower_years") for summary in (old, new))
     if before is None or after is None:
         if before != after:
@@ -104,6 +104,10 @@ def _effects(old: Json, new: Json, rules: ReportSettings, as_of: str) -> Iterato
             )
     elif _has_moved(before, after, _age_years(new["manufactured"], as_of), rules):
         yield f"The bound on storage life moved from {before:.1f} to {after:.1f} years."
+
+
+def _codes(summary: Json) -> set[str]:
+    return {flag["code"] for flag in summary["flags"]}
 
 
 def _has_moved(before_years: float, after_years: float, age_years: float, rules: ReportSettings) -> bool:

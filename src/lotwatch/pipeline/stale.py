@@ -3,6 +3,7 @@
 import datetime
 
 from lotwatch.analyses import MODEL_VERSIONS
+from lotwatch.pipeline.alerts import has_undelivered
 from lotwatch.pipeline.inbox import inbox_files
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.pages import pages_are_stale, summary_is_due
@@ -29,9 +30,11 @@ def stale_items(ledger: Ledger, catalogue: Catalogue, settings: SettingsVersion)
 
 
 def has_work(store: OpenStore, as_of: datetime.date | None) -> bool:
-    return bool(
-        inbox_files(store.workspace)
-        or stale_items(store.ledger, store.catalogue, store.settings)
-        or pages_are_stale(store)
-        or (as_of is not None and summary_is_due(store, as_of))
-    )
+    summarise = as_of is not None and summary_is_due(store, as_of)
+    return bool(summarise or inbox_files(store.workspace) or is_behind(store))
+
+
+def is_behind(store: OpenStore) -> bool:
+    """Whether reports, pages or alerts lag what is stored."""
+    stale = stale_items(store.ledger, store.catalogue, store.settings)
+    return bool(stale or pages_are_stale(store) or has_undelivered(store))

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from lotwatch.pipeline.refusals import open_refusals
 from lotwatch.plain import Json
-from lotwatch.reports.conclusion import conclusion_of
+from lotwatch.reports.conclusion import verdict_of
 from lotwatch.reports.paths import report_path
+from lotwatch.reports.wording import month
 from lotwatch.schemas.settings.workspace import ReportSettings
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.ledger import Entry, Ledger
@@ -37,12 +38,13 @@ def standing(
             "item": item,
             "lot": lot,
             **{name: summary[name] for name in _UNREPORTED if name != "flags"},
-            "verdict": conclusion_of(summary, today)["verdict"] if report else None,
+            "verdict": verdict_of(summary, today) if report else None,
             "report": report and _issued(item, lot, report),
             "decision": report and decided and _decision(ledger, decided, report),
         }
         lots.append({**row, "attention": list(_attention(row, report, today, horizon)) if report else []})
     outcomes = list(ledger.latest_of_each("forecast", "failure"))
+    verified = ledger.latest("verification")
     return {
         "as_of": today,
         "data_version": catalogue.version,
@@ -52,6 +54,7 @@ def standing(
             for entry in sorted(ledger.latest_of_each("forecast"), key=lambda entry: str(entry.item))
         ],
         "failures": [{"item": e.item, "cause": e.body["cause"]} for e in outcomes if e.kind == "failure"],
+        "damage": verified and verified.body["damage"],
         "refused": [
             {name: entry.body[name] for name in ("name", "note", "first_fault")}
             for entry in open_refusals(workspace, ledger)
@@ -99,7 +102,7 @@ def _attention(row: Json, report: Json, today: str, horizon: str) -> Iterator[Js
         yield {"code": "downgraded", "text": f"The grade fell from {downgrade['from']} to {row['grade']}."}
     if life.get("until") and life["until"] <= horizon:
         tense = "ended" if life["until"] < today else "ends"
-        text = f"Its assured life {tense} on {life['until']} ({life['characteristic']})."
+        text = f"The life that the data support {tense} in {month(life['until'])}: {life['characteristic']}."
         yield {"code": "end_of_life", "text": text}
     if life.get("retest_by") and life["retest_by"] < today:
-        yield {"code": "retest_overdue", "text": f"It was due for a retest by {life['retest_by']}."}
+        yield {"code": "retest_overdue", "text": f"It was due for a retest by {month(life['retest_by'])}."}

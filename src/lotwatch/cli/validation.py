@@ -1,0 +1,38 @@
+"""lotwatch validation"""
+
+import os
+import sys
+from pathlib import Path
+from urllib.parse import quote
+
+import click
+
+from lotwatch.cli.options import NEW_FILE, echo_json, json_option
+
+
+@click.command()
+@click.argument("page", type=NEW_FILE, default="validation.html")
+@json_option
+def validation(page: Path, as_json: bool) -> None:
+    """Recompute the four papers' figures, and write them to PAGE. Fails on any mismatch."""
+    from lotwatch.reports.html import page_html
+    from lotwatch.validation.page import recompute_papers, validation_json, validation_page, verdict
+
+    papers = recompute_papers()
+    page.write_text(page_html(validation_page(papers, _methods_href(page))), encoding="utf-8")
+    if as_json:
+        echo_json(validation_json(papers))
+    else:
+        for paper in papers:
+            for figure in paper.mismatches:
+                click.echo(f"{paper.title}: {figure.quantity} is {figure.ours!r}, not {figure.expected!r}")
+        click.echo(f"{verdict(papers).text} See {page}")
+    sys.exit(int(any(paper.mismatches for paper in papers)))
+
+
+def _methods_href(page: Path) -> str | None:
+    """The manual is there only in a checkout."""
+    methods = Path(__file__).resolve().parents[3] / "docs" / "methods"
+    if not methods.is_dir() or methods.drive != page.resolve().drive:
+        return None
+    return quote(Path(os.path.relpath(methods, page.resolve().parent)).as_posix())
