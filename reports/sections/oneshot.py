@@ -115,7 +115,7 @@ def _lot_finding(part: Json) -> Finding:
         "met": ("pass", "The requirement is met."),
         "not_met": ("fail", f"It is at most {test['upper']:.4f}: the requirement is not met."),
         "undecided": (
-            "warn" if test["failures"] else "info",
+            "warn" if 1 - test["failures"] / test["trials"] < part["required_reliability"] else "info",
             f"This test alone neither shows nor refutes the requirement; showing it takes "
             f"{counted(part['trials_needed'], 'unit')} with no further failure.",
         ),

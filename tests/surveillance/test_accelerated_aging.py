@@ -183,7 +183,7 @@ def test_a_lots_life_counts_from_manufacture_at_its_own_temperature():
     assert 10 < outlook["retest_age_years"] < outlook["life_lower_years"] < outlook["life_median_years"]
     chance = np.interp(outlook["life_lower_years"], outlook["ages_years"], outlook["past_limit"])
     assert chance == pytest.approx(0.05, abs=0.005)
-    assert "<svg" in analysis_page("1", [section_of("aging", "lot", result)])
+    assert "<figure" in analysis_page("1", [section_of("aging", "lot", result)])
 
 
 def test_only_the_latest_study_is_used():

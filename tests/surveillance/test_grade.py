@@ -102,7 +102,7 @@ def test_the_worst_latest_test_of_any_condition_governs():
     )
     assert (result["grade"], result["governing_condition"]) == ("B", "zone 5")
     assert "zone 3" in findings["no_limits"].text
-    assert analysis_page("lot", [section_of("grade", "lot", result)]).count("<svg") == 1
+    assert analysis_page("lot", [section_of("grade", "lot", result)]).count("<figure") == 1
 
 
 @pytest.mark.parametrize(("mean", "expected"), [(562.9, "A"), (564.9, "A"), (561.9, "D"), (570, "D")])

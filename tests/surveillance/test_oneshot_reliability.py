@@ -172,7 +172,7 @@ def test_the_outlook_ends_where_the_bound_meets_the_requirement():
     assert fit.reliability(outlook["life_median_years"]) == pytest.approx(0.9)
     assert np.interp(life, outlook["ages_years"], outlook["past_limit"]) == pytest.approx(0.05, abs=1e-3)
     assert len(outlook["ages_years"]) <= 25
-    assert "<svg" in analysis_page("X", [section_of("oneshot", "item", result)])
+    assert "<figure" in analysis_page("X", [section_of("oneshot", "item", result)])
 
 
 def test_no_life_is_claimed_far_past_the_data():
