@@ -22,21 +22,35 @@ def _exit_with_parent() -> None:
     os._exit(0)
 
 
+def _headers(port: int) -> list[tuple[str, str]]:
+    """The browser then lets Prefect's UI load from, and send to, this server alone."""
+    own = f"'self' http://127.0.0.1:{port} ws://127.0.0.1:{port}"
+    policy = f"default-src {own} 'unsafe-inline' 'unsafe-eval' data: blob:; frame-ancestors 'none'"
+    return [("Content-Security-Policy", policy)]
+
+
 def _serve(port: int) -> None:
     # Ctrl-C reaches the whole process group, but the parent needs its server until it has stopped.
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.SIG_IGN)
-    listener = socket.create_server(("127.0.0.1", port))
+    try:
+        listener = socket.create_server(("127.0.0.1", port))
+    except OSError:
+        listener = socket.create_server(("127.0.0.1", 0))
+    port = listener.getsockname()[1]
     parent, sys.stdout = sys.stdout, sys.stderr
-    print(listener.getsockname()[1], file=parent, flush=True)
-    os.environ.setdefault("PREFECT_API_URL", f"http://127.0.0.1:{listener.getsockname()[1]}/api")
+    print(port, file=parent, flush=True)
+    origin = f"http://127.0.0.1:{port}"
+    os.environ["PREFECT_API_URL"] = f"{origin}/api"
+    os.environ["PREFECT_SERVER_CORS_ALLOWED_ORIGINS"] = f"{origin},http://localhost:{port}"
 
     # Collecting while thousands of classes are being defined only slows the start.
     gc.disable()
     import uvicorn
     from prefect.server.api.server import create_app
 
-    server = uvicorn.Server(uvicorn.Config(create_app(final=True), log_level="error", lifespan="on"))
+    app = create_app(final=True)
+    server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on", headers=_headers(port)))
     # Away from the main thread, uvicorn leaves the signals alone.
     running = threading.Thread(target=server.run, args=([listener],), daemon=True)
     running.start()

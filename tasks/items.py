@@ -12,7 +12,7 @@ from lotwatch.progress import progress
 from lotwatch.reports.wording import counted
 from lotwatch.store.writer import CannotWrite
 from lotwatch.tasks.models import MODEL_TASKS, Jobs, write_reports
-from lotwatch.tasks.workers import Workers
+from lotwatch.tasks.workers import Workers, WorkersLost
 
 Steps = Iterator[None]
 
@@ -26,7 +26,7 @@ def item_steps(
     def steps(item: str) -> Steps:
         try:
             outcome = yield from _assess(store, workers, item, occasion)
-        except CannotWrite:
+        except (CannotWrite, WorkersLost):
             raise
         except Exception as error:
             # One item's failure must not stop the others.

@@ -1,5 +1,6 @@
 """The tasks that workers run: one for each model, and one for an item's reports. None does any I/O."""
 
+import threading
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,6 +12,9 @@ from lotwatch.pipeline.issuing import Order, issue_reports
 from lotwatch.pipeline.item_state import KeyedJob
 from lotwatch.store.writer import Batch
 from lotwatch.tasks.steps import UNCACHED
+
+# A Dask worker may have several threads, but matplotlib's settings and Numba's thread pool are shared.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 class Jobs:
@@ -24,7 +28,8 @@ def run_model(item: str, work: Jobs) -> dict[str, bytes]:
     results = {}
     for keyed in work.all:
         try:
-            results[keyed.key] = keyed.run()
+            with _ONE_AT_A_TIME:
+                results[keyed.key] = keyed.run()
         except Exception as error:
             subject = item if keyed.job.lot is None else f"lot {keyed.job.lot}"
             raise LotwatchError(f"the {keyed.model} model failed on {subject}: {error!r}") from error
@@ -37,6 +42,10 @@ MODEL_TASKS: dict[str, Task[..., Any]] = {
 }
 
 
-@task(name="write-reports", task_run_name="reports {item}", **UNCACHED)
-def write_reports(item: str, work: Order) -> Batch:
-    return issue_reports(work)
+def render_reports(item: str, work: Order) -> Batch:
+    with _ONE_AT_A_TIME:
+        return issue_reports(work)
+
+
+# Not a decorator: the function keeps its own name, so workers import it instead of being sent a copy.
+write_reports = task(render_reports, name="write-reports", task_run_name="reports {item}", **UNCACHED)

@@ -1,10 +1,9 @@
 """Where tasks run: in this process, in a pool of local processes, or on a Dask cluster."""
 
 import contextlib
-import multiprocessing
 import os
 import signal
-import threading
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from typing import Any
@@ -15,13 +14,20 @@ from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner
 from lotwatch.errors import LotwatchError
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.progress import progress
+from lotwatch.tasks.children import end_with_parent, kill_children
 
 # A worker takes seconds to start, so fewer lots than this are quicker without any.
 _LOTS_WORTH_A_POOL = 100
 _MOST_DEFAULT_WORKERS = 8
 _TRIES = 3
+# Enough that no worker idles while the oldest item is waited for; few enough to bound memory.
+ITEMS_PER_WORKER = 3
 
 Pending = Callable[[], Any]
+
+
+class WorkersLost(LotwatchError):
+    """No item is to blame, so the run stops and records no failure."""
 
 
 class Workers:
@@ -37,16 +43,16 @@ class Workers:
 
 
 class _Pool(Workers):
-    def __init__(self, start: Callable[[], TaskRunner[Any]], size: int) -> None:
-        # Enough that no worker idles while the oldest item is waited for; few enough to bound memory.
-        self.items_in_flight = 3 * size
-        self._start = start
+    def __init__(self, size: int) -> None:
+        self.items_in_flight = ITEMS_PER_WORKER * size
+        self._size = size
         self._stack = contextlib.ExitStack()
-        self._runner = self._stack.enter_context(start())
+        self._runner = self._start()
 
     def submit(self, task: Task[..., Any], item: str, work: object) -> Pending:
         def send() -> tuple[TaskRunner[Any], Any]:
-            return self._runner, self._runner.submit(task, {"item": item, "work": work})
+            with _interrupt_held():
+                return self._runner, self._runner.submit(task, {"item": item, "work": work})
 
         def result(tries_left: int, runner: TaskRunner[Any], future: Any) -> Any:
             try:
@@ -54,7 +60,9 @@ class _Pool(Workers):
             except BrokenExecutor:
                 # One dead worker breaks the whole pool. Tasks are pure, so they are simply run again.
                 if runner is self._runner:
-                    self._restart()
+                    progress("A worker died; starting another")
+                    self._stack.close()
+                    self._runner = self._start()
                 if not tries_left:
                     raise LotwatchError(f"the process that ran {task.name} died {_TRIES} times") from None
                 return result(tries_left - 1, *send())
@@ -63,12 +71,13 @@ class _Pool(Workers):
         return lambda: result(_TRIES - 1, *sent)
 
     def close(self) -> None:
+        if sys.exc_info()[1] is not None:
+            # The pool would wait for work whose results nobody wants.
+            kill_children()
         self._stack.close()
 
-    def _restart(self) -> None:
-        progress("A worker died; starting another")
-        self._stack.close()
-        self._runner = self._stack.enter_context(self._start())
+    def _start(self) -> TaskRunner[Any]:
+        return self._stack.enter_context(ProcessPoolTaskRunner(self._size, initializer=end_with_parent))
 
 
 @contextlib.contextmanager
@@ -78,31 +87,34 @@ def workers_for(store: OpenStore, items: Sequence[str]) -> Iterator[Workers]:
     worth_a_pool = (
         settings.workers or sum(len(store.catalogue.lots(item)) for item in items) >= _LOTS_WORTH_A_POOL
     )
-    if items and (address := settings.dask_scheduler):
-        workers: Workers = _Pool(lambda: _dask_runner(address), max(size, 2))
+    if items and settings.dask_scheduler:
+        workers = _cluster(settings.dask_scheduler)
     elif items and size > 1 and worth_a_pool:
-        workers = _Pool(lambda: ProcessPoolTaskRunner(max_workers=size, initializer=_end_with_parent), size)
+        workers = _Pool(size)
     else:
         workers = Workers()
     with contextlib.closing(workers):
         yield workers
 
 
-def _dask_runner(address: str) -> TaskRunner[Any]:
+def _cluster(address: str) -> Workers:
     try:
-        from prefect_dask import DaskTaskRunner
+        from lotwatch.tasks.cluster import Cluster
     except ImportError:
         raise LotwatchError(
             "pipeline.dask_scheduler needs the dask extra: pip install 'lotwatch[dask]'"
         ) from None
-    runner: TaskRunner[Any] = DaskTaskRunner(address=address)
-    return runner
+    return Cluster(address)
 
 
-def _end_with_parent() -> None:
-    def watch(parent: multiprocessing.process.BaseProcess) -> None:
-        parent.join()
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, args=(multiprocessing.parent_process(),), daemon=True).start()
+@contextlib.contextmanager
+def _interrupt_held() -> Iterator[None]:
+    """Threads and workers that start meanwhile never see Ctrl-C, which would make each print a traceback."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)

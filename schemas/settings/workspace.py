@@ -1,10 +1,13 @@
 """The whole of lotwatch.toml."""
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
+from lotwatch.schemas.settings.alerts import AlertSettings, web_address
 from lotwatch.schemas.settings.base import SettingsTable
+from lotwatch.schemas.settings.decisions import DecisionSettings
 from lotwatch.schemas.settings.item import ItemSettings
 from lotwatch.schemas.settings.reading import ReadingSettings
+from lotwatch.schemas.settings.schedule import ScheduleSettings
 
 
 class ReportSettings(SettingsTable):
@@ -19,11 +22,16 @@ class PipelineSettings(SettingsTable):
     dask_scheduler: str | None = None
     prefect_api_url: str | None = None
 
+    _is_address = field_validator("prefect_api_url")(web_address)
+
 
 class Settings(SettingsTable):
     reading: ReadingSettings = Field(default_factory=ReadingSettings)
     reports: ReportSettings = Field(default_factory=ReportSettings)
     pipeline: PipelineSettings = Field(default_factory=PipelineSettings)
+    schedule: ScheduleSettings = Field(default_factory=ScheduleSettings)
+    alerts: AlertSettings = Field(default_factory=AlertSettings)
+    decisions: DecisionSettings = Field(default_factory=DecisionSettings)
     items: dict[str, ItemSettings] = {}
 
     def for_item(self, item: str) -> ItemSettings:

@@ -20,7 +20,7 @@ _MOST_LOTS_INDENTED = 1000
 @as_of_option
 @click.pass_obj
 def status(folder: Path, as_json: bool, xlsx: Path | None, as_of: datetime.date | None) -> None:
-    """Show where every lot stands. The exit status is 1 while an item's analysis is failing."""
+    """Show where every lot stands. The exit status is 1 while an analysis or verification is failing."""
     from lotwatch.pipeline.status import workspace_status
     from lotwatch.reports.lot_table import HEADER, lot_row
     from lotwatch.store.workspace import Workspace
@@ -34,7 +34,7 @@ def status(folder: Path, as_json: bool, xlsx: Path | None, as_of: datetime.date 
         click.echo((readable_json if len(found["lots"]) <= _MOST_LOTS_INDENTED else compact_json)(found))
     else:
         click.echo(f"Wrote {xlsx}" if xlsx else "\n".join(_lines(found)))
-    sys.exit(int(bool(found["failures"])))
+    sys.exit(int(bool(found["failures"] or found["damage"])))
 
 
 def _lines(found: Json) -> Iterator[str]:
@@ -52,6 +52,8 @@ def _lines(found: Json) -> Iterator[str]:
         for need in lot["attention"]:
             if need["code"] == "needs_review":
                 yield printable(f"To review: {lot['item']} lot {lot['lot']}. {need['text']}")
+    if found["damage"]:
+        yield printable(f"The store failed verification: {found['damage']['first']} Run lotwatch verify.")
     for failure in found["failures"]:
         yield printable(f"Failed: {failure['item']}: {failure['cause']}")
     for refused in found["refused"]:

@@ -23,6 +23,8 @@ _TUNING = {
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "500",
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_READ_BATCH_SIZE": "500",
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "0.5",
+    "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_BATCH_SIZE": "500",
+    "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": "0.5",
     # Logs still go to the server, where Prefect's UI shows them.
     "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
 }
@@ -40,26 +42,36 @@ def prefect_home(workspace: Workspace) -> Path:
     return workspace.scratch / "prefect"
 
 
+def keep_private() -> None:
+    """For a process that others started, such as a Dask worker, before it imports Prefect."""
+    os.environ.update(PRIVATE)
+
+
 def use_server(workspace: Workspace, server: Server) -> None:
     """Point this process, and those that it starts, at `server`. Call it before Prefect is imported."""
-    environment = prefect_environment(workspace)
-    environment["PREFECT_API_URL"] = server.api_url
-    if server.auth is not None:
-        environment["PREFECT_API_AUTH_STRING"] = server.auth
+    environment = client_environment(workspace, server)
     for name in os.environ.keys() - environment.keys():
         del os.environ[name]
     os.environ.update(environment)
+
+
+def client_environment(workspace: Workspace, server: Server) -> dict[str, str]:
+    auth = {} if server.auth is None else {"PREFECT_API_AUTH_STRING": server.auth}
+    return {**prefect_environment(workspace), "PREFECT_API_URL": server.api_url, **auth}
 
 
 def prefect_environment(workspace: Workspace) -> dict[str, str]:
     """Prefect settings from the user's shell are dropped: they may name somebody else's server."""
     kept = {name: value for name, value in os.environ.items() if not name.upper().startswith("PREFECT_")}
     direct = ",".join(filter(None, ["127.0.0.1", kept.get("no_proxy") or kept.get("NO_PROXY")]))
+    # Python warns of the semaphores that it frees after a stopped process, which is no fault.
+    quiet = ",".join(filter(None, [kept.get("PYTHONWARNINGS"), "ignore:resource_tracker"]))
     home = prefect_home(workspace)
     return {
         **kept,
         **PRIVATE,
         **_TUNING,
+        "PYTHONWARNINGS": quiet,
         "NO_PROXY": direct,
         **({"no_proxy": direct} if os.name == "posix" else {}),
         "PREFECT_HOME": str(home),

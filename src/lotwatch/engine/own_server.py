@@ -45,9 +45,8 @@ class OwnServer:
         line = self.process.stdout.readline().decode().strip()
         if not line:
             log = self._home / "server.log"
-            last = "".join(log.read_text(errors="replace").strip().splitlines()[-1:])
             raise LotwatchError(
-                f"Prefect's server did not start: {last} (see {log}). "
+                f"Prefect's server did not start: {last_line(log)} (see {log}). "
                 f"{self._home} holds no evidence, and it is safe to delete it and try again."
             )
         return line
@@ -57,7 +56,7 @@ class OwnServer:
 def own_server(
     workspace: Workspace, port: int, auth: str | None, settings: Mapping[str, str]
 ) -> Iterator[OwnServer]:
-    """The caller holds the workspace's "prefect" lock. Port 0 takes any free one."""
+    """The caller holds the workspace's "prefect" lock. Port 0, or one that is taken, gives any free one."""
     home = prefect_home(workspace)
     _prepare_database(home)
     environment = {**prefect_environment(workspace), **settings}
@@ -76,11 +75,20 @@ def own_server(
         try:
             yield OwnServer(process, home, auth)
         finally:
-            assert process.stdin is not None
-            process.stdin.close()
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                process.wait(_STOP_WAIT_S)
-            process.kill()
+            stop_child(process)
+
+
+def stop_child(process: "subprocess.Popen[bytes]") -> None:
+    """Our children end when their standard input closes, as it also does if we are killed."""
+    assert process.stdin is not None
+    process.stdin.close()
+    with contextlib.suppress(subprocess.TimeoutExpired):
+        process.wait(_STOP_WAIT_S)
+    process.kill()
+
+
+def last_line(log: Path) -> str:
+    return "".join(log.read_text(errors="replace").strip().splitlines()[-1:])
 
 
 def temporary_server(workspace: Workspace) -> contextlib.AbstractContextManager[OwnServer]:

@@ -3,9 +3,7 @@
 import contextlib
 import datetime
 import json
-import os
 import sys
-import urllib.request
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -13,9 +11,8 @@ from filelock import Timeout
 
 from lotwatch.engine.environment import Server, use_server
 from lotwatch.engine.own_server import OwnServer, temporary_server
-from lotwatch.errors import LotwatchError
 from lotwatch.pipeline.open_store import open_store
-from lotwatch.pipeline.outcome import RunOutcome
+from lotwatch.pipeline.outcome import ItemsFailed, RunOutcome
 from lotwatch.pipeline.stale import has_work
 from lotwatch.progress import progress
 from lotwatch.store.workspace import Workspace
@@ -43,11 +40,14 @@ class Session:
                 return None
             site_url = store.settings.settings.pipeline.prefect_api_url
         if not self._connected:
-            server = _site_server(site_url) if site_url else self._local_server(as_of)
+            from lotwatch.engine.api import site_server
+
+            server = site_server(site_url) if site_url else self._local_server(as_of)
             if server is None:
                 return None
             use_server(self._workspace, server)
             self._connected = True
+        from lotwatch.engine.api import server_faults
         from lotwatch.flows.run import run_workspace
 
         if self._own is not None:
@@ -55,7 +55,11 @@ class Session:
             import lotwatch.pipeline.assessment  # noqa: F401
 
             self._own.wait_until_ready()
-        return run_workspace(str(self._workspace.root), as_of)
+        try:
+            with server_faults():
+                return run_workspace(str(self._workspace.root), as_of)
+        except ItemsFailed as failed:
+            return failed.outcome
 
     def _local_server(self, as_of: datetime.date | None) -> Server | None:
         """That of `serve`, or else a temporary one. None if the work was done while we waited."""
@@ -86,16 +90,6 @@ class Session:
 def session(workspace: Workspace) -> Iterator[Session]:
     with contextlib.ExitStack() as stack:
         yield Session(workspace, stack)
-
-
-def _site_server(api_url: str) -> Server:
-    try:
-        urllib.request.urlopen(f"{api_url.rstrip('/')}/health", timeout=20).close()
-    except (OSError, ValueError) as error:
-        raise LotwatchError(
-            f"The Prefect server in pipeline.prefect_api_url, {api_url}, does not answer: {error}"
-        ) from None
-    return Server(api_url, os.environ.get("PREFECT_API_AUTH_STRING"))
 
 
 def _flush_prefect() -> None:

@@ -1,0 +1,115 @@
+"""Alerts, and the outbox that the ledger keeps of them.
+
+An alert is raised when its condition starts to hold, and not again until the condition has ended. An "alerts"
+entry lists those `raised`, the keys of those `cleared`, and the `channels` that the raised ones are owed to.
+A "delivery" entry says how far one channel has got: it has the first `sent` alerts of that `entry`, and all
+earlier ones.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from lotwatch.pipeline.open_store import OpenStore
+from lotwatch.plain import Json, fingerprint
+from lotwatch.reports.paths import STOCKPILE_PAGE
+from lotwatch.store.ledger import Ledger
+from lotwatch.store.writer import Batch
+
+EVENT, WEBHOOK = "event", "webhook"
+_MOST_IN_A_PARCEL = 500
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """Alerts to send together. `receipt` is the body of the "delivery" entry that then records them."""
+
+    alerts: Sequence[Json]
+    receipt: Json
+
+
+def add_alerts(store: OpenStore, stock: Json, batch: Batch) -> None:
+    """Add an entry for what has started or ended since the last, if anything has. `stock` is the standing."""
+    holding = {alert["key"]: alert for alert in _conditions(stock)}
+    held = _keys_held(store.ledger)
+    raised = [alert for key, alert in holding.items() if key not in held]
+    cleared = sorted(held - holding.keys())
+    if raised or cleared:
+        owed = channels(store) if raised else []
+        batch.add("alerts", {"as_of": stock["as_of"], "raised": raised, "cleared": cleared, "channels": owed})
+
+
+def channels(store: OpenStore) -> list[str]:
+    return [EVENT, WEBHOOK] if store.settings.settings.alerts.has_webhook else [EVENT]
+
+
+def undelivered(ledger: Ledger, channel: str) -> Iterator[Parcel]:
+    receipts = [entry.body for entry in ledger.entries("delivery") if entry.body["channel"] == channel]
+    last = receipts[-1] if receipts else {"entry": 0, "sent": 0, "of": 0}
+    finished = last["sent"] == last["of"]
+    for entry in list(ledger.entries("alerts", after=last["entry"] - (not finished))):
+        raised = entry.body["raised"] if channel in entry.body["channels"] else []
+        for start in range(last["sent"] if entry.seq == last["entry"] else 0, len(raised), _MOST_IN_A_PARCEL):
+            alerts = [
+                addressed(alert, entry.hash, entry.time)
+                for alert in raised[start : start + _MOST_IN_A_PARCEL]
+            ]
+            sent = start + len(alerts)
+            yield Parcel(alerts, {"channel": channel, "entry": entry.seq, "sent": sent, "of": len(raised)})
+
+
+def has_undelivered(store: OpenStore) -> bool:
+    return any(next(undelivered(store.ledger, channel), None) for channel in channels(store))
+
+
+def addressed(alert: Json, occasion: str, time: str) -> Json:
+    """The alert as it is sent. Its `id` is the same at every attempt."""
+    fields = {name: value for name, value in alert.items() if name != "key"}
+    return {"id": fingerprint([occasion, alert["key"]])[:32], "time": time, **fields}
+
+
+def damage_alert(damage: Json) -> Json:
+    text = f"The store failed verification. {damage['first']} Run lotwatch verify."
+    return _alert("store_damaged", None, None, text, STOCKPILE_PAGE, damage["first"])
+
+
+def alert_line(alert: Json) -> str:
+    subject = f"{alert['item']} lot {alert['lot']}: " if alert["lot"] else ""
+    return subject + str(alert["text"])
+
+
+def _keys_held(ledger: Ledger) -> set[str]:
+    held: set[str] = set()
+    for entry in ledger.entries("alerts"):
+        held.difference_update(entry.body["cleared"])
+        held.update(alert["key"] for alert in entry.body["raised"])
+    return held
+
+
+def _conditions(stock: Json) -> Iterator[Json]:
+    if stock["damage"]:
+        yield damage_alert(stock["damage"])
+    for failure in stock["failures"]:
+        text = f"The analysis of {failure['item']} failed: {failure['cause']}"
+        yield _alert("analysis_failed", failure["item"], None, text, STOCKPILE_PAGE, None)
+    for refused in stock["refused"]:
+        text = f"The file {refused['name']} was refused: {refused['first_fault']}"
+        yield _alert("file_refused", None, None, text, refused["note"], refused)
+    for lot in stock["lots"]:
+        for code in dict.fromkeys(need["code"] for need in lot["attention"]):
+            text = " ".join(need["text"] for need in lot["attention"] if need["code"] == code)
+            stage = _stage(code, lot, stock["as_of"])
+            yield _alert(code, lot["item"], lot["lot"], text, lot["report"]["html"], stage)
+
+
+def _stage(code: str, lot: Json, today: str) -> object:
+    """What must change for a condition to be news again. A forecast that merely shifts is not."""
+    if code == "downgraded":
+        return lot["grade"]
+    if code == "needs_review":
+        return lot["decision"]["report_version"]
+    return lot["life"]["until"] < today if code == "end_of_life" else None
+
+
+def _alert(code: str, item: str | None, lot: str | None, text: str, see: str, stage: object) -> Json:
+    key = fingerprint([code, item, lot, stage])[:16]
+    return {"key": key, "code": code, "item": item, "lot": lot, "text": text, "see": see}

@@ -1,0 +1,94 @@
+"""Workers on a Dask cluster, whose scheduler gives a dead worker's tasks to another."""
+
+import contextlib
+import logging
+from concurrent.futures import CancelledError
+from typing import Any
+
+from distributed import KilledWorker
+from prefect import Task
+from prefect_dask import DaskTaskRunner
+
+from lotwatch.engine.environment import keep_private
+from lotwatch.errors import LotwatchError
+from lotwatch.progress import progress
+from lotwatch.reports.wording import counted
+from lotwatch.software import software_versions
+from lotwatch.tasks.workers import ITEMS_PER_WORKER, Pending, Workers, WorkersLost
+
+_ANSWER_WAIT_S = 15
+_WORKER_WAIT_S = 60
+
+
+class Cluster(Workers):
+    def __init__(self, address: str) -> None:
+        # Every fault that matters is raised; Dask would also log each with a traceback.
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        self._name = f"The Dask scheduler at {address}"
+        with contextlib.ExitStack() as stack:
+            runner = DaskTaskRunner(address=address, client_kwargs={"timeout": _ANSWER_WAIT_S})
+            self._runner = stack.enter_context(runner)
+            try:
+                self._client = self._runner.client
+            except (OSError, ValueError) as error:
+                raise WorkersLost(
+                    f"{self._name} does not answer: {error}. Start it, or remove pipeline.dask_scheduler."
+                ) from None
+            size = self._check_workers()
+            self._stack = stack.pop_all()
+        self.items_in_flight = ITEMS_PER_WORKER * size
+        progress(f"Running on {counted(size, 'Dask worker')}")
+
+    def submit(self, task: Task[..., Any], item: str, work: object) -> Pending:
+        def result() -> Any:
+            while True:
+                try:
+                    return future.result(timeout=_ANSWER_WAIT_S)
+                except KilledWorker:
+                    raise LotwatchError(f"every Dask worker that ran {task.name} died") from None
+                except CancelledError:
+                    raise self._lost() from None
+                except TimeoutError:
+                    if future.wrapped_future.done():
+                        return future.result()
+                    self._wait_for_a_worker()
+
+        if self._client.status != "running":
+            raise self._lost()
+        future = self._runner.submit(task, {"item": item, "work": work})
+        return result
+
+    def close(self) -> None:
+        self._stack.close()
+
+    def _check_workers(self) -> int:
+        """Reports name the software of the flow's process, so the workers must have the same."""
+        self._wait_for_a_worker()
+        try:
+            self._client.run(keep_private)
+            versions = self._client.run(software_versions)
+        except ImportError as error:
+            raise WorkersLost(f"{self._name} has a worker without Lotwatch: {error}") from None
+        for worker, theirs in versions.items():
+            for name, ours in software_versions().items():
+                if theirs.get(name) != ours:
+                    raise WorkersLost(
+                        f"The Dask worker at {worker} has {name} {theirs.get(name)}, and this machine has "
+                        f"{ours}. Results could differ, so install the same on both."
+                    )
+        return len(versions)
+
+    def _wait_for_a_worker(self) -> None:
+        if self._client.status != "running":
+            raise self._lost()
+        try:
+            self._client.wait_for_workers(1, timeout=_WORKER_WAIT_S)
+        except TimeoutError:
+            raise WorkersLost(f"{self._name} has had no worker for {_WORKER_WAIT_S} s.") from None
+        except OSError:
+            raise self._lost() from None
+
+    def _lost(self) -> WorkersLost:
+        return WorkersLost(
+            f"{self._name} stopped answering. What was done is stored; run again for the rest."
+        )

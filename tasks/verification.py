@@ -1,0 +1,69 @@
+"""The scheduled run's check of the store."""
+
+import contextlib
+import datetime
+from pathlib import Path
+
+from prefect import task
+
+from lotwatch.audit.verify import verify_workspace
+from lotwatch.engine.names import SURVEILLANCE_FLOW
+from lotwatch.errors import LotwatchError
+from lotwatch.pipeline.alerts import addressed, damage_alert
+from lotwatch.pipeline.alerts_delivery import NotSent, post_webhook
+from lotwatch.pipeline.open_store import open_store
+from lotwatch.pipeline.pages import refresh_pages
+from lotwatch.pipeline.surveillance import damage_of, local_now, record_verification
+from lotwatch.plain import Json
+from lotwatch.reports.wording import counted
+from lotwatch.schemas.settings.workspace import Settings
+from lotwatch.settings_file import settings_or_default
+from lotwatch.store.ledger import utc_now
+from lotwatch.store.workspace import Workspace
+from lotwatch.tasks.notices import publish_summary, send_alerts, send_events
+from lotwatch.tasks.steps import RETRIED, UNCACHED
+
+__all__ = ["SURVEILLANCE_FLOW", "verify_store"]
+
+
+@task(name="verify-store", **UNCACHED, **RETRIED)
+def verify_store(folder: str) -> datetime.date:
+    """Returns the day in the schedule's time zone. If the store is damaged, raises the alarm and fails."""
+    workspace = Workspace(Path(folder).resolve())
+    settings = settings_or_default(workspace.root)
+    today = local_now(settings.schedule).date()
+    damage = damage_of(_problems(workspace))
+    if damage is None:
+        with open_store(workspace) as store:
+            record_verification(store, None)
+        return today
+    try:
+        with open_store(workspace) as store:
+            record_verification(store, damage)
+            refresh_pages(store, today)
+            send_alerts(store)
+    except Exception:
+        # A damaged ledger can fail in any way, and then it cannot be the outbox.
+        _send_unrecorded(workspace, settings, damage, today)
+    message = (
+        f"The store failed verification, with {counted(damage['problems'], 'problem')}, so no summary was "
+        f"issued. {damage['first']} Run lotwatch verify, and restore from a backup."
+    )
+    publish_summary(message)
+    raise LotwatchError(message)
+
+
+def _problems(workspace: Workspace) -> list[str]:
+    try:
+        return verify_workspace(Workspace.at(workspace.root)).problems
+    except LotwatchError as error:
+        return [str(error)]
+
+
+def _send_unrecorded(workspace: Workspace, settings: Settings, damage: Json, today: datetime.date) -> None:
+    alerts = [addressed(damage_alert(damage), today.isoformat(), utc_now())]
+    with contextlib.suppress(NotSent):
+        send_events(workspace, alerts)
+    with contextlib.suppress(NotSent):
+        if settings.alerts.has_webhook:
+            post_webhook(settings.alerts, workspace.root.name, alerts)
