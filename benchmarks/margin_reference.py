@@ -38,12 +38,16 @@ def solve_with_scipy(x, rtol=1e-5, method="RK45"):
         thickening = (solid * freed - density * growth) / volume
         return thickening, rise, growth, burn, moving * net / mass, speed, pressure * area * speed
 
-    def run(y, events, *forces):
+    def run(y, events, *forces, until=1e3):
         for event in events:
             event.terminal, event.direction = True, 1
         atol = rtol * np.array([1, 1e5, 1e-7, radius / 3, 1, goal / 3, 1])
-        done = solve_ivp(rates, (0, 1e3), y, method, events=events, args=forces, rtol=rtol, atol=atol)
-        return done.y[:, -1], len(done.t_events[0]) > 0
+        done = solve_ivp(rates, (0, until), y, method, events=events, args=forces, rtol=rtol, atol=atol)
+        met = len(done.t_events[0]) > 0
+        if not met and events[0](0, done.y[:, -1]) > 0:
+            # One step carried the pin past the zone's end and back again, unseen: stop at the turn instead.
+            return run(y, events[:1], *forces, until=done.t[-1])
+        return done.y[:, -1], met
 
     pressure = x["initial_pressure_mpa"] * 1e6
     y = [pressure / (gas * wall), pressure, x["initial_volume_cm3"] * 1e-6, 0, 0, 0, 0]
@@ -53,8 +57,6 @@ def solve_with_scipy(x, rtol=1e-5, method="RK45"):
         if going:
             events = [lambda _, y, *f, end=end: y[5] - end, lambda _, y, *f: -y[4] - 1e-12]
             y, going = run(y, events, 1, shear, slope)
-            # One step can carry the pin past the end and back again, unseen by the first event.
-            going = going or y[5] >= end
     return going, y[6], y[5] * 1e3
 
 

@@ -118,7 +118,7 @@ def _test_findings(result: Json) -> Iterator[Finding]:
 
 def _lot_findings(result: Json) -> Iterator[Finding]:
     if all(row["lot_records"] is None or row["lot_records"]["use"] == "unused" for row in result["inputs"]):
-        text = "That prediction is for the device as designed: none of its inputs was measured on this lot."
+        text = "No input of the device was measured on this lot, so its prediction is that of the design."
         yield Finding("info", "margin_nominal", text)
     if few := _mean_only(result):
         text = (
