@@ -7,18 +7,20 @@ from lotwatch.reports.sections import storage_life_lot as lot
 
 _TITLE = "Storage life"
 _MODEL = (
-    "A lot's loss grows as a gamma process with shape c·t^b. Lots may differ in starting value and in speed. Each "
-    "result is a lot's mean on one test day, with its standard error and a test-day error, so results may rise as "
-    "well as fall. A lot's life ends when its true mean passes the limit."
+    "A lot's loss grows as a gamma process with shape c·t^b. Lots may differ in starting value and in "
+    "speed. Each result is a lot's mean on one test day, with its standard error and a test-day error, so "
+    "results may rise as well as fall. A lot's life ends when its true mean passes the limit."
 )
 _BOUNDS = (
-    "Bounds and bands integrate the likelihood over all parameters, under weak priors. They allow for a curved "
-    "trend and for differences between lots even where the estimates leave these out. They assume that lots are "
-    "stored alike and go on ageing as they have: no fit can foresee a change that the results do not yet show."
+    "Bounds and bands integrate the likelihood over all parameters, under weak priors. They allow for a "
+    "curved trend and for differences between lots even where the estimates leave these out. They assume "
+    "that lots are stored alike and go on ageing as they have: no fit can foresee a change that the "
+    "results do not yet show."
 )
 _PAPER = (
-    "The moments and the regression are the methods of Park and Kim (2013), shown for comparison. They treat all "
-    "lots as one path and give no bounds. The moments take loss as linear in age, and count noise as ageing."
+    "The moments and the regression are the methods of Park and Kim (2013), shown for comparison. They "
+    "treat all lots as one path and give no bounds. The moments take loss as linear in age, and count "
+    "noise as ageing."
 )
 
 

@@ -14,7 +14,7 @@ _TONES: tuple[Tone, ...] = ("third", "main", "second")
 
 
 def results(part: Json) -> Figure:
-    seen, caption = part["results"], "Each lot's results against age; dots join those of one lot."
+    seen, caption = part["results"], "Each lot's results against age; dotted lines join those of one lot."
     # A gap between lots lets one line serve them all.
     joined: list[tuple[float | None, float | None]] = []
     for row, lot in enumerate(seen["lot"]):

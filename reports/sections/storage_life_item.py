@@ -8,12 +8,11 @@ from scipy.special import bdtrc
 from lotwatch.plain import Json
 from lotwatch.reports.document import Block, Facts, Finding, Paragraph, Table
 from lotwatch.reports.sections import storage_life_figures as figures
-from lotwatch.reports.sections.storage_life_lot import limit_rule, pace_rule, reach_rule, title
+from lotwatch.reports.sections.storage_life_lot import limit_rule, pace_rule, title
 from lotwatch.reports.wording import counted, number, percent, state_words
 
 _MOST_NAMED = 12
-# The backtest warns when so many results on the bad side would happen less often than this by chance.
-_BACKTEST_ALARM = 0.02
+_BACKTEST_ALARM = 0.05
 
 
 def findings(part: Json) -> Iterator[Finding]:
@@ -24,7 +23,10 @@ def findings(part: Json) -> Iterator[Finding]:
     b10, level = part["life"][1], f"one-sided {percent(part['confidence'])} lower bound"
     rule = f"{limit_rule(part)} B10 is the age by which 10% of lots have failed."
     if part["status"] == "ok":
-        text = f"{name}: B10 life is at least {_age(part, b10['lower'])} ({level}); the estimate is {_age(part, b10['estimate'])}."
+        text = (
+            f"{name}: B10 life is at least {_age(part, b10['lower'])} ({level}); "
+            f"the estimate is {_age(part, b10['estimate'])}."
+        )
         yield Finding("info", "storage_life", text, rule)
         yield from _doubts(part)
     else:
@@ -53,7 +55,7 @@ def _doubts(part: Json) -> Iterator[Finding]:
             f"{title(part)}: B10 lies far past the oldest age tested, {_age(part, part['oldest_age'])}. "
             "It holds only if ageing goes on as it has."
         )
-        yield Finding("warn", "extrapolated", text, reach_rule(part))
+        yield Finding("warn", "extrapolated", text, f"Flagged beyond {part['far_reach']:g} times that age.")
     if "life_with_lot_effects" in part["model"]:
         text = (
             "The units differ, which the estimate from pooled increments ignores. Allowing for it, B10 is "
@@ -63,18 +65,22 @@ def _doubts(part: Json) -> Iterator[Finding]:
 
 
 def _backtest_finding(part: Json) -> Iterator[Finding]:
-    inside, worse, better = (
-        sum(step[key] for step in part.get("backtest", [])) for key in ("inside", "worse", "better")
+    """A late change shows in one period, and a steady bias in their total, so both are tested."""
+    periods = [
+        (step["worse"], step["inside"] + step["worse"] + step["better"]) for step in part.get("backtest", [])
+    ]
+    periods.append((sum(worse for worse, _ in periods), sum(count for _, count in periods)))
+    tail = (1 - part["band_level"]) / 2
+    by_chance, worse, count = min(
+        (bdtrc(worse - 1, count, tail) if worse else 1, worse, count) for worse, count in periods
     )
-    count, tail = inside + worse + better, (1 - part["band_level"]) / 2
-    if worse and bdtrc(worse - 1, count, tail) < _BACKTEST_ALARM:
+    if by_chance * len(periods) < _BACKTEST_ALARM:
         text = (
-            f"{title(part)}: earlier forecasts were too hopeful. {worse} of {count} later results were worse than "
-            f"their band, where about {number(tail * count, 2)} would be. This forecast may be too hopeful as well."
+            f"{title(part)}: an earlier forecast was too hopeful. {worse} of {count} later results were "
+            f"worse than their band, where about {number(tail * count, 2)} would be. This forecast may be "
+            "too hopeful as well."
         )
-        rule = (
-            f"Flagged when chance alone would give so many less than {percent(_BACKTEST_ALARM)} of the time."
-        )
+        rule = f"Chance alone raises this flag less than {percent(_BACKTEST_ALARM)} of the time."
         yield Finding("warn", "backtest_missed", text, rule)
 
 
@@ -108,7 +114,8 @@ def blocks(part: Json) -> Iterator[Block]:
 
 def _life_table(part: Json) -> Table:
     return Table(
-        f"The age by which a share of lots has passed the limit, from {counted(len(part['results']['age']), 'result')} "
+        "The age by which a share of lots has passed the limit, "
+        f"from {counted(len(part['results']['age']), 'result')} "
         f"on {counted(part['lot_count'], 'lot')} up to age {_age(part, part['oldest_age'])}.",
         ["Life", "Lots failed", "Estimate", f"One-sided {percent(part['confidence'])} lower bound"],
         [
@@ -152,7 +159,8 @@ def _model_facts(part: Json) -> Iterator[tuple[str, str]]:
 def _effect(model: Json, name: str, size: str) -> str:
     support = model[f"{name}_support"]
     factor = "over 100" if support > 100 else "under 0.1" if support < 0.1 else number(support, 2)
-    return f"{size if model[name] else 'taken as alike'}; Bayes factor {factor} ({model['support_needed']:g} needed)"
+    verdict = size if model[name] else "taken as alike"
+    return f"{verdict}; Bayes factor {factor} ({model['support_needed']:g} needed)"
 
 
 def _gamma_text(gamma: Json) -> str:
@@ -184,8 +192,8 @@ def _backtest_table(part: Json) -> Table:
         return [step["known_until"], str(step["known"]), estimate, _age(part, step["b10_lower"]), *later]
 
     return Table(
-        f"Backtest: the forecast as it would have stood at earlier dates, and where the results of the next period "
-        f"fell in its two-sided {percent(part['band_level'])} bands.",
+        "Backtest: the forecast as it would have stood at earlier dates, and where the results of the next "
+        f"period fell in its two-sided {percent(part['band_level'])} bands.",
         ["Known up to", "Results", "B10", "Lower bound", "Inside", "Worse", "Better"],
         [row(step) for step in part["backtest"]],
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from lotwatch.plain import Json
 from lotwatch.reports.charts import Axis, Band, Chart, Line, Mark, Points, Rule
-from lotwatch.reports.document import Figure, Finding, Table
+from lotwatch.reports.document import Figure, Finding, Level, Table
 from lotwatch.reports.wording import chance, counted, fixed, number, percent
 
 
@@ -34,14 +34,11 @@ def pace_rule(part: Json) -> str:
     )
 
 
-def reach_rule(part: Json) -> str:
-    return f"Flagged beyond {part['far_reach']:g} times the oldest age tested."
-
-
 def retest_rule(part: Json) -> str:
     return (
-        f"A retest is due when the chance of being past the limit reaches {percent(round(part['retest_risk'], 9))}, "
-        "and before the lot is much older than any lot tested (by a quarter; by nothing where no trend is seen)."
+        f"A retest is due when the chance of being past the limit reaches {percent(part['retest_risk'])}. "
+        f"It is never later than {part['far_reach'][0]:g} times the oldest age tested, or than that age "
+        "itself where no trend is seen."
     )
 
 
@@ -57,33 +54,36 @@ def findings(part: Json) -> Iterator[Finding]:
     if part.get("results"):
         yield from _against_limit(part)
     if part["status"] != "ok":
-        level = "info" if part["status"] == "no_trend" else "warn"
+        level: Level = "info" if part["status"] == "no_trend" else "warn"
         yield Finding(level, part["status"], f"{name}: no life is estimated. {part['reason']}")
     if part.get("ages_fast"):
         text = (
-            f"{name}: this lot has aged faster than the item's other lots. The chance of a lot doing as badly is "
-            f"{chance(part['pace_chance'])}. The forecast leans on the other lots, so it may be too hopeful."
+            f"{name}: this lot has aged faster than the item's other lots. The chance of a lot doing as "
+            f"badly is {chance(part['pace_chance'])}. Its forecast therefore rests mostly on its own "
+            "results."
         )
         yield Finding("warn", "ages_fast", text, pace_rule(part))
     if part.get("extrapolated"):
         text = (
-            f"{name}: the forecast reaches far past the oldest age tested, {fixed(part['oldest_age'], 1, 'years')}. "
-            "It holds only if ageing goes on as it has."
+            f"{name}: the forecast reaches far past the oldest age tested, "
+            f"{fixed(part['oldest_age'], 1, 'years')}. It holds only if ageing goes on as it has."
         )
-        yield Finding("warn", "extrapolated", text, reach_rule(part))
-    if "life_lower" in part and not part["results"]:
-        yield Finding(
-            "info", "never_tested", f"{name}: this lot has no results, so it has the item's forecast."
-        )
+        bound, median = part["far_reach"]
+        rule = f"Flagged when the bound is over {bound:g} times that age, or the median {median:g} times."
+        yield Finding("warn", "extrapolated", text, rule)
+    if part["status"] == "ok" and not part["results"]:
+        text = f"{name}: this lot has no results, so it has the item's forecast."
+        yield Finding("info", "never_tested", text)
 
 
 def _against_limit(part: Json) -> Iterator[Finding]:
     last, past = part["results"][-1], part.get("past_limit_at_last_test")
     beyond = last["value"] < part["limit"] if part["fails"] == "below" else last["value"] > part["limit"]
-    seen = f"Its mean on {last['date']} was {number(last['value'], 5, part['unit'])}; the limit is {limit_text(part)}."
+    mean = number(last["value"], 5, part["unit"])
+    seen = f"Its mean on {last['date']} was {mean}; the limit is {limit_text(part)}."
     if past is not None:
         seen += f" Allowing for test error, the chance that it was past the limit then is {chance(past)}."
-    rule = f"{limit_rule(part)} Past the limit: the last mean is beyond it, or the chance of that is 50% or more."
+    rule = f"{limit_rule(part)} Flagged when its last mean is, or the chance is 50% or more."
     if beyond or (past or 0) >= 0.5:
         yield Finding("fail", "past_limit", f"{title(part)}: this lot is past its limit. {seen}", rule)
     elif (past or 0) > 1 - part["confidence"]:
@@ -100,7 +100,8 @@ def tables(parts: Sequence[Json]) -> Iterator[Table]:
             ("retest_age", "retest_date"),
         )
         yield Table(
-            "Ages from manufacture, given this lot's results and the item's. The bound is a one-sided prediction bound.",
+            "Ages from manufacture, given this lot's results and the item's. "
+            "The bound is a one-sided prediction bound.",
             ["Characteristic", "Limit", bound, "Median life", "Retest by"],
             [
                 [title(part), limit_text(part), *(_when(part[age], part[date]) for age, date in keys)]

@@ -55,7 +55,7 @@ def _velocities(data: ItemData) -> Iterator[tuple[Json, pd.DataFrame]]:
             about |= {
                 "limit": limits.failure_limit_m_s,
                 "fails": "below" if limits.failure_limit_m_s < limits.reference_m_s else "above",
-                "source": limits.source or "no source given",
+                "source": limits.source,
                 "limit_rule": rule if limits.limit_m_s is None else "",
                 "reference": limits.reference_m_s,
                 "reference_sd": limits.max_sd_m_s,

@@ -13,8 +13,8 @@ from lotwatch.plain import Json
 
 FRACTIONS = (0.01, 0.1, 0.5)
 BAND = ((1 - BAND_LEVEL) / 2, (1 + BAND_LEVEL) / 2)
-# A forecast is flagged beyond this multiple of the oldest age tested.
-FAR_REACH = 1.5
+# Beyond this multiple of the oldest age tested, a life is flagged and a retest is due.
+FAR_REACH = 1.25
 
 
 def rounded(values: ArrayLike, digits: int = 6) -> list[float]:
@@ -28,7 +28,7 @@ def fit_result(
     about: Json,
     confidence: float,
 ) -> Json:
-    """`about` names the characteristic and its limit, and may hold `initial`, `reference` and `reference_sd`."""
+    """`about` has the characteristic and limit, and perhaps `initial`, `reference` and `reference_sd`."""
     levels, gamma, lives = fit.levels, fit.gamma, fit.life(FRACTIONS, confidence)
     result: Json = {
         "status": fit.status,
@@ -126,7 +126,9 @@ def _curves(forecasts: Forecasts, confidence: float) -> Json:
         "life": {
             "age": rounded(life_ages),
             "past_limit": rounded(failed, 5),
-            "past_limit_upper": rounded([fit.posterior.quantile(row, confidence) for row in draws], 5),
+            "past_limit_upper": rounded(
+                [fit.posterior.quantile(row, 1 - fit.risk(confidence)) for row in draws], 5
+            ),
         },
         "state": [_state(forecasts, age) for age in rounded([early / 2, early, median], 2) if age > 0],
     }
@@ -135,7 +137,8 @@ def _curves(forecasts: Forecasts, confidence: float) -> Json:
 def _state(forecasts: Forecasts, age: float) -> Json:
     """The density of the true value among lots of one age."""
     lot = forecasts.lot()
-    edges = np.linspace(*lot.band([age], [0.002, 0.998])[:, 0], 41)
+    low, high = lot.band([age], [0.002, 0.998])[:, 0]
+    edges = np.linspace(low, high, 41)
     chances = lot.chance_of_worse(np.full(len(edges), age), edges, None)
     return {
         "age": age,

@@ -19,7 +19,6 @@ _AGE_UNKNOWN = "The lot's date of manufacture is unknown, so its results have no
 _SHARED_WITH_LOTS = (
     "confidence",
     "oldest_age",
-    "far_reach",
     "lot_count",
     "band_level",
     "false_discovery_rate",
@@ -122,7 +121,9 @@ def _lots(
         if forecasts is None or untested is None or entry["status"] == "age_unknown":
             yield lot, entry, _no_outlook(entry)
             continue
-        life, outlook = lot_forecast(forecasts.lot(lot), name, confidence) if lot in own else untested
+        life, outlook = untested
+        if lot in paces:
+            life, outlook = lot_forecast(forecasts.lot(lot, own_pace=paces[lot].fast), name, confidence)
         entry |= life | {
             f"{key}_date": _date(manufactured, life[key]) for key in ("life_lower", "life_median")
         }

@@ -7,10 +7,10 @@ from lotwatch.analyses.storage_life_fit import BAND, FAR_REACH, rounded
 from lotwatch.models.degradation import LotForecast
 from lotwatch.plain import Json
 
-# A lot is due for a retest when it has run this share of the risk that its life bound allows...
+# A lot is due for a retest when it has run this share of the risk that its life bound allows.
 _RETEST_SHARE = 0.2
-# ...and before it is this many times as old as any lot tested.
-_RETEST_REACH = 1.25
+# A median life is flagged beyond this multiple of the oldest age tested.
+_MEDIAN_REACH = 2.0
 
 
 def lot_life(forecast: LotForecast, confidence: float) -> Json:
@@ -18,15 +18,15 @@ def lot_life(forecast: LotForecast, confidence: float) -> Json:
     risk, oldest, own = 1 - confidence, forecast.fit.levels.oldest, forecast.own
     trend = forecast.fit.status == "ok"
     early, retest, lower, median, late = forecast.ages_at([risk / 25, _RETEST_SHARE * risk, risk, 0.5, 0.99])
-    reach = _RETEST_REACH * oldest if trend else oldest
+    reach = FAR_REACH * oldest if trend else oldest
     return {
         "life_lower": lower if trend else np.fmin(lower, oldest),
         "life_median": median if trend else np.nan,
         "retest_age": max(np.fmin(retest, reach), own.oldest),
-        "retest_risk": _RETEST_SHARE * risk,
-        "retest_reach": reach,
+        "retest_risk": round(_RETEST_SHARE * risk, 12),
         "past_limit_at_last_test": forecast.chance_past_limit([own.oldest])[0] if len(own) else None,
-        "extrapolated": bool(trend and not median <= FAR_REACH * oldest),
+        "extrapolated": trend and not (lower <= reach and median <= _MEDIAN_REACH * oldest),
+        "far_reach": [FAR_REACH, _MEDIAN_REACH],
         "rise": [early, late],
     }
 
@@ -35,7 +35,9 @@ def lot_forecast(forecast: LotForecast, name: str, confidence: float) -> tuple[J
     """The numbers and curves of a lot's report, and its outlook."""
     fit, life = forecast.fit, lot_life(forecast, confidence)
     early, late = life.pop("rise")
-    level = f"one-sided {100 * confidence:.10g}% lower prediction bound on the age at which this lot passes its limit"
+    level = (
+        f"one-sided {100 * confidence:.10g}% lower prediction bound on the age at which it passes its limit"
+    )
     if fit.status != "ok":
         basis = f"{level}, and no more than the oldest age tested, since no trend towards the limit is seen"
         return life, Outlook(name, fit.status, basis, life["life_lower"], None, life["retest_age"])

@@ -65,7 +65,10 @@ def degradation(call: TableCall, confidence: float, threshold: float, each_unit:
         }
         result = fit_result(fit, forecasts, lot_paces(fit), about, confidence)
         if each_unit and forecasts is not None:
-            lives = {name: lot_life(forecasts.lot(name), confidence) for name in readings.names}
+            lives = {
+                name: lot_life(forecasts.lot(name, own_pace=name in result["fast_lots"]), confidence)
+                for name in readings.names
+            }
             result["units"] = [
                 {"unit": name, **{key: life[key] for key in ("life_lower", "life_median", "retest_age")}}
                 for name, life in lives.items()

@@ -84,7 +84,7 @@ class BacktestStep:
 def backtest(
     readings: Readings, dates: Floats, refit: Callable[[Readings], DegradationFit], confidence: float
 ) -> list[BacktestStep]:
-    """`dates` orders the readings in calendar time. Each later reading is predicted once, by the last refit."""
+    """`dates` places the readings in time. Each later one is predicted once, by the refit before it."""
     cuts = np.unique(np.quantile(dates, [0.4, 0.6, 0.8], method="lower"))
     cuts = cuts[cuts < dates.max()]
     steps = []

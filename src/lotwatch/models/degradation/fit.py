@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.special import chdtri
+from scipy.special import chdtri, ndtr, stdtrit
 
 from lotwatch.models.degradation import screening
 from lotwatch.models.degradation.increments import GammaProcess, Increments
@@ -19,29 +19,29 @@ from lotwatch.models.degradation.process import Process
 from lotwatch.models.degradation.readings import Readings
 
 TimeShape = Literal["auto", "linear", "power"]
-EFFECTIVE_DRAWS = 600
+EFFECTIVE_DRAWS = 500
 _DRAWS_FOR_ESTIMATES, _FEWEST_DRAWS = 200, 60
-# The usual mark of "positive evidence" for a Bayes factor (Kass and Raftery 1995).
+# The usual mark of "positive evidence" for a Bayes factor.
 SUPPORT_NEEDED = 3.0
-B_LEVEL = 0.9
+B_LEVEL = 0.95
 
 REASONS = {
-    "too_few_lots": f"A forecast needs at least {screening.MIN_LOTS} lots and {screening.MIN_READINGS} results.",
+    "too_few_lots": f"It takes at least {screening.MIN_LOTS} lots and {screening.MIN_READINGS} results.",
     "one_age": "All results are at about one age, so they cannot show a rate of change.",
     "no_trend": "The results show no clear trend with age.",
     "trend_away": "The results move away from the limit with age.",
-    "starts_past_limit": "The fitted value is past the limit already at age zero; check the limit and its side.",
+    "starts_past_limit": "The value is past the limit already at age zero; check the limit and its side.",
     "not_monotone": "A value stands still or moves away from the limit, which needs a model with noise.",
     "too_few_increments": "A fit without noise needs at least 3 steps between known values.",
     "no_scatter": "The steps have no scatter, so a gamma process cannot be fitted to them.",
-    "not_converged": "The fit did not settle; look for wrong values, or for lots that do not belong together.",
+    "not_converged": "The fit did not settle; look for wrong values, or lots that do not belong.",
 }
 _SIDE_UNCLEAR = " Or they have all passed it: give the initial value, or the side that fails."
 
 
 @dataclass(frozen=True)
 class Life:
-    """The age by which `fraction` of lots have passed the limit, and its one-sided lower bound. NaN: unknown."""
+    """The age by which `fraction` of lots have failed, and its one-sided lower bound. NaN is unknown."""
 
     fraction: float
     estimate: float
@@ -50,7 +50,7 @@ class Life:
 
 @dataclass(frozen=True)
 class Choices:
-    """The model behind the estimates. A support is the factor by which the data raise the odds of an effect."""
+    """The model behind the estimates. A support is the Bayes factor for an effect."""
 
     noise_free: bool
     time_shape: str
@@ -66,7 +66,7 @@ class Choices:
 class DegradationFit:
     """`levels` and `limit` are multiplied by `side`, so that lots fail upwards.
 
-    `posterior` is None where nothing could be fitted; `centre` and `choices` are None unless `status` is "ok".
+    `posterior` is None where nothing could be fitted; `centre` and `choices`, unless `status` is "ok".
     `increments` is the pooled maximum-likelihood fit, for data without noise.
     """
 
@@ -94,13 +94,20 @@ class DegradationFit:
         b, rate = float(self.centre.b[0]), float(1 / self.centre.scale[0])
         return GammaProcess(float(self.centre.loss[0] * rate / self.centre.span**b), b, rate)
 
+    def risk(self, confidence: float) -> float:
+        """The posterior tail beyond a bound on the item, a little under 1 − confidence where lots are few.
+
+        Few lots often miss the fast ones. The degrees of freedom were set on simulated pilot fleets.
+        """
+        return float(ndtr(-stdtrit(2 * len(self.levels.names), confidence)))
+
     def life(self, fractions: Sequence[float] = (0.01, 0.1, 0.5), confidence: float = 0.95) -> list[Life]:
         """Without a trend there is no estimate, and no bound beyond the oldest age tested."""
         wanted = np.asarray(fractions, dtype=float)
         estimates = lower = np.full(len(wanted), np.nan)
         if self.posterior is not None:
             draws = self.posterior.process.life(self.limit, wanted)
-            lower = np.array([self.posterior.quantile(row, 1 - confidence) for row in draws])
+            lower = np.array([self.posterior.quantile(row, self.risk(confidence)) for row in draws])
             if self.centre is None:
                 lower = np.where(lower > 0, np.minimum(lower, self.levels.oldest), np.nan)
         elif self.status in ("too_few_lots", "one_age"):
@@ -125,7 +132,7 @@ def fit_degradation(
     time_shape: TimeShape = "auto",
     noise: Literal["auto", "none", "always"] = "auto",
 ) -> DegradationFit:
-    """Fit a gamma process to one characteristic of one item. Data that cannot be fitted give a named state."""
+    """Fit a gamma process to one characteristic. Data that cannot be fitted give a named state."""
     if len(readings) == 0:
         return DegradationFit("too_few_lots", readings, limit, 1)
     if initial is None:

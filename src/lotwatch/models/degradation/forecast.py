@@ -3,6 +3,7 @@
 Each forecast is a mixture over parameter sets, so it includes what is not known about the item.
 """
 
+import dataclasses
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,11 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lotwatch.models.degradation.fit import DegradationFit
-from lotwatch.models.degradation.likelihood import LotState
+from lotwatch.models.degradation.likelihood import Likelihood, LotState
 from lotwatch.models.degradation.process import Level, Process, crossing
 from lotwatch.models.degradation.readings import Floats, Readings
 
 _PARAMETER_SETS = 96
+_OWN_PACE_VARIANCE = 1.0
 # The path before a lot's last reading is drawn through at most this many earlier ones.
 _MOST_ANCHORS = 12
 
@@ -41,7 +43,7 @@ class LotForecast:
         after = np.searchsorted(reached, wanted).clip(1, len(ages) - 1)
         ages = np.unique(np.linspace(ages[after - 1], ages[after], 17))
         curve = np.maximum.accumulate(self.chance_past_limit(ages))
-        return np.interp(wanted, curve, ages, right=np.nan)
+        return np.asarray(np.interp(wanted, curve, ages, right=np.nan))
 
     def band(self, ages: ArrayLike, probabilities: ArrayLike, error: ArrayLike | None = None) -> Floats:
         """Quantiles of the true value, (probabilities, ages); or of a reading with this standard error."""
@@ -59,7 +61,7 @@ class LotForecast:
         return self.fit.side * mixture.mean, sd, self.fit.side * mixture.third / sd**3
 
     def chance_of_worse(self, ages: ArrayLike, values: ArrayLike, errors: ArrayLike | None) -> Floats:
-        """The chance of a reading further towards the limit than each of these; with no errors, a true value."""
+        """The chance of a worse reading than each of these; with `errors` None, of a worse true value."""
         levels = self.fit.side * np.asarray(values, dtype=float)[:, None]
         return self._level(ages, errors).chance_above(levels) @ self._weight
 
@@ -94,7 +96,8 @@ class LotForecast:
         noise[-1], seen[-1] = 0, self._state.level[0]
         noise += self.fit.levels.resolution**2
         covariance = self._covariance(clock, clock) + noise.T[:, :, None] * np.eye(len(rows))
-        return clock, np.linalg.pinv(covariance, hermitian=True), seen - process.start - clock
+        inverse = np.asarray(np.linalg.pinv(covariance, hermitian=True), dtype=np.float64)
+        return clock, inverse, seen - process.start - clock
 
     def _covariance(self, left: Floats, right: Floats) -> Floats:
         process, one, other = self._process, left[:, None], right[None]
@@ -110,13 +113,25 @@ class Forecasts:
             raise ValueError(f"there is no forecast: {fit.reason}")
         self.fit, self._model = fit, fit.posterior.model
         self._process, self._weight = fit.posterior.thinned(_PARAMETER_SETS)
-        self._number = {name: number for number, name in enumerate(self._model.levels.names)}
+        self._number: dict[str | None, int] = {
+            name: number for number, name in enumerate(self._model.levels.names)
+        }
 
-    def lot(self, name: str | None = None) -> LotForecast:
-        """A lot with no readings, or no name, gets the item's forecast."""
-        number, levels = self._number.get(name or "", -1), self._model.levels
-        state = LotState.new(self._process) if number < 0 else self._states[number : number + 1]
-        return LotForecast(self.fit, levels.where(levels.lot == number), self._process, self._weight, state)
+    def lot(self, name: str | None = None, *, own_pace: bool = False) -> LotForecast:
+        """A lot with no readings, or no name, gets the item's forecast.
+
+        `own_pace` is for a lot unlike the rest: its speed is then taken mostly from its own readings.
+        """
+        number, levels = self._number.get(name, -1), self._model.levels
+        own, process = levels.where(levels.lot == number), self._process
+        if number < 0:
+            state = LotState.new(process)
+        elif own_pace:
+            process = dataclasses.replace(process, speed_variance=process.speed_variance + _OWN_PACE_VARIANCE)
+            state = Likelihood(own, self._model.least_error).states(process)
+        else:
+            state = self._states[number : number + 1]
+        return LotForecast(self.fit, own, process, self._weight, state)
 
     @cached_property
     def _states(self) -> LotState:

@@ -42,7 +42,7 @@ class GammaProcess:
 def fit_increments(
     unit: ArrayLike, age: ArrayLike, loss: ArrayLike, time_shape: Literal["linear", "power"] = "linear"
 ) -> GammaProcess:
-    """`loss` must rise at every step. Only steps between rows count, so give a row at age 0 where it is known."""
+    """`loss` must rise at every step. Only steps between rows count, so give rows at age 0 if known."""
     units, ages, losses = np.asarray(unit), np.asarray(age, dtype=float), np.asarray(loss, dtype=float)
     order = np.lexsort((ages, units))
     units, ages, losses = units[order], ages[order], losses[order]

@@ -92,13 +92,13 @@ class _Visit:
 class Likelihood:
     """`levels` are readings whose values rise towards the limit."""
 
-    def __init__(self, levels: Readings) -> None:
+    def __init__(self, levels: Readings, least_error: float) -> None:
         self._levels = levels
         # Lots with most visits come first, so the lots still in play are always a leading slice.
         self._order = np.argsort(-levels.visits, kind="stable")
         first = levels.first[self._order]
         self._rows = [first[: (levels.visits > visit).sum()] + visit for visit in range(levels.visits.max())]
-        self._noise = levels.error**2 + levels.resolution**2
+        self._noise = np.maximum(levels.error, least_error) ** 2
 
     def log(self, process: Process) -> Floats:
         size = max(8, _BLOCK // len(self._order))

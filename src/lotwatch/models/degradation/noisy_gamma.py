@@ -15,12 +15,12 @@ from lotwatch.models.degradation.readings import Floats
 MIN_SHAPE = 1e-3
 # First node, step and number of nodes, in log a and in log(u₀/√a).
 _SHAPES = (np.log(MIN_SHAPE), 0.2, 71)
-_MODES = (-4.0, 0.06, 201)
+_MODES = (-7.0, 0.06, 251)
 
 
 @functools.cache
 def _corrections() -> Floats:
-    """Bilinear coefficients for the log density, the mean and the variance: (3, 4, cells)."""
+    """Bilinear coefficients for the log density, the mean and the log variance: (3, 4, cells)."""
     log_shapes, log_modes = (first + step * np.arange(count) for first, step, count in (_SHAPES, _MODES))
     # The trapezoid rule in asinh(log u) reaches the long left tail of a small shape.
     step = 0.1
@@ -39,7 +39,8 @@ def _corrections() -> Floats:
         mean = (mass * standard).sum(axis=1) / total
         area = total * step * (width * np.sqrt(curvature))[:, 0] / np.sqrt(2 * np.pi)
         stirling = (shape - 0.5) * np.log(shape) - shape - gammaln(shape)
-        table[:, row] = np.log(area) + stirling, mean, (mass * standard**2).sum(axis=1) / total - mean**2
+        variance = (mass * standard**2).sum(axis=1) / total - mean**2
+        table[:, row] = np.log(area) + stirling, mean, np.log(variance)
     table = np.pad(table, ((0, 0), (0, 1), (0, 1)), mode="edge")
     by_shape, by_mode = np.diff(table, axis=1), np.diff(table, axis=2)
     parts = table[:, :-1, :-1], by_shape[:, :, :-1], by_mode[:, :-1], np.diff(by_shape, axis=2)
@@ -72,7 +73,7 @@ class NoisyGamma:
 
     def gamma_part(self) -> tuple[Floats, Floats]:
         """The mean and variance of G, given the sum."""
-        return self._mode + self._width * self._correction(1), self._width**2 * self._correction(2)
+        return self._mode + self._width * self._correction(1), self._width**2 * np.exp(self._correction(2))
 
     def _correction(self, quantity: int) -> Floats:
         base, by_shape, by_mode, both = (

@@ -46,7 +46,8 @@ class ExponentialTrend:
     status: str = "ok"
 
     def value(self, age: ArrayLike) -> Floats:
-        return self.amplitude * np.exp(np.minimum(-np.asarray(age, dtype=float) / self.tau, 200)) + self.y0
+        exponent = np.minimum(-np.asarray(age, dtype=float) / self.tau, 200)
+        return np.asarray(self.amplitude * np.exp(exponent) + self.y0)
 
     def reliability(self, age: ArrayLike, limit: float, sd: float) -> Floats:
         """The share of a normal(y(t), sd) that the trend has not yet carried past the limit."""

@@ -29,7 +29,7 @@ COORDINATES = ("level", "trend", "variance", "b", "day", "offset", "speed")
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """`start` is the level at age zero, where known. `without` names the coordinates that are switched off."""
+    """`start` is the level at age zero, where known. `without` names coordinates that are switched off."""
 
     levels: Readings
     start: float | None
@@ -42,7 +42,12 @@ class Model:
 
     @cached_property
     def likelihood(self) -> Likelihood:
-        return Likelihood(self.levels)
+        return Likelihood(self.levels, self.least_error)
+
+    @property
+    def least_error(self) -> float:
+        """Noisy readings are not trusted beyond 0.1% of their range, so a perfect line can be fitted."""
+        return self.levels.resolution * (1 if "day" in self.without else 1000)
 
     def sample(self, effective_size: float, near: "Posterior | None" = None) -> "Posterior":
         """`near` is the posterior of a model with these coordinates and more, from which to set out."""
@@ -100,7 +105,7 @@ class Model:
 
     def _log_density(self, points: Floats) -> Floats:
         at = dict(zip(self.coordinates, points, strict=True))
-        known = np.mean(self.levels.error**2) + self.levels.resolution**2
+        known = np.mean(self.levels.error**2) + self.least_error**2
         prior = -np.logaddexp(0, -at["trend"]) - np.logaddexp(
             0, np.log(known / self._rough.variance) - at["variance"]
         )
@@ -127,7 +132,7 @@ class Model:
         score = -len(levels.names) / 2 * np.log(scatter) - grid**2 / 2
         weight = np.exp(score - score.max()) / np.exp(score - score.max()).sum()
         known = float(np.mean(levels.error**2))
-        variance = max(weight @ scatter - known, known / 4) + levels.resolution**2
+        variance = max(weight @ scatter - known, known / 4) + self.least_error**2
         error = np.sqrt((variance + known) / len(levels.names))
         return _RoughFit(float(origin), weight @ trend, error, variance, weight @ grid)
 

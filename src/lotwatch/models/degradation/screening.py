@@ -1,4 +1,4 @@
-"""What can be said before a process is fitted: which way the limit lies, and whether the readings go there."""
+"""What can be said before a fit: which way the limit lies, and whether the readings go there."""
 
 import numpy as np
 from scipy.special import nctdtrit, ndtri, stdtrit
@@ -41,7 +41,7 @@ def trend(readings: Readings, start: float | None = None) -> int:
         xx, xy, yy, degrees = xx - x * x / count, xy - x * y / count, yy - y * y / count, degrees - 1
     variance = np.maximum(yy - xy**2 / xx, 0) / degrees + readings.resolution**2
     best = np.argmin(len(readings) * np.log(variance) + np.log(inflation).sum(axis=1))
-    statistic = (xy / np.sqrt(xx * variance))[best]
+    statistic = xy[best] / np.sqrt(xx[best] * max(variance[best], np.min(readings.error) ** 2))
     return int(np.sign(statistic)) if abs(statistic) > stdtrit(degrees, (1 + TREND_LEVEL) / 2) else 0
 
 
