@@ -158,6 +158,26 @@ class Ledger:
         found = list(self.rows("SELECT seq, hash FROM entries ORDER BY seq DESC LIMIT 1"))
         return found[0] if found else (0, NO_HASH)
 
+    def hash_at(self, seq: int) -> str | None:
+        found = list(self.rows("SELECT hash FROM entries WHERE seq = ?", [seq]))
+        return found[0][0] if found else None
+
+    def scan(self, after: int = 0) -> Iterator[Entry]:
+        """Every entry, a few at a time, so that a slow reader keeps no writer waiting."""
+        sql = "SELECT * FROM entries WHERE seq > ? ORDER BY seq LIMIT 200"
+        while (rows := list(self.rows(sql, [after]))) and rows[-1][0] > after:
+            yield from (Entry(*row) for row in rows)
+            after = rows[-1][0]
+
+    def faults(self) -> list[str]:
+        """What is wrong with the database itself. An index could otherwise hide an entry from `status`."""
+        faults = [text for (text,) in self.rows("PRAGMA integrity_check(5)") if text != "ok"]
+        schema = "SELECT type, name, tbl_name, sql FROM sqlite_master ORDER BY name"
+        with contextlib.closing(sqlite3.connect(":memory:")) as fresh:
+            if list(self.rows(schema)) != fresh.executescript(_SCHEMA).execute(schema).fetchall():
+                faults.append("its table, index or append-only triggers are not as Lotwatch made them")
+        return faults
+
     def append(self, drafts: Sequence[Draft]) -> list[Entry]:
         """Commit the entries, all or none. Go through Writer, which holds the lock and stores their files."""
         seq, previous = self.head()

@@ -30,10 +30,11 @@ def parquet_bytes(frame: pd.DataFrame) -> bytes:
 
 def read_files(workspace: Workspace, files: Sequence[RecordFile]) -> pd.DataFrame:
     """Files of one kind, end to end. Each is checked against the ledger first."""
-    tables = [
-        pq.ParquetFile(pa.BufferReader(workspace.read_stored(file.path, file.sha256))).read(use_threads=False)
-        for file in files
-    ]
+    return from_parquet(workspace.read_stored(file.path, file.sha256) for file in files)
+
+
+def from_parquet(contents: Iterable[bytes]) -> pd.DataFrame:
+    tables = [pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False) for content in contents]
     frame: pd.DataFrame = pa.concat_tables(tables, promote_options="permissive").to_pandas(use_threads=False)
     return frame
 

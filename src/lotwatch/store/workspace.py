@@ -36,6 +36,10 @@ class Workspace:
         return self.root / "store" / "ledger.sqlite"
 
     @property
+    def seal_path(self) -> Path:
+        return self.root / "store" / "ledger.seal"
+
+    @property
     def pending_path(self) -> Path:
         return self.root / "store" / "pending.json"
 
@@ -55,6 +59,11 @@ class Workspace:
         if sha256_of(content) != sha256:
             raise LotwatchError(f"{path} was altered. Run lotwatch verify, and restore it from a backup.")
         return content
+
+
+def is_store_path(path: str) -> bool:
+    """Whether a path that was read from a file stays within the folders that the ledger governs."""
+    return path.startswith(("store/", "reports/")) and ".." not in path.replace("\\", "/").split("/")
 
 
 def raw_path(sha256: str) -> str:

@@ -17,7 +17,8 @@ from lotwatch.errors import LotwatchError
 from lotwatch.plain import Json, sha256_of
 from lotwatch.progress import progress
 from lotwatch.store.ledger import Draft, Entry, Ledger
-from lotwatch.store.workspace import Workspace
+from lotwatch.store.seal import BROKEN_SEALS, seal_state, write_seal
+from lotwatch.store.workspace import Workspace, is_store_path
 
 STAGED_SUFFIX = ".staged"
 
@@ -60,9 +61,9 @@ def workspace_lock(workspace: Workspace, name: str) -> BaseFileLock:
 
 
 @contextlib.contextmanager
-def locked(workspace: Workspace) -> Iterator[None]:
-    """Wait in line for the store."""
-    lock = workspace_lock(workspace, "store")
+def locked(workspace: Workspace, name: str = "store") -> Iterator[None]:
+    """Wait in line for the store, or for another of the workspace's locks."""
+    lock = workspace_lock(workspace, name)
     try:
         lock.acquire(timeout=1)
     except Timeout:
@@ -78,6 +79,7 @@ class Writer:
     def __init__(self, workspace: Workspace, ledger: Ledger) -> None:
         self.workspace = workspace
         self.ledger = ledger
+        self._has_checked_seal = False
 
     @classmethod
     @contextlib.contextmanager
@@ -85,9 +87,13 @@ class Writer:
         with locked(workspace), Ledger(workspace.ledger_path) as ledger:
             writer = cls(workspace, ledger)
             writer._settle()
-            yield writer
+            try:
+                yield writer
+            finally:
+                writer._seal()
 
     def commit(self, batch: Batch) -> list[Entry]:
+        self._record_broken_seal()
         root = self.workspace.root
         new = {path: content for path, content in batch.files.items() if not self._has(path, content)}
         staged = {path + STAGED_SUFFIX: content for path, content in batch.pages.items()}
@@ -105,6 +111,21 @@ class Writer:
             ) from None
         finally:
             self._settle()
+
+    def _record_broken_seal(self) -> None:
+        """Sealing again must not wipe out the sign that something else had changed the ledger."""
+        if not self._has_checked_seal:
+            state = seal_state(self.workspace, self.ledger)
+            if state in BROKEN_SEALS:
+                self.ledger.append([Draft("broken_seal", {"state": state})])
+                progress(f"Warning: {BROKEN_SEALS[state]}. The ledger now says so. Run lotwatch verify.")
+            self._has_checked_seal = True
+
+    def _seal(self) -> None:
+        # A seal that cannot be written stays behind, which verify reports and the next writer mends.
+        with contextlib.suppress(OSError, LotwatchError):
+            if self._has_checked_seal or seal_state(self.workspace, self.ledger, hash_file=False) == "behind":
+                write_seal(self.workspace, self.ledger)
 
     def _has(self, path: str, content: bytes) -> bool:
         place = self.workspace.root / path
@@ -139,9 +160,14 @@ def read_pending(workspace: Workspace) -> Json | None:
     except (FileNotFoundError, ValueError):
         # A list that was cut short means that no file had been written yet.
         return None
-    for path in pending["files"] + pending["pages"]:
-        if not path.startswith(("store/", "reports/")) or ".." in Path(path).parts:
-            raise LotwatchError(f"{workspace.pending_path} names {path!r}, which is outside the store.")
+    try:
+        sound = isinstance(pending["after"], int) and all(
+            map(is_store_path, pending["files"] + pending["pages"])
+        )
+    except (AttributeError, KeyError, TypeError):
+        sound = False
+    if not sound:
+        raise LotwatchError(f"{workspace.pending_path} is not Lotwatch's, or names a file outside the store.")
     return pending
 
 

@@ -1,0 +1,74 @@
+"""Ed25519 keys. A public key is spelt as OpenSSH spells it, so a person's SSH key will do."""
+
+import base64
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
+from cryptography.hazmat.primitives import serialization
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+
+from lotwatch.errors import WrongCall
+from lotwatch.plain import Json
+
+PASSPHRASE_VARIABLE = "LOTWATCH_KEY_PASSPHRASE"
+
+
+def new_key(path: Path, passphrase: str = "") -> Ed25519PrivateKey:
+    """Write a new private key, as PKCS #8, that only its owner can read."""
+    key = Ed25519PrivateKey.generate()
+    encryption = (
+        serialization.BestAvailableEncryption(passphrase.encode())
+        if passphrase
+        else serialization.NoEncryption()
+    )
+    pem = key.private_bytes(serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, encryption)
+    try:
+        descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
+    except FileExistsError:
+        raise WrongCall(f"{path} exists, and a key is never overwritten. Name another file.") from None
+    with os.fdopen(descriptor, "wb") as file:
+        file.write(pem)
+    return key
+
+
+def load_key(path: Path, ask_passphrase: Callable[[], str]) -> Ed25519PrivateKey:
+    """A PKCS #8 or OpenSSH private key. The passphrase is asked for only if the key has one."""
+    content = path.read_bytes()
+    is_ssh = b"BEGIN OPENSSH PRIVATE KEY" in content
+    load = serialization.load_ssh_private_key if is_ssh else serialization.load_pem_private_key
+    fault = "it is not a private key. Make one with: lotwatch keygen FILE"
+    try:
+        try:
+            key = load(content, None)
+        except TypeError:
+            fault = f"the passphrase is wrong or missing. A script can set {PASSPHRASE_VARIABLE}."
+            key = load(content, ask_passphrase().encode())
+    except (TypeError, ValueError):
+        raise WrongCall(f"{path}: {fault}") from None
+    except UnsupportedAlgorithm as error:
+        raise WrongCall(f"{path} cannot be opened: {error}") from None
+    if not isinstance(key, Ed25519PrivateKey):
+        raise WrongCall(f"{path} is not an Ed25519 key. Make one with: lotwatch keygen FILE")
+    return key
+
+
+def public_text(key: Ed25519PrivateKey) -> str:
+    spelling = (serialization.Encoding.OpenSSH, serialization.PublicFormat.OpenSSH)
+    return key.public_key().public_bytes(*spelling).decode()
+
+
+def signature_of(key: Ed25519PrivateKey, message: bytes) -> Json:
+    return {"key": public_text(key), "value": base64.b64encode(key.sign(message)).decode()}
+
+
+def is_valid(signature: Json, message: bytes) -> bool:
+    try:
+        key = serialization.load_ssh_public_key(signature["key"].encode())
+        if not isinstance(key, Ed25519PublicKey):
+            return False
+        key.verify(base64.b64decode(signature["value"], validate=True), message)
+    except (InvalidSignature, UnsupportedAlgorithm, ValueError):
+        return False
+    return True
