@@ -71,7 +71,8 @@ def acceptance_findings(result: Json) -> Iterator[Finding]:
     lots = ", ".join(result["qualification_lots"])
     rule = (
         f"CMH-17 test of the mean and the minimum against the qualification data ({lots}); "
-        f"it rejects a good lot with a chance of {percent(result['acceptance_risk'])}."
+        f"it rejects a good lot with a chance of {percent(result['acceptance_risk'])} if strengths are "
+        "normal, and more often if they are Weibull."
     )
     for test in result["acceptance"]:
         subject = f"The lot's {test['quantity']}"
