@@ -1,7 +1,5 @@
 """A seeded, simulated fleet: items of 40 lots, each lot fired twice with 25 rounds."""
 
-from pathlib import Path
-
 import numpy as np
 
 LOTS_PER_ITEM = 40
@@ -32,8 +30,7 @@ def lot_rows(item, lot):
     )
 
 
-def write_fleet(inbox: Path, items, lots_per_file):
+def write_fleet(inbox, items):
     for item in range(items):
-        for first in range(0, LOTS_PER_ITEM, lots_per_file):
-            rows = "".join(lot_rows(item, lot) for lot in range(first, first + lots_per_file))
-            (inbox / f"I{item:03d}_L{first:03d}.csv").write_text(HEADER + rows)
+        for lot in range(LOTS_PER_ITEM):
+            (inbox / f"I{item:03d}_L{lot:03d}.csv").write_text(HEADER + lot_rows(item, lot))

@@ -18,7 +18,7 @@ SEED = 1
 FIRST_ARRIVAL_YEAR = 2023
 LAST_YEAR = 2025
 FAST_LOT = "11-A"
-CORRECTED_LOT = "09-A"
+CORRECTED_LOT = "08-A"
 
 # A file's name, and one of its rows.
 Rows = Iterator[tuple[str, dict[str, Any]]]
@@ -56,7 +56,7 @@ def _lots(random: Generator) -> Rows:
 
 def _visit_years(index: int, lot: str, made: int) -> list[int]:
     if lot == FAST_LOT:
-        return [2016, 2024, 2025]
+        return [2014, 2024, 2025]
     latest = LAST_YEAR if lot == CORRECTED_LOT else LAST_YEAR - index % 5
     return [year for year in (latest - 14, latest - 7, latest) if year >= made + 3]
 
@@ -65,8 +65,7 @@ def _firings(random: Generator) -> Rows:
     for index, (lot, made) in enumerate(_CHARGE_LOTS.items()):
         loss_m_s, since = 0.0, made
         for year in _visit_years(index, lot, made):
-            # From its second visit on, one lot loses velocity four times as fast as the rest.
-            pace = 4 if lot == FAST_LOT and since > made else 1
+            pace = 2 if lot == FAST_LOT else 1
             loss_m_s += pace * random.gamma(_SHAPE_PER_YEAR * (year - since), 1 / _RATE_PER_M_S)
             since = year
             velocities = random.normal(_REFERENCE_M_S - loss_m_s + random.normal(0, 0.2), 0.8, 10)

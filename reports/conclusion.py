@@ -5,7 +5,7 @@ from lotwatch.reports.wording import counted, month
 
 VERDICT_WORDS = {
     "fails": "Fails",
-    "life_ended": "Expired",
+    "life_ended": "Past life bound",
     "caution": "Caution",
     "meets": "Meets",
     "undetermined": "Cannot tell",

@@ -43,7 +43,7 @@ class _Plot:
     def __init__(self, chart: Chart) -> None:
         bars = any(isinstance(mark, Histogram) for mark in chart.marks)
         self.x = Scale(chart.x, [part for mark in chart.marks for part in _extent(mark, "x")], 7)
-        self.y = Scale(chart.y, [part for mark in chart.marks for part in _extent(mark, "y")], 5, bars)
+        self.y = Scale(chart.y, [part for mark in chart.marks for part in _extent(mark, "y")], 6, bars)
         widest = max((text_width(text) for _, text in self.y.ticks), default=0)
         self.left = round(max(50, 24 + widest * _CHARACTER_WIDTH))
         self.width = _WIDTH - self.left - _RIGHT_MARGIN

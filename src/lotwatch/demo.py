@@ -16,7 +16,7 @@ from lotwatch.settings_file import SETTINGS_NAME
 from lotwatch.store.workspace import Workspace
 
 _YEARS = (2023, 2024, 2025)
-_ITEM, _DECIDED_LOT = "KM4A2", "09-A"
+_ITEM, _DECIDED_LOT = "KM4A2", "08-A"
 _DATA = resources.files("lotwatch.data")
 
 

@@ -90,7 +90,7 @@ def test_the_table_filters_and_sorts(demo, page):
     page.get_by_label("Find").fill("v3")
     assert column(page, 2) == ["V3"]
     page.locator(".counts").get_by_text("Decision to review").click()
-    assert column(page, 2) == ["09-A"]
+    assert column(page, 2) == ["08-A"]
     page.get_by_label("Attention").select_option("")
     for descending in (False, True):
         page.get_by_role("button", name="Quantity").click()

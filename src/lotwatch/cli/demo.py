@@ -1,6 +1,5 @@
 """lotwatch demo"""
 
-import datetime
 from pathlib import Path
 
 import click
@@ -11,9 +10,9 @@ import click
 @click.pass_obj
 def demo(workspace_folder: Path, folder: Path | None) -> None:
     """Make an example workspace and run the pipeline on it."""
+    from lotwatch import api
     from lotwatch.demo import demo_workspace, tell_story
     from lotwatch.engine.session import session
-    from lotwatch.pipeline.status import workspace_status
     from lotwatch.reports.lot_table import ATTENTION_WORDS
     from lotwatch.reports.paths import STOCKPILE_PAGE
     from lotwatch.reports.text import table_text
@@ -23,7 +22,7 @@ def demo(workspace_folder: Path, folder: Path | None) -> None:
     )
     with session(workspace) as runs:
         tell_story(workspace, runs.run)
-    found = workspace_status(workspace, datetime.date.today())
+    found = api.status(workspace.root)
     rows = [
         (words, ", ".join(f"{lot['item']} {lot['lot']}" for lot in lots))
         for code, words in ATTENTION_WORDS.items()

@@ -1,6 +1,7 @@
 """Options and output that several commands share."""
 
 import math
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +40,14 @@ confidence_option = click.option(
 
 def echo_json(value: Any) -> None:
     click.echo(readable_json(plain(value)))
+
+
+def echo_lines(lines: Iterable[str], err: bool = False) -> None:
+    """Lines that hold users' text, which must not be able to send control codes to a terminal."""
+    from lotwatch.reports.text import printable
+
+    for line in lines:
+        click.echo(printable(line), err=err)
 
 
 as_of_option = click.option(

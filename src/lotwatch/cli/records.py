@@ -1,17 +1,11 @@
 """lotwatch records"""
 
-import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from lotwatch.cli.options import NEW_FILE, json_option
-from lotwatch.errors import WrongCall
 from lotwatch.plain import readable_json
-
-if TYPE_CHECKING:
-    from lotwatch.store.ledger import Ledger
 
 _MOST_ROWS_PRINTED = 200
 
@@ -36,24 +30,16 @@ def records(
     as_json: bool,
 ) -> None:
     """Show the stored records of one kind."""
+    from lotwatch.pipeline.selection import Selection
     from lotwatch.schemas.records import KINDS, records_as_json
-    from lotwatch.store.catalogue import Catalogue
-    from lotwatch.store.ledger import Ledger
-    from lotwatch.store.records import in_key_order, read_files
     from lotwatch.store.workspace import Workspace
 
-    if kind not in KINDS:
-        raise WrongCall(f"There is no kind {kind!r}. The kinds are {', '.join(KINDS)}.")
-    workspace = Workspace.at(folder)
-    with Ledger(workspace.ledger_path) as ledger:
-        catalogue = Catalogue.at(ledger, None if at is None else data_version(ledger, at))
-    files = [file for file in catalogue.files(item, kind) if lot is None or lot in file.lots]
+    selection = Selection(Workspace.at(folder), kind, at, item, lot)
     if list_files:
-        paths = [file.path for file in files]
+        paths = [file.path for file in selection.files]
         click.echo(readable_json(paths) if as_json else "\n".join(paths))
         return
-    frame = in_key_order(kind, read_files(workspace, files)) if files else KINDS[kind].empty()
-    frame = frame if lot is None else frame[frame["lot"] == lot]
+    frame = selection.frame()
     if xlsx is not None:
         from lotwatch.reports.spreadsheets import xlsx_bytes
 
@@ -78,20 +64,5 @@ def records(
         else ""
     )
     where = f", written to {xlsx}" if xlsx else rest
-    click.echo(f"{counted(len(frame), f'{kind} record')} at data version {catalogue.version}{where}.")
-
-
-def data_version(ledger: "Ledger", given: str) -> int:
-    """From a version number, or from a date or time."""
-    from lotwatch.store.catalogue import version_on
-
-    if given.isdecimal():
-        return int(given)
-    try:
-        if len(given) <= len("YYYY-MM-DD"):
-            return version_on(ledger, datetime.date.fromisoformat(given).isoformat())
-        moment = datetime.datetime.fromisoformat(given)
-    except ValueError:
-        raise WrongCall(f"{given!r} is not a data version, or a date such as 2026-03-31.") from None
-    in_utc = moment.astimezone(datetime.UTC) if moment.tzinfo else moment
-    return version_on(ledger, in_utc.strftime("%Y-%m-%dT%H:%M:%S"))
+    count = counted(len(frame), f"{kind} record")
+    click.echo(f"{count} at data version {selection.data_version}{where}.")

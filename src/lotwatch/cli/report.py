@@ -1,6 +1,5 @@
 """lotwatch report"""
 
-import json
 from pathlib import Path
 
 import click
@@ -19,16 +18,12 @@ def report(
     folder: Path, item: str, lot: str | None, version: int | None, pdf: Path | None, as_json: bool
 ) -> None:
     """Show a lot's report or, with no lot, an item's forecast."""
-    from lotwatch.pipeline.issued import issued_report, stored_json
+    from lotwatch import api
     from lotwatch.reports.layout import report_layout
     from lotwatch.reports.paths import report_path
     from lotwatch.reports.text import printable, section_text
-    from lotwatch.store.ledger import Ledger
-    from lotwatch.store.workspace import Workspace
 
-    workspace = Workspace.at(folder)
-    with Ledger(workspace.ledger_path) as ledger:
-        content = json.loads(stored_json(workspace, issued_report(ledger, item, lot, version)))
+    content = api.report(folder, item, lot, version=version)
     page = report_layout(content)
     if pdf is not None:
         from lotwatch.reports.pdf import page_pdf
@@ -40,6 +35,6 @@ def report(
         click.echo(f"Wrote {pdf}")
     else:
         top = "\n".join(map(printable, [page.title, page.subtitle, *page.notices]))
-        whole = workspace.root / report_path(item, lot, content["version"], "html")
+        whole = folder.resolve() / report_path(item, lot, content["version"], "html")
         sections = [section_text(section) for section in page.sections if section.findings]
         click.echo("\n\n".join([top, *sections, f"The whole report: {whole}"]))

@@ -21,11 +21,10 @@ _MOST_LOTS_INDENTED = 1000
 @click.pass_obj
 def status(folder: Path, as_json: bool, xlsx: Path | None, as_of: datetime.date | None) -> None:
     """Show where every lot stands. The exit status is 1 while an analysis or verification is failing."""
-    from lotwatch.pipeline.status import workspace_status
+    from lotwatch import api
     from lotwatch.reports.lot_table import HEADER, lot_row
-    from lotwatch.store.workspace import Workspace
 
-    found = workspace_status(Workspace.at(folder), as_of or datetime.date.today())
+    found = api.status(folder, as_of=as_of)
     if xlsx is not None:
         from lotwatch.reports.spreadsheets import xlsx_bytes
 

@@ -47,7 +47,7 @@ def verdict(papers: Sequence[Paper]) -> Finding:
     wrong = sum(len(paper.mismatches) for paper in papers)
     rule = (
         "A recomputed figure is worked out from the paper's own inputs, outside Lotwatch. Lotwatch must "
-        f"match it to its last digit. Another {unchecked} cannot be recomputed, and are only set side by side."
+        f"match it to its last digit. Another {unchecked} cannot be recomputed, and are only compared."
     )
     if wrong:
         return Finding("fail", "verdict", f"Lotwatch misses {wrong} of the {checked}.", rule)
