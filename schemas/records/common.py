@@ -28,3 +28,13 @@ PLAUSIBLE_FIBRE_VOLUME = Rule(
     "must be a fraction from 0.01 to 1; for percentages, put (%) in the header",
     lambda values: (values["fibre_volume_fraction"] < 0.01) | (values["fibre_volume_fraction"] > 1),
 )
+COUNTS_AGREE = (
+    Rule("successes", "is more than the trials", lambda v: v["successes"] > v["trials"], uses=("trials",)),
+    Rule("failures", "is more than the trials", lambda v: v["failures"] > v["trials"], uses=("trials",)),
+    Rule(
+        "trials",
+        "is not the sum of the successes and the failures",
+        lambda v: abs(v["successes"] + v["failures"] - v["trials"]) > 0,
+        uses=("successes", "failures"),
+    ),
+)

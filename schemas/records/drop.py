@@ -4,7 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lotwatch.schemas.records.common import SIMULATED, TEST_COLUMNS, TEST_KEY, TESTED_AFTER_MANUFACTURE
+from lotwatch.schemas.records.common import (
+    COUNTS_AGREE,
+    SIMULATED,
+    TEST_COLUMNS,
+    TEST_KEY,
+    TESTED_AFTER_MANUFACTURE,
+)
 from lotwatch.schemas.records.kind import Column, Kind, Mask, Rule, Values, given
 
 _COUNTS = ("trials", "successes", "failures")
@@ -65,16 +71,7 @@ DROP = Kind(
             "is blank, but a height needs its drop mass",
             lambda v: given(v["height_cm"]) & ~(given(v["drop_mass_kg"]) | given(v["energy_j"])),
         ),
-        Rule(
-            "successes", "is more than the trials", lambda v: v["successes"] > v["trials"], uses=("trials",)
-        ),
-        Rule("failures", "is more than the trials", lambda v: v["failures"] > v["trials"], uses=("trials",)),
-        Rule(
-            "trials",
-            "is not the sum of the successes and the failures",
-            lambda v: np.abs(v["successes"] + v["failures"] - v["trials"]) > 0,
-            uses=_COUNTS,
-        ),
+        *COUNTS_AGREE,
         Rule("outcome", "has no outcome: a blank is never read as go or no-go", _no_result, uses=_COUNTS),
         Rule("outcome", "disagrees with the trials and successes", _outcome_against_counts, uses=_COUNTS),
     ),

@@ -1,7 +1,25 @@
 """Go/no-go functioning: how many units were tried, and how many failed."""
 
-from lotwatch.schemas.records.common import SIMULATED, TEST_COLUMNS, TEST_KEY, TESTED_AFTER_MANUFACTURE
-from lotwatch.schemas.records.kind import Column, Kind, Rule
+from collections.abc import Iterator
+
+import numpy as np
+
+from lotwatch.schemas.records.common import (
+    COUNTS_AGREE,
+    SIMULATED,
+    TEST_COLUMNS,
+    TEST_KEY,
+    TESTED_AFTER_MANUFACTURE,
+)
+from lotwatch.schemas.records.kind import Column, Kind, Values, given
+
+
+def _complete(values: Values) -> Iterator[str]:
+    trials, successes, failures = values["trials"], values["successes"], values["failures"]
+    np.copyto(trials, successes + failures, where=~given(trials))
+    np.copyto(failures, trials - successes, where=~given(failures) & ~(successes > trials))
+    yield from ()
+
 
 FUNCTION = Kind(
     name="function",
@@ -16,8 +34,11 @@ FUNCTION = Kind(
     key=(*TEST_KEY, "stimulus"),
     repeats=True,
     measures=("failures",),
+    inputs=(Column("successes", "whole", nullable=True, at_least=0),),
+    choices=((("trials", "failures"), ("trials", "successes"), ("successes", "failures")),),
+    complete=_complete,
     row_rules=(
+        *COUNTS_AGREE,
         TESTED_AFTER_MANUFACTURE,
-        Rule("failures", "is more than the trials", lambda v: v["failures"] > v["trials"], uses=("trials",)),
     ),
 )

@@ -64,7 +64,7 @@ class Column:
 
     def plain(self, series: pd.Series) -> NDArray[Any]:
         if self.type == "text":
-            return series.to_numpy(dtype=object, na_value=None)
+            return np.where(series.isna(), np.array(None), series.to_numpy(dtype=object))
         return series.to_numpy() if self.type == "date" else series.to_numpy(dtype=float, na_value=np.nan)
 
     def rules(self) -> Iterator[Rule]:

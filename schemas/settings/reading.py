@@ -14,7 +14,7 @@ class ReadingSettings(SettingsTable):
     o_means: Literal["go", "no-go"] | None = None
     go_words: tuple[str, ...] = ()
     no_go_words: tuple[str, ...] = ()
-    lot_numbers: Literal["mil-std-1168"] | None = None
+    lot_numbers: Literal["mil-std-1168", "as-written"] | None = None
     similar_names: Literal["refuse", "distinct"] = "refuse"
     velocity_tolerance: float = Field(default=0.25, gt=0)
     ignore_columns: tuple[str, ...] = ()

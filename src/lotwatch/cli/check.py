@@ -1,0 +1,81 @@
+"""lotwatch check: read and validate a file, and store nothing."""
+
+import dataclasses
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from lotwatch.cli.options import EXISTING_FILE, json_option
+from lotwatch.plain import Json, readable_json
+
+if TYPE_CHECKING:
+    from lotwatch.readers import Reading
+
+# Past this many records, indenting the JSON would take longer than reading the file.
+_MOST_INDENTED = 10_000
+_ROWS_SHOWN = 5
+
+
+@click.command()
+@click.argument("file", type=EXISTING_FILE)
+@json_option
+@click.pass_context
+def check(context: click.Context, file: Path, as_json: bool) -> None:
+    """Read and validate FILE, and store nothing.
+
+    Shows what was read and what was assumed, or every fault. Needs no workspace, but follows the
+    settings of one.
+    """
+    from lotwatch.readers import read_records
+    from lotwatch.readers.formats import file_content
+    from lotwatch.settings_file import settings_or_default
+
+    reading = read_records(file_content(file), file.name, settings_or_default(context.obj))
+    if as_json:
+        found = _as_json(reading)
+        few = len(found["records"]) <= _MOST_INDENTED
+        click.echo(readable_json(found) if few else json.dumps(found, ensure_ascii=False))
+    else:
+        click.echo(_as_text(file.name, reading))
+    context.exit(0 if reading.ok else 1)
+
+
+def _as_json(reading: "Reading") -> Json:
+    from lotwatch.schemas.records import KINDS, records_as_json
+
+    mixed = len(reading.kinds) > 1
+    records = []
+    for kind, frame in reading.tables.items():
+        own = frame[list(KINDS[kind].columns)]
+        records += records_as_json(own.assign(kind=kind) if mixed else own)
+    return {
+        "kind": "mixed" if mixed else next(iter(reading.kinds), None),
+        "records": records,
+        "problems": [dataclasses.asdict(problem) for problem in reading.problems],
+        "notes": reading.notes,
+    }
+
+
+def _as_text(name: str, reading: "Reading") -> str:
+    from lotwatch.readers.problems import counted, shortened
+    from lotwatch.schemas.records import KINDS, records_as_json
+
+    lines = [f"{name} would be refused:"] if reading.problems else []
+    lines += [f"  {problem.text}" for problem in reading.problems]
+    for kind, frame in reading.tables.items():
+        lots = counted(len(frame.drop_duplicates(["item", "lot"])), "lot")
+        lines.append(f"{name}: {counted(len(frame), f'{kind} record')} of {lots}, no faults.")
+        shown = [column for column in KINDS[kind].columns if frame[column].notna().any()]
+        rows = [shown] + [
+            ["" if value is None else shortened(str(value), 24) for value in record.values()]
+            for record in records_as_json(frame[shown].head(_ROWS_SHOWN))
+        ]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines += ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+        if len(frame) > _ROWS_SHOWN:
+            lines.append(f"  and {len(frame) - _ROWS_SHOWN:,} more")
+    if reading.notes:
+        lines += ["How it was read:", *(f"  {note}" for note in reading.notes)]
+    return "\n".join(lines)

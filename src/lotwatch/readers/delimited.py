@@ -1,0 +1,96 @@
+"""CSV, TSV and their kin, to a grid."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from lotwatch.readers.encodings import as_utf8
+from lotwatch.readers.grid import CellCodes, Grid, long_cell_cause
+from lotwatch.readers.limits import MAX_COLUMNS, MEGABYTE, Unreadable, check_extent
+from lotwatch.readers.problems import Findings
+
+_DELIMITERS = {",": "commas", "\t": "tabs", ";": "semicolons", "|": "bars", " ": "spaces"}
+_DECLARED = re.compile(rb'"?sep=([,;\t|])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+_SAMPLE_LINES = 120
+
+
+def delimited_grid(
+    content: bytes, encoding: str | None, is_header: Callable[[str], bool], findings: Findings
+) -> Grid:
+    content, encoding = as_utf8(content, encoding)
+    content = content.replace(b"\r\r\n", b"\n")
+    check_extent(max(content.count(b"\n"), content.count(b"\r")), 1)
+    if declared := _DECLARED.match(content):
+        content, delimiter = content[declared.end() :], declared[1].decode()
+    else:
+        sample = list(itertools.islice(_lines(content), _SAMPLE_LINES))
+        delimiter = _best_delimiter(sample, is_header)
+    coder = CellCodes(None)
+    reader = csv.reader(_lines(content, delimiter), delimiter=delimiter, skipinitialspace=True)
+    try:
+        codes, widths = coder.of_rows(reader)
+    except csv.Error:
+        raise Unreadable(long_cell_cause(), row=reader.line_num) from None
+    grid = Grid(None, coder.cells, codes, delimiter, widths, trimmed=coder.trimmed)
+    if b'"' in content:
+        _refuse_swallowed_rows(grid, delimiter)
+    separated = f", separated by {_DELIMITERS[delimiter]}" if delimiter in _DELIMITERS else ""
+    findings.note(f"Read as {encoding} text{separated}.", routine=encoding == "UTF-8" and delimiter in ",\0")
+    return grid
+
+
+def _lines(content: bytes, delimiter: str = "\0") -> Iterator[str]:
+    stream = io.TextIOWrapper(io.BytesIO(content), encoding="utf-8")
+    for number, line in enumerate(iter(lambda: stream.readline(MEGABYTE), ""), 1):
+        if len(line) > MAX_COLUMNS:
+            if len(line) == MEGABYTE:
+                raise Unreadable(f"a line is longer than {MEGABYTE:,} characters", row=number)
+            if '"' not in line or line.count(delimiter) > 10 * MAX_COLUMNS:
+                check_extent(1, line.count(delimiter))
+        yield line
+
+
+def _best_delimiter(sample: list[str], is_header: Callable[[str], bool]) -> str:
+    present = [mark for mark in ",\t;|" if any(mark in line for line in sample)]
+    # A lone column has no delimiter, and its commas are decimal marks.
+    best = max([*present, "\0"], key=lambda mark: _fit(sample, mark, is_header))
+    if not present:
+        known, share_as_wide, _ = _fit([line.strip() for line in sample], " ", is_header)
+        return " " if known > 1 and share_as_wide == 1 else best
+    return best
+
+
+def _fit(sample: list[str], delimiter: str, is_header: Callable[[str], bool]) -> tuple[int, float, int]:
+    """How well a delimiter suits: headers that it reveals, then rows as wide as the header."""
+    try:
+        rows = [row for row in csv.reader(sample, delimiter=delimiter, skipinitialspace=True) if row]
+    except csv.Error:
+        return -1, 0, 0
+    if not rows:
+        return 0, 0, 0
+    others = [mark for mark in "\t;|" if mark != delimiter] + [","] * (delimiter == "\0")
+    known = [
+        sum(is_header(cell) for cell in row[:50] if not any(mark in cell for mark in others))
+        for row in rows[:60]
+    ]
+    top = known.index(max(known)) if any(known) else max(range(len(known)), key=lambda at: len(rows[at]))
+    width = len(rows[top])
+    if width == 1 and not any(known):
+        return 0, 0, 0
+    return known[top], float(np.mean([len(row) == width for row in rows[top:]])), width
+
+
+def _refuse_swallowed_rows(grid: Grid, delimiter: str) -> None:
+    """An unclosed quotation mark takes the rows below it into its cell."""
+    assert grid.widths is not None
+    least = max(1, int(np.median(grid.widths)) - 2)
+    for code, cell in enumerate(grid.cells):
+        if isinstance(cell, str) and "\n" in cell:
+            for line in cell.split("\n")[1:]:
+                if line.count(delimiter) >= least and re.search(r"\d", line):
+                    row = int(np.argmax((grid.codes == code).any(axis=1))) + 1
+                    raise Unreadable("a quotation mark is not closed, and hides the rows below it", row=row)

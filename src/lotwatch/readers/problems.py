@@ -1,0 +1,104 @@
+"""What is wrong with a file, and what was assumed about it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lotwatch.schemas.records.kind import Mask
+
+LISTED_IN_FULL = 200
+EXAMPLES_IN_A_FLOOD = 5
+MAX_NOTES = 200
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fault. `row` is as a spreadsheet shows it. A part of the place that does not apply is None."""
+
+    sheet: str | None
+    row: int | None
+    column: str | None
+    value: str | None
+    cause: str
+
+    @property
+    def text(self) -> str:
+        parts = (
+            None if self.sheet is None else f"sheet {quoted(self.sheet)}",
+            None if self.row is None else f"row {self.row}",
+            None if self.column is None else f"column {quoted(self.column)}",
+            f"value {quoted(self.value)}" if self.value else None,
+        )
+        place = ", ".join(filter(None, parts))
+        return f"{place}: {self.cause}" if place else self.cause
+
+
+def problems_text(problems: Iterable[Problem]) -> str:
+    return "\n".join(problem.text for problem in problems)
+
+
+def shortened(text: str, most: int = 60) -> str:
+    """Text from a file, fit for one line of a terminal."""
+    text = text if len(text) <= most else text[: most - 1] + "…"
+    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def quoted(text: str) -> str:
+    return f'"{shortened(text)}"'
+
+
+def listed(words: Sequence[object], most: int = 8) -> str:
+    shown = ", ".join(map(str, words[:most]))
+    return shown if len(words) <= most else f"{shown} and {len(words) - most:,} more"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+class Findings:
+    """Gathers problems and notes. However many faults there are, it holds only a few of each cause."""
+
+    def __init__(self) -> None:
+        self._examples: dict[tuple[str | None, str], list[Problem]] = defaultdict(list)
+        self._counts: Counter[tuple[str | None, str]] = Counter()
+        self._notes: dict[str, bool] = {}
+
+    @property
+    def refused(self) -> bool:
+        return bool(self._counts)
+
+    def note(self, text: str, sheet: str | None = None, *, routine: bool = False) -> None:
+        """A `routine` note says only that the file is as plain as can be."""
+        self._notes[text if sheet is None else f"Sheet {quoted(sheet)}: {text}"] = routine
+
+    def fault(self, problem: Problem) -> None:
+        self.faults(np.ones(1, dtype=bool), problem.column, problem.cause, lambda _: problem)
+
+    def faults(self, where: Mask, column: str | None, cause: str, describe: Callable[[int], Problem]) -> None:
+        positions = np.flatnonzero(where)
+        if len(positions):
+            examples = self._examples[column, cause]
+            examples.extend(map(describe, positions[: LISTED_IN_FULL - len(examples)].tolist()))
+            self._counts[column, cause] += len(positions)
+
+    def notes(self, *, routine: bool = True) -> list[str]:
+        notes = [note for note, is_routine in self._notes.items() if routine or not is_routine]
+        left_out = len(notes) - MAX_NOTES
+        return notes if left_out <= 0 else [*notes[:MAX_NOTES], f"{counted(left_out, 'more note')} left out."]
+
+    def problems(self) -> list[Problem]:
+        """Every problem in file order; in a flood, the first few of each cause and then a count."""
+        most = LISTED_IN_FULL if self._counts.total() <= LISTED_IN_FULL else EXAMPLES_IN_A_FLOOD
+        causes = list(self._counts)[: LISTED_IN_FULL if most == LISTED_IN_FULL else 30]
+        shown = list(dict.fromkeys(problem for cause in causes for problem in self._examples[cause][:most]))
+        sheets = list(dict.fromkeys(problem.sheet for problem in shown))
+        shown.sort(key=lambda problem: (sheets.index(problem.sheet), problem.row or 0))
+        for column, cause in causes:
+            if (count := self._counts[column, cause]) > most:
+                shown.append(Problem(None, None, column, None, f"{count:,} rows in all: {cause}"))
+        if others := self._counts.total() - sum(self._counts[cause] for cause in causes):
+            shown.append(Problem(None, None, None, None, f"and {counted(others, 'fault')} of other causes"))
+        return shown

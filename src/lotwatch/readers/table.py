@@ -1,0 +1,60 @@
+"""A table found on a sheet: headers, and a row of cells for each record."""
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lotwatch.readers.fields import Field
+from lotwatch.readers.grid import BLANK, Cell, Codes, Grid, Positions
+from lotwatch.readers.labels import Label
+from lotwatch.readers.problems import Problem
+from lotwatch.schemas.records.kind import Mask
+
+
+@dataclass(frozen=True)
+class Table:
+    """`codes[i]` is record i, from row `rows[i]` of the sheet. `titles` and `labels` stand above it.
+
+    A table that runs across the page is held turned. Then `across` has each record's column, `header_rows`
+    the row of each header, and `left_below` the rows that follow the last table.
+    """
+
+    grid: Grid
+    headers: Sequence[str]
+    header_row: int
+    codes: Codes
+    rows: Positions
+    labels: Sequence[Label] = ()
+    titles: Sequence[str] = ()
+    across: Positions | None = None
+    header_rows: Sequence[int] = ()
+    left_below: Sequence[int] = ()
+    is_chart: bool = False
+
+    @property
+    def sheet(self) -> str | None:
+        return self.grid.sheet
+
+    def field(self, position: int, remark: str = "") -> Field:
+        which, used = pd.factorize(self.codes[:, position], sort=True)
+        cells = [self.grid.cells[code] for code in used.tolist()]
+        rows = np.full(len(which), self.header_rows[position]) if self.header_rows else self.rows
+        return Field(self.sheet, self.headers[position], remark, cells, which, rows, self.across)
+
+    def record(self, at: int) -> list[Cell]:
+        return [self.grid.cells[code] for code in self.codes[at].tolist()]
+
+    def is_blank(self, position: int) -> bool:
+        return not (self.codes[:, position] != BLANK).any()
+
+    def taken(self, kept: Mask) -> "Table":
+        if kept.all():
+            return self
+        across = None if self.across is None else self.across[kept]
+        return dataclasses.replace(self, codes=self.codes[kept], rows=self.rows[kept], across=across)
+
+    def header_problem(self, header: str | None, cause: str) -> Problem:
+        return Problem(self.sheet, self.header_row, header, None, cause)

@@ -1,0 +1,42 @@
+"""The words that labs use, from the TOML files beside this module."""
+
+import functools
+import re
+import tomllib
+import unicodedata
+from importlib import resources
+from typing import Any
+
+_NOT_IN_A_WORD = re.compile(r"[^\w#%]|_")
+_LONGEST_WORD = 24
+
+
+@functools.cache
+def vocabulary(name: str) -> dict[str, Any]:
+    return tomllib.loads(resources.files("lotwatch.readers").joinpath(f"{name}.toml").read_text("utf-8"))
+
+
+def squeezed(text: str) -> str:
+    """Text without its case, spaces and punctuation."""
+    if text.isalnum() and text.isascii():
+        return text.lower()
+    return _NOT_IN_A_WORD.sub("", unicodedata.normalize("NFKC", text).casefold())
+
+
+@functools.cache
+def words(name: str) -> frozenset[str]:
+    return frozenset(map(word_key, vocabulary("words")[name]))
+
+
+def word_key(text: str) -> str:
+    """As `squeezed`, but a mark or a number stays itself: -1 is not 1."""
+    key = squeezed(text)
+    return key if key and not key.isdigit() else text.strip()
+
+
+def is_word(cell: object, name: str) -> bool:
+    """Whether the cell is one of the words listed under `name`."""
+    return isinstance(cell, str) and 0 < len(cell) <= _LONGEST_WORD and _short_key(cell) in words(name)
+
+
+_short_key = functools.lru_cache(maxsize=1024)(word_key)
