@@ -34,7 +34,7 @@ def page_pdf(page: Page, issued_at: str) -> bytes:
     }
     pdf: bytes = typst.compile(
         (resources.files("lotwatch.reports.templates") / "page.typ").read_bytes(),
-        font_paths=sorted({str(font.parent) for font in _fonts()}),
+        font_paths=typst.Fonts(include_system_fonts=False, font_paths=[font.parent for font in _fonts()]),
         ignore_system_fonts=True,
         sys_inputs={"page": compact_json(_drawable(content))},
         pdf_standards="a-2b",

@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lotwatch.plain import Json
 from lotwatch.reports.charts import Axis, Band, Chart, Line
@@ -57,10 +58,11 @@ def serviceable_blocks(outlook: Json | None) -> Iterator[Block]:
     )
 
 
-def _past_limit(lot: Json, today: datetime.date, ahead_years: "np.ndarray") -> "np.ndarray":
+def _past_limit(lot: Json, today: datetime.date, ahead_years: NDArray[np.float64]) -> NDArray[np.float64]:
     age_years = (today - datetime.date.fromisoformat(lot["manufactured"])).days / 365.25
     # Beyond the end of its curve, a lot is not counted on.
-    return np.interp(age_years + ahead_years, lot["life"]["ages_years"], lot["life"]["past_limit"], right=1)
+    life = lot["life"]
+    return np.asarray(np.interp(age_years + ahead_years, life["ages_years"], life["past_limit"], right=1))
 
 
 def _is_rejected(lot: Json) -> bool:

@@ -44,7 +44,7 @@ def records(
         from lotwatch.reports.spreadsheets import xlsx_bytes
 
         xlsx.write_bytes(
-            xlsx_bytes(kind, list(frame), [list(row.values()) for row in records_as_json(frame)])
+            xlsx_bytes(kind, list(frame.columns), [list(row.values()) for row in records_as_json(frame)])
         )
     if as_json:
         click.echo(readable_json(records_as_json(frame)))
@@ -57,7 +57,7 @@ def records(
         rows = [
             ["" if cell is None else str(cell) for cell in row.values()] for row in records_as_json(shown)
         ]
-        click.echo(table_text(list(shown), rows))
+        click.echo(table_text(list(shown.columns), rows))
     rest = (
         f"; the first {len(shown)} are shown, and --json or --xlsx gives all"
         if len(shown) < len(frame)

@@ -28,7 +28,8 @@ def take_file(store: OpenStore, path: Path, correction_reason: str | None = None
 
     reading = read_records(content, name, store.settings.settings)
     revision = Revision(store.writer, store.catalogue)
-    problems, lookalikes = list(reading.problems), []
+    problems = list(reading.problems)
+    lookalikes: list[str] = []
     for item, tables in by_item(reading.tables, sha256, revision.version).items():
         problems += _revise(store, revision, item, tables, correcting=correction_reason is not None)
         lookalikes += _lookalikes(store, item, tables)

@@ -1,12 +1,10 @@
 """Stored records of one kind, as they stood at some data version."""
 
-import datetime
-
 import pandas as pd
 
 from lotwatch.errors import WrongCall
 from lotwatch.schemas.records import KINDS
-from lotwatch.store.catalogue import Catalogue, version_on
+from lotwatch.store.catalogue import Catalogue, data_version
 from lotwatch.store.ledger import Ledger
 from lotwatch.store.records import in_key_order, read_files
 from lotwatch.store.workspace import Workspace
@@ -29,17 +27,3 @@ class Selection:
             return KINDS[self._kind].empty()
         frame = read_files(self._workspace, self.files)
         return in_key_order(self._kind, frame if self._lot is None else frame[frame["lot"] == self._lot])
-
-
-def data_version(ledger: Ledger, given: str) -> int:
-    """From a version number, or from a date or time."""
-    if given.isdecimal():
-        return int(given)
-    try:
-        if len(given) <= len("YYYY-MM-DD"):
-            return version_on(ledger, datetime.date.fromisoformat(given).isoformat())
-        moment = datetime.datetime.fromisoformat(given)
-    except ValueError:
-        raise WrongCall(f"{given!r} is not a data version, or a date such as 2026-03-31.") from None
-    in_utc = moment.astimezone(datetime.UTC) if moment.tzinfo else moment
-    return version_on(ledger, in_utc.strftime("%Y-%m-%dT%H:%M:%S"))

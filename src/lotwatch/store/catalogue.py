@@ -4,6 +4,7 @@ A "data" entry lists the files that it `added` and those that it `retired`. A co
 a file and adds one with the rows that remain, so a version is always just its files, read end to end.
 """
 
+import datetime
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -82,3 +83,17 @@ def version_on(ledger: Ledger, moment: str) -> int:
     """The data version at the end of a UTC date, or at a UTC time, given in ISO form."""
     earlier = (entry for entry in ledger.entries("data") if entry.time[: len(moment)] <= moment)
     return max((entry.body["version"] for entry in earlier), default=0)
+
+
+def data_version(ledger: Ledger, given: str) -> int:
+    """From a version number, or from a date or time."""
+    if given.isdecimal():
+        return int(given)
+    try:
+        if len(given) <= len("YYYY-MM-DD"):
+            return version_on(ledger, datetime.date.fromisoformat(given).isoformat())
+        moment = datetime.datetime.fromisoformat(given)
+    except ValueError:
+        raise WrongCall(f"{given!r} is not a data version, or a date such as 2026-03-31.") from None
+    in_utc = moment.astimezone(datetime.UTC) if moment.tzinfo else moment
+    return version_on(ledger, in_utc.strftime("%Y-%m-%dT%H:%M:%S"))

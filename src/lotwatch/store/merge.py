@@ -55,7 +55,7 @@ def row_hashes(frame: pd.DataFrame, columns: Sequence[str]) -> NDArray[np.uint64
             value = np.ldexp(np.round(mantissa * _MANTISSA_STEPS) / _MANTISSA_STEPS, exponent) + 0.0
             rounded[column] = np.where(np.isnan(value), np.inf, value)
     hashes = pd.util.hash_pandas_object(frame[list(columns)].assign(**rounded), index=False)
-    return hashes.to_numpy(dtype=np.uint64)
+    return np.asarray(hashes, dtype=np.uint64)
 
 
 def keys_of(kind: str, frame: pd.DataFrame) -> list[Json]:
