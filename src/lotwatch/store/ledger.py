@@ -12,6 +12,7 @@ import functools
 import getpass
 import json
 import sqlite3
+import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -162,10 +163,10 @@ class Ledger:
         found = list(self.rows("SELECT hash FROM entries WHERE seq = ?", [seq]))
         return found[0][0] if found else None
 
-    def scan(self, after: int = 0) -> Iterator[Entry]:
-        """Every entry, a few at a time, so that a slow reader keeps no writer waiting."""
-        sql = "SELECT * FROM entries WHERE seq > ? ORDER BY seq LIMIT 200"
-        while (rows := list(self.rows(sql, [after]))) and rows[-1][0] > after:
+    def scan(self, after: int = 0, last: int = sys.maxsize) -> Iterator[Entry]:
+        """Entries in order, a few at a time, so that a slow reader keeps no writer waiting."""
+        sql = "SELECT * FROM entries WHERE seq > ? AND seq <= ? ORDER BY seq LIMIT 200"
+        while (rows := list(self.rows(sql, [after, last]))) and rows[-1][0] > after:
             yield from (Entry(*row) for row in rows)
             after = rows[-1][0]
 

@@ -1,0 +1,107 @@
+"""An exported bag's layout, and its check, which needs no workspace."""
+
+import contextlib
+import json
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+
+import bagit
+
+from lotwatch.audit.chain import MALFORMED, ChainCheck, Verification
+from lotwatch.audit.inventory import Inventory
+from lotwatch.errors import WrongCall
+from lotwatch.plain import Json
+from lotwatch.store.ledger import FORMAT_VERSION, Entry
+from lotwatch.store.workspace import Workspace, raw_path, result_path
+
+LEDGER_NAME = "ledger.jsonl"
+HEAD_TAG = "Lotwatch-Ledger-Head"
+FORMAT_TAG = "Lotwatch-Store-Format"
+
+_FIELDS = ("seq", "time", "user", "kind", "item", "lot", "body_text", "hash")
+_TOP_NAMES = ("data", "bagit.txt", "bag-info.txt", "manifest-sha256.txt", "tagmanifest-sha256.txt")
+
+# It logs each fault as well as raising it.
+logging.getLogger("bagit").addHandler(logging.NullHandler())
+
+
+def ledger_line(entry: Entry, shown: bool) -> Json:
+    """Another lot's entry appears only as its digest, which is enough to follow the chain."""
+    return {name: getattr(entry, name) for name in (_FIELDS if shown else ("seq", "digest"))}
+
+
+def evidence_files(entry: Entry, cited: set[str]) -> dict[str, str]:
+    """Those of a shown entry's files that belong in the bag. `cited` holds the keys of the lot's analyses."""
+    files: dict[str, str] = entry.body.get("files", {})
+    if entry.kind == "data":
+        source = entry.body["source"]
+        return {raw_path(source["sha256"]): source["sha256"]} if source else {}
+    if entry.kind == "analysis":
+        return {path: files[path] for path in map(result_path, cited) if path in files}
+    return files
+
+
+def verify_bag(folder: Path, head: str | None = None, rules: Json | None = None) -> Verification:
+    if not (folder / "bagit.txt").is_file() and not (folder / "data" / LEDGER_NAME).is_file():
+        raise WrongCall(f"{folder} is neither a workspace nor a bag made by lotwatch export.")
+    payload = Workspace(folder.resolve() / "data")
+    chain = ChainCheck(payload.read_stored, head, rules)
+    found, tags = chain.found, {}
+    try:
+        bag = bagit.Bag(str(folder))
+        tags = bag.info
+        if int(tags.get(FORMAT_TAG, 0)) > FORMAT_VERSION:
+            found.problems.append(f"This bag has store format {tags[FORMAT_TAG]}. Upgrade Lotwatch.")
+            return found
+        found.problems += _manifest_faults(bag)
+    except (bagit.BagError, LookupError, TypeError, ValueError) as error:
+        found.problems.append(f"The bag is not valid: {error}")
+    present = {member.name for member in folder.iterdir() if not member.name.startswith(".")}
+    found.problems += [f"{name} was slipped in." for name in sorted(present.difference(_TOP_NAMES))]
+    found.problems += [f"{name} was removed." for name in _TOP_NAMES if name not in present]
+    try:
+        _check_against_ledger(payload, chain)
+    except (*MALFORMED, OSError):
+        found.problems.append(f"data/{LEDGER_NAME} is missing or damaged.")
+    if tags and tags.get(HEAD_TAG) != found.head:
+        found.problems.append("The entries do not lead to the head hash in bag-info.txt.")
+    return chain.finish()
+
+
+def _manifest_faults(bag: bagit.Bag) -> list[str]:
+    # With this tag, bagit stops at a wrong total size and names no file.
+    bag.info.pop("Payload-Oxum", None)
+    try:
+        bag.validate()
+    except bagit.BagValidationError as error:
+        words = {bagit.FileMissing: "was removed", bagit.UnexpectedFile: "was slipped in"}
+        faults = [f"{fault.path} {words.get(type(fault), 'was altered')}" for fault in error.details]
+        return [f"By the bag's manifest, {fault}." for fault in faults or [error.message]]
+    return []
+
+
+def _check_against_ledger(payload: Workspace, chain: ChainCheck) -> None:
+    """Anyone can write new manifests, so the files are also held to the hashes in the chain."""
+    found, shown = chain.found, list(_shown_entries(payload.root / LEDGER_NAME, chain))
+    reports = [entry for entry in shown if entry.kind == "report"]
+    if [entry.body["issue"]["version"] for entry in reports] != list(range(1, max(len(reports), 1) + 1)):
+        found.problems.append("A version of the lot's report is left out.")
+    if [e.body["number"] for e in shown if e.kind == "decision"] != list(range(1, found.decisions + 1)):
+        found.problems.append("A decision on the lot is left out.")
+    cited = {key for entry in reports for key in entry.body["analyses"]}
+    with contextlib.closing(Inventory(payload.root)) as listed:
+        for entry in shown:
+            listed.expect(entry.seq, evidence_files(entry, cited))
+        faults = map(listed.fault, sorted(listed.suspects("store", "reports")))
+        found.problems += [f"data/{fault}" for fault in faults if fault]
+        found.files = len(listed)
+
+
+def _shown_entries(path: Path, chain: ChainCheck) -> Iterator[Entry]:
+    with path.open("rb") as lines:
+        for line in map(json.loads, lines):
+            if "digest" in line:
+                chain.take_digest(line["digest"])
+            elif chain.take(entry := Entry(**line, previous=chain.found.head)):
+                yield entry

@@ -1,0 +1,179 @@
+"""The ledger as a plain history."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from lotwatch.audit.settings_changes import RecordedSettings
+from lotwatch.errors import WrongCall
+from lotwatch.plain import Json
+from lotwatch.reports.conclusion import VERDICT_WORDS, verdict_of
+from lotwatch.reports.text import printable
+from lotwatch.reports.wording import counted
+from lotwatch.store.catalogue import Catalogue
+from lotwatch.store.ledger import Entry, Ledger
+from lotwatch.store.seal import BROKEN_SEALS
+from lotwatch.store.workspace import Workspace
+
+_ROUTINE_KINDS = ("analysis", "pages", "delivery")
+_MOST_LOTS_NAMED = 6
+
+Lines = Iterator[str]
+
+
+def history(
+    workspace: Workspace, ledger: Ledger, item: str | None, lot: str | None, routine: bool = False
+) -> Iterator[Json]:
+    """Oldest first. `routine` adds each analysis, refresh of the index pages, and delivery of alerts."""
+    if item is not None:
+        _require_subject(ledger, item, lot)
+    settings = RecordedSettings(workspace, ledger)
+    for entry in ledger.scan():
+        if (entry.kind in _ROUTINE_KINDS and not routine) or not concerns(entry, item, lot):
+            continue
+        if entry.kind == "settings":
+            text, *details = _settings(entry, settings, item)
+            if item is not None and not details and entry.body["version"] > 1:
+                continue
+        elif entry.kind == "data":
+            text, *details = _data(entry, item, lot)
+        else:
+            text, *details = _TELLERS.get(entry.kind, _other)(entry)
+        named = {name: getattr(entry, name) for name in ("time", "user", "kind", "item", "lot", "hash")}
+        yield {"entry": entry.seq, **named, "text": text, "details": details, "body": entry.body}
+
+
+def history_lines(events: Iterable[Json]) -> Lines:
+    for event in events:
+        lead = f"{event['entry']:>5}  {event['time'][:16].replace('T', ' ')}  "
+        yield printable(f"{lead}{event['text']} [{event['user']}]")
+        yield from (printable(f"{' ' * len(lead)}  {detail}") for detail in event["details"])
+
+
+def _require_subject(ledger: Ledger, item: str, lot: str | None) -> None:
+    """An item or lot is known if it has ever had records or a report."""
+    stored = Catalogue.at(ledger).history.get(item, [])
+    if not stored and ledger.latest("forecast", "failure", item=item) is None:
+        raise WrongCall(f"There is no item {item!r}. lotwatch status lists the items and lots.")
+    if lot is not None and not any(concerns(entry, item, lot) for entry in stored):
+        raise WrongCall(f"{item} has no lot {lot!r}. lotwatch status lists the lots.")
+
+
+def concerns(entry: Entry, item: str | None, lot: str | None) -> bool:
+    if item is None or entry.kind in ("settings", "broken_seal"):
+        return True
+    if entry.kind == "data":
+        return bool(_changes(entry, item, lot))
+    if entry.item != item or lot is None:
+        return entry.item == item
+    if entry.kind == "analysis":
+        return not entry.body["lots"] or lot in entry.body["lots"]
+    return entry.lot == lot or entry.kind == "failure"
+
+
+def _changes(entry: Entry, item: str | None, lot: str | None) -> list[Json]:
+    changes = entry.body["changes"]
+    return [change for change in changes if item in (None, change["item"]) and lot in (None, *change["lots"])]
+
+
+def _settings(entry: Entry, settings: RecordedSettings, item: str | None) -> Lines:
+    version = entry.body["version"]
+    yield f"Settings version {version} was recorded."
+    for change in settings.changes(version - 1, version, item):
+        # The first version is long, and only its signers need an auditor's eye here.
+        if version > 1 or change.path.startswith("decisions."):
+            yield change.text
+
+
+def _data(entry: Entry, item: str | None, lot: str | None) -> Lines:
+    body = entry.body
+    what = {"ingest": "new records", "correct": "a correction", "withdraw": "a withdrawal"}[body["action"]]
+    source = f" from {body['source']['name']}" if body["source"] else ""
+    yield f"Data version {body['version']}: {what}{source}."
+    if body["reason"]:
+        yield f"Reason: {body['reason']}"
+    for change in _changes(entry, item, lot):
+        lots = change["lots"]
+        named = ", ".join(lots) if len(lots) <= _MOST_LOTS_NAMED else ""
+        whose = f"lot{'s' * (len(lots) > 1)} {named}" if named else counted(len(lots), "lot")
+        count = counted(change["stored"] or change["removed"], f"{change['kind']} record")
+        replacing = f", replacing {change['removed']:,}" if change["stored"] and change["removed"] else ""
+        yield f"{change['item']}, {whose}: {count}{replacing}"
+
+
+def _issued(entry: Entry) -> Lines:
+    issue, summary = entry.body["issue"], entry.body.get("summary")
+    what = f"Forecast {issue['version']} of {entry.item}"
+    conclusion = ""
+    if summary is not None:
+        what = f"Report {issue['version']} on {entry.item} lot {entry.lot}"
+        grade = f", grade {summary['grade']}" if summary["grade"] else ""
+        conclusion = f": {VERDICT_WORDS[verdict_of(summary, issue['as_of'])].lower()}{grade}"
+    yield f"{what} was issued, from data version {issue['data_version']}{conclusion}."
+    if issue["replaces"]:
+        yield " ".join(
+            [f"It replaces version {issue['replaces']['version']}.", *issue["replaces"]["reasons"]]
+        )
+
+
+def _decision(entry: Entry) -> Lines:
+    body, report = entry.body, entry.body["report"]
+    yield f"{body['by']} decided to {body['outcome']} {entry.item} lot {entry.lot}."
+    yield f"Reason: {body['reason']}"
+    yield (
+        f"On report {report['version']} ({VERDICT_WORDS[body['verdict']].lower()}): data version "
+        f"{report['data_version']}, settings version {report['settings_version']}, "
+        f"Lotwatch {report['software']['lotwatch']}"
+    )
+    if report["models"]:
+        yield "Methods: " + ", ".join(f"{model} v{version}" for model, version in report["models"].items())
+    yield f"Signed with {body['signature']['key']}" if body["signature"] else "Not signed"
+    yield from body["files"]
+
+
+def _analysis(entry: Entry) -> Lines:
+    lots = entry.body["lots"]
+    whose = f"{counted(len(lots), 'lot')} of {entry.item}" if lots else entry.item
+    yield f"The {entry.body['model']} model was run on {whose}."
+
+
+def _alerts(entry: Entry) -> Lines:
+    raised = entry.body["raised"]
+    yield f"Alerts: {len(raised):,} raised, {len(entry.body['cleared']):,} cleared."
+    for alert in raised[:_MOST_LOTS_NAMED]:
+        yield f"{_subject(alert['item'], alert['lot']) or 'Workspace'}: {alert['text']}"
+
+
+def _verification(entry: Entry) -> Lines:
+    damage = entry.body["damage"]
+    yield f"The scheduled check found {counted(damage['problems'], 'problem') if damage else 'no problem'}."
+    if damage:
+        yield damage["first"]
+
+
+def _subject(item: str | None, lot: str | None) -> str:
+    return " ".join(filter(None, [item, lot and f"lot {lot}"]))
+
+
+def _other(entry: Entry) -> Lines:
+    """A kind with no wording here, perhaps from a later release."""
+    subject = _subject(entry.item, entry.lot)
+    yield f"{entry.kind.replace('_', ' ').capitalize()}{f': {subject}' if subject else ''}."
+    for name, value in entry.body.items():
+        if isinstance(value, str | int | float):
+            yield f"{name}: {value}"
+
+
+_TELLERS: dict[str, Callable[[Entry], Lines | list[str]]] = {
+    "created": lambda entry: [f"The workspace was made, by Lotwatch {entry.body['lotwatch']}."],
+    "refusal": lambda entry: [f"{entry.body['name']} was refused.", entry.body["first_fault"]],
+    "analysis": _analysis,
+    "report": _issued,
+    "forecast": _issued,
+    "failure": lambda entry: [f"{entry.item} could not be analysed.", entry.body["cause"]],
+    "decision": _decision,
+    "pages": lambda entry: [f"{counted(len(entry.body['pages']), 'index page')} refreshed."],
+    "summary": lambda entry: [f"The stockpile summary as of {entry.body['as_of']} was issued."],
+    "alerts": _alerts,
+    "delivery": lambda entry: [f"The alerts of entry {entry.body['entry']} went by {entry.body['channel']}."],
+    "verification": _verification,
+    "broken_seal": lambda entry: [f"Warning: {BROKEN_SEALS[entry.body['state']]}."],
+}

@@ -1,0 +1,80 @@
+"""lotwatch reproduce"""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import click
+
+from lotwatch.cli.options import Number, echo_json, echo_lines, json_option
+from lotwatch.plain import Json
+
+_MOST_LISTED = 20
+
+
+@click.command()
+@click.argument("item", metavar="ITEM|PATH")
+@click.argument("lot", required=False)
+@click.option("--version", type=click.IntRange(min=1), help="An earlier version (default: the current one).")
+@click.option(
+    "--tolerance",
+    type=Number(0, 1),
+    default=1e-6,
+    show_default=True,
+    help="With other software versions, numbers agree within this relative difference.",
+)
+@json_option
+@click.pass_obj
+def reproduce(
+    folder: Path, item: str, lot: str | None, version: int | None, tolerance: float, as_json: bool
+) -> None:
+    """Compute a past report again from the raw files, and compare.
+
+    Name a lot's report, an item's forecast (no lot), or the path of either or of a decision.
+    """
+    from lotwatch.audit.reproduction import report_at_path, reproduce_report
+    from lotwatch.pipeline.issued import issued_report
+    from lotwatch.store.ledger import Ledger
+    from lotwatch.store.workspace import Workspace
+
+    workspace = Workspace.at(folder)
+    with Ledger(workspace.ledger_path) as ledger:
+        is_file = Path(item).is_file() or (workspace.root / item).is_file()
+        if is_file and lot is None and version is None and not ledger.latest("forecast", item=item):
+            entry = report_at_path(workspace, ledger, Path(item))
+        else:
+            entry = issued_report(ledger, item, lot, version)
+        found = reproduce_report(workspace, ledger, entry, tolerance)
+    if as_json:
+        echo_json(found)
+    else:
+        echo_lines(_lines(found))
+    sys.exit(int(found["result"] == "differs"))
+
+
+def _lines(found: Json) -> Iterator[str]:
+    from lotwatch.audit.comparison_text import change_text
+
+    subject = "forecast" if found["lot"] is None else f"lot {found['lot']}, report"
+    yield (
+        f"{found['item']} {subject} {found['version']}, computed again from the raw files of data version "
+        f"{found['data_version']} and settings version {found['settings_version']}:"
+    )
+    for file in found["files"]:
+        yield f"  {file['path']}: {'identical' if file['identical'] else 'other bytes'}"
+    if found["other_versions"]:
+        yield "Versions that differ (then → now):"
+        yield from (f"  {change_text(change)}" for change in found["other_versions"])
+    if found["result"] == "identical":
+        yield "Reproduced, byte for byte."
+        return
+    differing = found["differences"]
+    largest = found["largest_relative_difference"]
+    yield f"Of {found['numbers']:,} numbers, the largest relative difference is {largest:.2g}."
+    yield from (f"  {change_text(change)[:200]}" for change in differing[:_MOST_LISTED])
+    if found["result"] == "agrees":
+        yield f"Reproduced: every number agrees within {found['tolerance']:g}, and so does every conclusion."
+    elif differing:
+        yield f"NOT reproduced: {len(differing):,} values differ; --json lists them all."
+    else:
+        yield "NOT reproduced: the numbers agree, but the bytes differ and no recorded version explains it."

@@ -1,0 +1,78 @@
+"""lotwatch verify"""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from lotwatch.cli.options import EXISTING_FILE, echo_json, echo_lines, json_option
+from lotwatch.errors import WrongCall
+from lotwatch.plain import Json, plain
+
+if TYPE_CHECKING:
+    from lotwatch.audit.chain import Verification
+
+
+@click.command()
+@click.argument("bag", required=False, type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--head", metavar="HASH", help="A ledger hash kept elsewhere, which the chain must still hold.")
+@click.option(
+    "--signers",
+    type=EXISTING_FILE,
+    help="A TOML file kept elsewhere. Every decision must be signed by a key in its [decisions.signers].",
+)
+@json_option
+@click.pass_obj
+def verify(folder: Path, bag: Path | None, head: str | None, signers: Path | None, as_json: bool) -> None:
+    """Check that nothing was altered, removed or slipped in: in the workspace, or in an exported BAG."""
+    from lotwatch.audit.verify import verify_workspace
+    from lotwatch.store.workspace import Workspace
+
+    place, rules = bag or folder, _rules(signers) if signers else None
+    if (place / "bagit.txt").exists() or (bag and not (bag / "store").exists()):
+        from lotwatch.audit.bag import verify_bag
+
+        found = verify_bag(place, head, rules)
+    else:
+        found = verify_workspace(Workspace.at(place), head, rules)
+    if as_json:
+        echo_json({"ok": found.ok, **plain(found)})
+    else:
+        echo_lines(_lines(found))
+    sys.exit(int(not found.ok))
+
+
+def _rules(path: Path) -> Json:
+    from lotwatch.schemas.settings.decisions import DecisionSettings
+    from lotwatch.settings_file import parse_toml, toml_text, validated
+
+    rules = validated(
+        DecisionSettings, parse_toml(toml_text(path), path.name).get("decisions", {}), path.name
+    )
+    if not rules.signers:
+        raise WrongCall(f"{path.name} lists no key in [decisions.signers].")
+    return {**plain(rules), "require_signature": True}
+
+
+def _lines(found: "Verification") -> Iterator[str]:
+    from lotwatch.reports.wording import counted
+
+    yield from found.problems
+    yield from (f"Note: {note}" for note in found.notes)
+    if not found.ok:
+        yield f"NOT verified: {counted(len(found.problems), 'problem')}."
+        return
+    entries = counted(found.entries, "ledger entry", "ledger entries")
+    yield (
+        f"Verified: {entries}, {counted(found.files, 'file')}, "
+        f"{counted(found.decisions, 'decision')} ({found.signed:,} signed)."
+    )
+    yield from (f"Signed by {name}: {key}" for name, keys in found.signers.items() for key in keys)
+    yield f"Head: {found.head}"
+    if found.given_head_entry is None:
+        yield "A ledger rebuilt whole would pass too. To rule that out, give --head a hash kept elsewhere."
+    else:
+        later = counted(found.entries - found.given_head_entry, "entry", "entries")
+        yield f"The hash given vouches for all up to entry {found.given_head_entry}; {later} came later."
