@@ -44,9 +44,7 @@ def table_section(result: Json) -> Section:
     blocks: list[Block] = []
     unit, effect = result["unit"], result["size_effect"]
     if result["mixed"]:
-        text = (
-            f"The table mixes {result['mixed']}, so no one distribution describes it. --by fits each in full."
-        )
+        text = f"The table mixes {result['mixed']}, so no one distribution describes it. --by plots each."
         findings.append(Finding("info", f"mixed_{result['mixed']}", text))
     else:
         findings += sample.sample_findings(result)
@@ -54,8 +52,8 @@ def table_section(result: Json) -> Section:
         if result["status"] == "ok":
             blocks.append(probability_figure([result], "Strength"))
     for part in result.get("conditions", ()):
-        findings += sample.basis_findings(f"Condition {part['condition']}", part["basis"], unit)
-        blocks += [Heading(f"Condition {part['condition']}"), *sample.basis_blocks(part["basis"], unit)]
+        findings += sample.sample_findings(part)
+        blocks += [Heading(part["name"]), *sample.sample_blocks(part)]
     blocks += _pooled_blocks(result.get("conditions", []))
     if effect:
         findings += size.size_findings(effect, unit)

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
 from lotwatch.plain import Json
 from lotwatch.reports.charts import Axis, Band, Chart, Line, Mark, Points, Rule, Tone
 from lotwatch.reports.document import Figure
@@ -90,10 +92,13 @@ def _points(points: Json, label: str, tone: Tone) -> Points:
 
 
 def _band(plot: Json, label: str, tone: Tone) -> Band:
-    """The bounds lie left and right of the fit, so the band is drawn as an outline filled to its floor."""
-    scores = _scores(plot["fraction"])
-    outline = [*scores, *reversed(scores)]
-    return Band([*plot["lower"], *reversed(plot["upper"])], [scores[0]] * len(outline), outline, label, tone)
+    """The bounds lie left and right of the fit, and a Band wants them below and above."""
+    scores, strengths = _scores(plot["fraction"]), sorted(x for x in plot["lower"] + plot["upper"] if x)
+    low, high = (
+        np.interp(np.log(strengths), np.log([x or strengths[0] for x in plot[side]]), scores).tolist()
+        for side in ("upper", "lower")
+    )
+    return Band(strengths, low, high, label, tone)
 
 
 def _paper(label: str, marks: Sequence[Mark]) -> Chart:

@@ -53,7 +53,7 @@ def sample_findings(sample: Json) -> Iterator[Finding]:
     if sample["status"] != "ok":
         yield Finding("warn", f"strength_{sample['status']}", f"{name} cannot be fitted. {sample['reason']}")
         return
-    yield from basis_findings(name, sample["basis"], sample["unit"], _weibull_caveat(sample))
+    yield from _basis_findings(name, sample["basis"], sample["unit"], _weibull_caveat(sample))
     if sample["preferred"] is None:
         yield Finding(
             "warn",
@@ -72,7 +72,7 @@ def _weibull_caveat(sample: Json) -> str:
     return f" A Weibull distribution fits too, and gives the safer values {b_basis} and {a_basis}."
 
 
-def basis_findings(name: str, basis: Json, unit: str, caveat: str = "") -> Iterator[Finding]:
+def _basis_findings(name: str, basis: Json, unit: str, caveat: str) -> Iterator[Finding]:
     failed = {check["name"] for check in basis["diagnostics"] if check["outcome"] == "failed"}
     if basis["status"] == "ok":
         b_basis, a_basis = (number(basis[key], unit=unit, missing="none") for key in ("b_basis", "a_basis"))
@@ -111,10 +111,10 @@ def sample_blocks(sample: Json) -> Iterator[Block]:
         ("Distribution", "K-S p", "Anderson–Darling p", "Median", "10th percentile", "B-basis", "A-basis"),
         [_test_row(name, sample[key], key == sample["preferred"]) for key, name in DISTRIBUTIONS.items()],
     )
-    yield from basis_blocks(sample["basis"], sample["unit"], sample.get("uncorrected_basis"))
+    yield from _basis_blocks(sample["basis"], sample["unit"], sample.get("uncorrected_basis"))
 
 
-def basis_blocks(basis: Json, unit: str, uncorrected: Json | None = None) -> Iterator[Block]:
+def _basis_blocks(basis: Json, unit: str, uncorrected: Json | None) -> Iterator[Block]:
     if basis["diagnostics"]:
         yield diagnostics_table("Checks before the basis values (CMH-17)", basis)
     rows = [

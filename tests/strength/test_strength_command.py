@@ -45,7 +45,7 @@ def test_yarn_rejects_the_weakest_link_and_is_predicted_without_it(tmp_path):
 def test_mixed_conditions_get_their_own_values_with_the_checks_first():
     text = lotwatch("analyze", "strength", reference_path("strength/cmh17_8_3_11_1_1")).out
     part = text[text.index("Condition ETW2\n") :]
-    assert part.index("failed") < part.index("63.20")
+    assert part.index("failed") < part.index("B-basis  63.20")
 
 
 @pytest.mark.parametrize(("rows", "status"), [("5\n5\n5\n5", "no_variation"), ("5\n6", "too_few")])
@@ -69,3 +69,10 @@ def test_a_prediction_needs_a_size(analyze):
     expected = result["weibull"]["scale"] / 4 ** (1 / result["weibull"]["shape"])
     assert result["size_effect"]["prediction"]["scale"] == pytest.approx(expected)
     assert "row 3" in analyze("strength,size\n5,1\n6,\n7,2\n").err
+
+
+def test_length_is_not_the_size_of_unlike_specimens(analyze):
+    rows = [f"strand,200,{5000 + 70 * i}\nlaminate,250,{2200 + 30 * i}\n" for i in range(5)]
+    result = analyze("specimen_type,length_mm,strength_mpa\n" + "".join(rows), "--json").json
+    assert (result["size_effect"], result["mixed"], result["unit"]) == (None, "conditions", "MPa")
+    assert [part["normal"]["mu"] for part in result["conditions"]] == pytest.approx([5140, 2260])

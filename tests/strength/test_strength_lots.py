@@ -89,7 +89,9 @@ def test_the_papers_case_is_reported_as_unsafe():
     assert findings["burst_probability"].level == "pass"
     section = section_of("strength", "lot", result)
     assert (
-        analysis_page("Q", [section]).count("<svg") == sum(isinstance(b, Figure) for b in section.blocks) == 4
+        analysis_page("Q", [section]).count("<figure")
+        == sum(isinstance(b, Figure) for b in section.blocks)
+        == 4
     )
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from lotwatch.analyses.strength_sample import Sample, basis_result, sample_result
 from lotwatch.analyses.strength_size import size_result
-from lotwatch.models.strength import basis_values, pooled_basis_values
+from lotwatch.models.strength import pooled_basis_values
 from lotwatch.models.strength.diagnostics import Places, places_by_label
 from lotwatch.plain import Json
 
@@ -35,7 +35,9 @@ def table_result(
         if sizes.max() > _SAME_SIZE_RATIO * sizes.min():
             result["mixed"] = "sizes"
     if "condition" in frame and frame["condition"].nunique(dropna=False) > 1:
-        result["conditions"] = _conditions(sample, frame["condition"].fillna("unnamed").tolist(), seed)
+        result["conditions"] = _conditions(
+            sample, frame["condition"].fillna("unnamed").tolist(), confidence, seed
+        )
         result["mixed"] = "conditions"
     if result["mixed"] and result["basis"]:
         reason = f"The table mixes {result['mixed']}, so no one basis value describes it."
@@ -44,19 +46,13 @@ def table_result(
     return result
 
 
-def _conditions(sample: Sample, conditions: list[str], seed: int) -> list[Json]:
+def _conditions(sample: Sample, conditions: list[str], confidence: float, seed: int) -> list[Json]:
     pooled = {} if sample.censored.any() else pooled_basis_values(sample.values, conditions, sample.batches)
     results = []
     for name, places in places_by_label(conditions).items():
-        part = _part(sample, places)
-        results.append(
-            {
-                "condition": name,
-                "count": places.size,
-                "basis": basis_result(basis_values(part.values, part.batches, part.censored, seed), part),
-                "pooled": basis_result(pooled[name], sample) if pooled else None,
-            }
-        )
+        own = sample_result(_part(sample, places), confidence, seed)
+        shared = basis_result(pooled[name], sample) if pooled else None
+        results.append(own | {"name": f"Condition {name}", "condition": name, "pooled": shared})
     return results
 
 

@@ -13,6 +13,9 @@ from lotwatch.plain import Json
 if TYPE_CHECKING:
     from lotwatch.readers.roles import RoleTable
 
+# Headers such as strength_mpa lose the capitals.
+_SPELLINGS = {"pa": "Pa", "kpa": "kPa", "mpa": "MPa", "gpa": "GPa"}
+
 
 @table_command
 @click.option("--predict-size", type=Number(0), metavar="V", help="Predict the strength at this size.")
@@ -29,23 +32,9 @@ def strength(
     95% confidence; --confidence sets every other bound.
     """
     from lotwatch.analyses.strength_table import table_result
-    from lotwatch.readers.roles import Role
     from lotwatch.reports.sections.strength import table_section
 
-    table = call.read(
-        [
-            Role("strength", "positive", also=("strength_mpa", "burst_pressure_mpa")),
-            Role("censored", "flag", required=False),
-            Role(
-                "size", "positive", required=False, also=("volume", "gauge_length", "length"), blank_ok=True
-            ),
-            Role("batch", "text", required=False, blank_ok=True),
-            Role("condition", "text", required=False, also=("specimen_type",), blank_ok=True),
-        ]
-    )
-    table = dataclasses.replace(table, frame=table.frame.dropna(axis="columns", how="all"))
-    if "size" in table.frame:
-        table.refuse(table.frame["size"].isna(), "size", "has no size, though other rows do")
+    table = _read(call)
     if size is not None and "size" in table.frame:
         raise WrongCall(f"{table.name} has a size column, so --size does not apply")
     if predict_size is not None and size is None and "size" not in table.frame:
@@ -53,7 +42,31 @@ def strength(
 
     def analyse(part: "RoleTable") -> Json:
         frame = part.frame if size is None else part.frame.assign(size=size)
-        units = part.units.get("strength", ""), part.units.get("size", "")
+        unit = part.units.get("strength", "")
+        units = _SPELLINGS.get(unit, unit), part.units.get("size", "")
         return table_result(frame, *units, confidence, seed, predict_size)
 
     call.report(table, analyse, table_section)
+
+
+def _read(call: TableCall) -> "RoleTable":
+    from lotwatch.readers.roles import Role
+
+    roles = [
+        Role("strength", "positive", also=("burst_pressure",)),
+        Role("censored", "flag", required=False),
+        Role("size", "positive", required=False, also=("volume",), blank_ok=True),
+        Role("batch", "text", required=False, blank_ok=True),
+        Role("condition", "text", required=False, also=("specimen_type",), blank_ok=True),
+    ]
+    if "size" not in call.columns:
+        roles.append(Role("length", "positive", required=False, also=("gauge_length",), blank_ok=True))
+    table = call.read(roles)
+    frame, units = table.frame.dropna(axis="columns", how="all"), dict(table.units)
+    # Length stands for size only among specimens that are otherwise alike.
+    alike = "condition" not in frame or frame["condition"].nunique() == 1
+    if "size" in frame:
+        table.refuse(frame["size"].isna(), "size", "has no size, though other rows do")
+    elif alike and "length" in frame and frame["length"].notna().all():
+        frame, units["size"] = frame.rename(columns={"length": "size"}), units["length"]
+    return dataclasses.replace(table, frame=frame, units=units)
