@@ -44,9 +44,10 @@ def _test(item: str, lot: str, date: str, **values: Any) -> dict[str, Any]:
 def _lots(random: Generator) -> Rows:
     made = [
         *(("KM4A2", lot, year, 100) for lot, year in _CHARGE_LOTS.items()),
-        *(("PIN-PULLER", f"P{year}", year, 5) for year in (2001, 2006, 2011, 2016)),
+        *(("SQUIB", f"S{year}", year, 50) for year in (2001, 2006, 2011, 2016)),
         *(("VESSEL", lot, year, 1) for lot, year in (("Q1", 2021), ("V2", 2024), ("V3", 2025))),
         ("CABLE-CUTTER", "C2024", 2024, 10),
+        ("PIN-PULLER", "P2024", 2024, 5),
     ]
     for item, lot, year, scale in made:
         quantity = scale * int(random.integers(20, 90))
@@ -65,7 +66,7 @@ def _firings(random: Generator) -> Rows:
     for index, (lot, made) in enumerate(_CHARGE_LOTS.items()):
         loss_m_s, since = 0.0, made
         for year in _visit_years(index, lot, made):
-            pace = 2 if lot == FAST_LOT else 1
+            pace = 2.5 if lot == FAST_LOT else 1
             loss_m_s += pace * random.gamma(_SHAPE_PER_YEAR * (year - since), 1 / _RATE_PER_M_S)
             since = year
             velocities = random.normal(_REFERENCE_M_S - loss_m_s + random.normal(0, 0.2), 0.8, 10)
@@ -97,11 +98,11 @@ def _assays(random: Generator) -> Rows:
                 yield _arriving(2021, "oven_ageing"), row
 
 
-def _pin_pullers(random: Generator) -> Rows:
+def _squibs(random: Generator) -> Rows:
     for made in (2001, 2006, 2011, 2016):
         for year in range(made + 3, LAST_YEAR + 1, 3):
             failures = random.binomial(60, 1 - np.exp(-(((year - made) / 75) ** 3)))
-            row = _test("PIN-PULLER", f"P{made}", f"{year}-09-10", trials=60, failures=failures)
+            row = _test("SQUIB", f"S{made}", f"{year}-09-10", trials=60, failures=failures)
             yield _arriving(year, "functioning"), row
 
 
@@ -136,11 +137,24 @@ def _cable_cutters(random: Generator) -> Rows:
         for travel_mm in np.linspace(0, 6, 25):
             force_n = round(2000 * energy_j / 6 * np.sin(np.pi * travel_mm / 6) ** 2)
             yield "2024_static_cuts.csv", row(specimen=specimen, displacement_mm=travel_mm, force_n=force_n)
+    for specimen, scale in enumerate(random.normal(1.65, 0.04, 3), 1):
+        for time_ms in np.linspace(0, 4, 41).round(1):
+            pressure_mpa = round(scale * np.interp(time_ms, (0, 0.4, 1.9, 2.3, 4), (0, 20, 8, 9, 7)), 2)
+            yield (
+                "2024_pressure_traces.csv",
+                row(specimen=specimen, time_ms=time_ms, pressure_mpa=pressure_mpa),
+            )
+
+
+def _pin_pullers(random: Generator) -> Rows:
+    for sample, force_n in enumerate(random.normal(138, 9.98, 20), 1):  # paper
+        measured = {"characteristic": "shear_force_n", "value": round(force_n, 1), "unit": "N"}
+        yield "2024_shear_pins.csv", _test("PIN-PULLER", "P2024", "2024-04-16", sample=sample, **measured)
 
 
 def write_example(folder: Path) -> None:
     files: dict[str, list[dict[str, Any]]] = defaultdict(list)
-    parts = (_lots, _firings, _assays, _pin_pullers, _vessels, _cable_cutters)
+    parts = (_lots, _firings, _assays, _squibs, _vessels, _cable_cutters, _pin_pullers)
     for part, random in zip(parts, np.random.default_rng(SEED).spawn(len(parts)), strict=True):
         for name, row in part(random):
             files[name].append({**row, "simulated": "yes"})

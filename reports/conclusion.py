@@ -31,7 +31,7 @@ def conclusion_of(summary: Json, as_of: str) -> Json:
     verdict = verdict_of(summary, as_of)
     until = month((summary["life"] or {}).get("until"))
     failures = counted(sum(flag["level"] == "fail" for flag in summary["flags"]), "requirement")
-    warnings = counted(summary["warnings"], "warning")
+    warnings = "warning" if summary["warnings"] == 1 else f"{summary['warnings']} warnings"
     life = f" The forecast keeps it within its limits until {until}." if until else ""
     text = {
         "withdrawn": "All of this lot's records have been withdrawn, so nothing can be said of it.",

@@ -127,9 +127,10 @@ def _styled(mark: Mark, path: str) -> str:
         style = (
             f'fill="{"#fff" if mark.hollow else colour}" stroke-width="{1.6 if mark.tone == "limit" else 1}"'
         )
-    elif isinstance(mark, Band | Histogram):
-        opacity = 0.15 if isinstance(mark, Band) else 0.35
-        style = f'fill="{colour}" fill-opacity="{opacity}" stroke-width=".5" stroke-dasharray="{dash}"'
+    elif isinstance(mark, Band):
+        style = f'fill="{colour}" fill-opacity=".16" stroke-width="0"'
+    elif isinstance(mark, Histogram):
+        style = f'fill="{colour}" fill-opacity=".35" stroke-width=".9" stroke-dasharray="{dash}"'
     else:
         width = 1.6 if isinstance(mark, Line) and mark.tone != "faint" else 1.1
         style = f'fill="none" stroke-width="{width}" stroke-dasharray="{dash}" stroke-linejoin="round"'

@@ -62,3 +62,11 @@ def test_the_seeded_script_wrote_the_example_files(tmp_path):
     }
     assert shipped.keys() - written.keys() == {"lotwatch.toml", "2023_published_drop_tests.csv"}
     assert written.items() <= shipped.items()
+
+
+def test_analyze_labels_simulated_files_too():
+    example = resources.files("lotwatch.data") / "example"
+    assert "(simulated data)" in lotwatch("analyze", "sensitivity", example / "2024_drops.csv").out
+    assert (
+        "simulated" not in lotwatch("analyze", "sensitivity", example / "2023_published_drop_tests.csv").out
+    )

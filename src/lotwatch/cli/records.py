@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from lotwatch.cli.options import NEW_FILE, json_option
+from lotwatch.errors import WrongCall
 from lotwatch.plain import readable_json
 
 _MOST_ROWS_PRINTED = 200
@@ -41,8 +42,10 @@ def records(
         return
     frame = selection.frame()
     if xlsx is not None:
-        from lotwatch.reports.spreadsheets import xlsx_bytes
+        from lotwatch.reports.spreadsheets import MAX_XLSX_ROWS, xlsx_bytes
 
+        if len(frame) >= MAX_XLSX_ROWS:
+            raise WrongCall(f"A sheet cannot hold {len(frame):,} records. Choose some with --item or --lot.")
         xlsx.write_bytes(
             xlsx_bytes(kind, list(frame.columns), [list(row.values()) for row in records_as_json(frame)])
         )

@@ -13,6 +13,8 @@ from lotwatch.errors import WrongCall
 from lotwatch.plain import Json, plain
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from lotwatch.readers.roles import Role, RoleTable
     from lotwatch.reports.document import Section
 
@@ -27,10 +29,11 @@ class TableCall:
     html: Path | None
 
     def read(self, roles: Sequence["Role"]) -> "RoleTable":
-        from lotwatch.readers.roles import read_roles
+        from lotwatch.readers.roles import Role, read_roles
         from lotwatch.settings_file import settings_or_default
 
         reading = settings_or_default(self.workspace).reading
+        roles = [*roles, Role("simulated", "flag", required=False, blank_ok=True)]
         table = read_roles(self.file, roles, columns=self.columns, by=self.by, reading=reading)
         for note in table.notes:
             click.echo(f"note: {note}", err=True)
@@ -40,19 +43,26 @@ class TableCall:
         self, table: "RoleTable", analyse: Callable[["RoleTable"], Json], section: Callable[[Json], "Section"]
     ) -> None:
         """Analyse the table, or each of its groups, and print the outcome."""
-        if self.by is None:
-            result = plain(analyse(table))
-            show(result, lambda: [section(result)], self.file.name, self.as_json, self.html)
-            return
-        results = [
-            {"group": group, **plain(analyse(dataclasses.replace(table, frame=rows)))}
-            for group, rows in table.frame.groupby("group", sort=False)
-        ]
+
+        def analysed(rows: "pd.DataFrame") -> Json:
+            simulated = "simulated" in rows and bool(rows["simulated"].any())
+            part = dataclasses.replace(table, frame=rows.drop(columns="simulated", errors="ignore"))
+            return {**plain(analyse(part)), "simulated": simulated}
 
         def titled(result: Json) -> "Section":
             part = section(result)
-            return dataclasses.replace(part, title=f"{part.title}: {self.by} {result['group']}")
+            group = "" if self.by is None else f": {self.by} {result['group']}"
+            label = " (simulated data)" if result["simulated"] else ""
+            return dataclasses.replace(part, title=f"{part.title}{group}{label}")
 
+        if self.by is None:
+            result = analysed(table.frame)
+            show(result, lambda: [titled(result)], self.file.name, self.as_json, self.html)
+            return
+        results = [
+            {"group": group, **analysed(rows)}
+            for group, rows in table.frame.groupby("group", sort=False)
+        ]
         show(results, lambda: [titled(result) for result in results], self.file.name, self.as_json, self.html)
 
 

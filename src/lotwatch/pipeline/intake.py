@@ -8,7 +8,8 @@ from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.outcome import Intake
 from lotwatch.pipeline.refusals import file_name, refuse
 from lotwatch.plain import sha256_of
-from lotwatch.readers import MAX_FILE_BYTES, Problem, problems_text, read_records, similar_names
+from lotwatch.readers import Problem, problems_text, read_records, similar_names
+from lotwatch.readers.formats import file_content
 from lotwatch.reports.wording import counted
 from lotwatch.store.merge import compare
 from lotwatch.store.records import Tables, read_tables, with_source
@@ -18,8 +19,7 @@ from lotwatch.store.revision import Revision
 def take_file(store: OpenStore, path: Path, correction_reason: str | None = None) -> Intake:
     """Store the file's new records as one data version, or copy it to rejected/. `path` is left in place."""
     name = file_name(path)
-    with path.open("rb") as file:
-        content = file.read(min(path.stat().st_size, MAX_FILE_BYTES) + 1)
+    content = file_content(path)
     sha256 = sha256_of(content)
     if sha256 in store.catalogue.sources and correction_reason is None:
         return Intake(

@@ -51,7 +51,7 @@ class ItemState:
         self._catalogue = catalogue
         self._lots = _lot_table(tables)
 
-    def jobs(self) -> list[KeyedJob]:
+    def data(self) -> ItemData:
         made = self._lots.set_index("lot")["manufactured"]
         tests = {
             kind: frame.drop(columns=["manufactured", *SOURCE_COLUMNS]).assign(
@@ -63,7 +63,10 @@ class ItemState:
             if kind != "lots"
         }
         values = self._settings.settings.for_item(self.item)
-        data = ItemData(self.item, values, tests, self._lots, self._settings.item_files(self.item))
+        return ItemData(self.item, values, tests, self._lots, self._settings.item_files(self.item))
+
+    def jobs(self) -> list[KeyedJob]:
+        data = self.data()
         return [
             KeyedJob(self.item, model, self._key(model, job), job)
             for model in MODEL_VERSIONS
