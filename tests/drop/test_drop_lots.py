@@ -213,7 +213,7 @@ def test_the_three_energies_stand_side_by_side():
     assert {kind: entry["energy_j"] for kind, entry in estimates.items()} == pytest.approx(expected, abs=5e-4)
     assert estimates["drop_median"]["equivalent_charge_mg"] == pytest.approx(152, abs=0.5)
     assert "pressure_trace_left_out" in findings
-    assert analysis_page("A", [section_of("sensitivity", "lot", result)]).count("<svg") == 1
+    assert analysis_page("A", [section_of("sensitivity", "lot", result)]).count("<figure") == 1
 
 
 def test_curves_and_traces_without_shots_or_piston():
