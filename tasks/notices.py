@@ -46,7 +46,7 @@ def progress_in_run_log() -> Iterator[None]:
         progress_log.removeHandler(handler)
 
 
-@task(name="send-alerts", **UNCACHED)
+@task(name="send-alerts", task_run_name="send alerts", **UNCACHED)
 def send_alerts(store: OpenStore) -> None:
     deliver(store, functools.partial(send_events, store.workspace))
 

@@ -13,6 +13,7 @@ from lotwatch.pipeline.outcome import RunOutcome
 from lotwatch.pipeline.pages import refresh_pages
 from lotwatch.pipeline.stale import stale_items
 from lotwatch.pipeline.sweep import sweep
+from lotwatch.progress import progress
 from lotwatch.store.workspace import Workspace
 
 __all__ = ["OpenStore", "RunOutcome", "find_stale_items", "issue_pages", "opened", "sweep_inbox"]
@@ -36,17 +37,20 @@ def opened(folder: str) -> contextlib.AbstractContextManager[OpenStore]:
     return open_store(Workspace.at(Path(folder)))
 
 
-@task(name="sweep-inbox", **UNCACHED, **RETRIED)
+@task(name="sweep-inbox", task_run_name="sweep inbox", **UNCACHED, **RETRIED)
 def sweep_inbox(store: OpenStore, outcome: RunOutcome) -> None:
     sweep(store, outcome.files)
     outcome.data_version = store.catalogue.version
 
 
-@task(name="find-stale-items", **UNCACHED)
+@task(name="find-stale-items", task_run_name="find stale items", **UNCACHED)
 def find_stale_items(store: OpenStore) -> list[str]:
     return stale_items(store.ledger, store.catalogue, store.settings)
 
 
-@task(name="issue-pages", **UNCACHED, **RETRIED)
+@task(name="issue-pages", task_run_name="issue pages", **UNCACHED, **RETRIED)
 def issue_pages(store: OpenStore, as_of: datetime.date, dated: bool) -> str | None:
-    return refresh_pages(store, as_of, dated)
+    summary = refresh_pages(store, as_of, dated)
+    if summary is not None:
+        progress(f"Issued {summary}")
+    return summary

@@ -26,7 +26,7 @@ from lotwatch.tasks.steps import RETRIED, UNCACHED
 __all__ = ["SURVEILLANCE_FLOW", "verify_store"]
 
 
-@task(name="verify-store", **UNCACHED, **RETRIED)
+@task(name="verify-store", task_run_name="verify store", **UNCACHED, **RETRIED)
 def verify_store(folder: str) -> datetime.date:
     """Returns the day in the schedule's time zone. If the store is damaged, raises the alarm and fails."""
     workspace = Workspace(Path(folder).resolve())

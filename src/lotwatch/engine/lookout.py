@@ -9,7 +9,7 @@ from filelock import Timeout
 from lotwatch.engine import api
 from lotwatch.engine.environment import Server
 from lotwatch.errors import LotwatchError
-from lotwatch.pipeline.inbox import Stamp, ready_files
+from lotwatch.pipeline.inbox import ready_files
 from lotwatch.pipeline.open_store import OpenStore, open_store
 from lotwatch.pipeline.stale import is_behind
 from lotwatch.pipeline.surveillance import local_now, next_run, run_was_missed, time_zone_of
@@ -61,7 +61,6 @@ class Lookout:
         self._keeps_schedule = keeps_schedule
         self._schedule: ScheduleSettings | None = None
         self._seen: object = None
-        self._files: dict[object, Stamp] = {}
         self._retry_at = 0.0
 
     def try_again(self) -> None:
@@ -82,15 +81,12 @@ class Lookout:
         with open_store(self._workspace) as store:
             if self._keeps_schedule:
                 self._follow_schedule(store, catch_up=retrying)
-            arrived = [path for path, stamp in files.items() if retrying or self._files.get(path) != stamp]
             behind = is_behind(store)
-        if arrived or behind:
+        if files or behind:
             api.announce_new_data(self._server, self._workspace)
-            cause = (
-                f"{counted(len(arrived), 'file')} in the inbox" if arrived else "Reports or alerts are behind"
-            )
+            cause = f"{counted(len(files), 'file')} in the inbox" if files else "Reports or alerts are behind"
             progress(f"{cause}; starting a run")
-        self._seen, self._files = seen, {**files}
+        self._seen = seen
         if retrying:
             self._retry_at = time.monotonic() + _RETRY_S
 

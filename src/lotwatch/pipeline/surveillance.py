@@ -48,7 +48,7 @@ def run_was_missed(ledger: Ledger, schedule: ScheduleSettings, now: datetime.dat
 
 
 def damage_of(problems: Sequence[str]) -> Json | None:
-    return {"problems": len(problems), "first": problems[0]} if problems else None
+    return {"problems": len(problems), "first": problems[0].rstrip(".") + "."} if problems else None
 
 
 def record_verification(store: OpenStore, damage: Json | None) -> None:

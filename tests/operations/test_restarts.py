@@ -1,0 +1,66 @@
+"""Stop `serve` and `run` in the middle of their work, and start again."""
+
+import json
+import signal
+import sys
+from unittest import mock
+
+import pytest
+from command_line import lotwatch
+from watched_processes import Watched, ledger_entries, runs_in_state
+from workspaces import VELOCITY, drop_in, firing_file, lots_of, new_workspace
+
+from lotwatch.engine.environment import Server
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses process groups")
+
+
+def test_a_killed_serve_leaves_nothing_and_the_next_catches_up(tmp_path):
+    with mock.patch("lotwatch.store.ledger.utc_now", return_value="2020-01-01T00:00:00Z"):
+        workspace = new_workspace(
+            tmp_path / "lab", f'workers = 2\n[schedule]\ncron = "0 0 1 1 *"\n{VELOCITY}'
+        )
+    drop_in(workspace, "a.csv", firing_file("A"))
+    serving_path = workspace / ".lotwatch" / "serving.json"
+    with Watched(tmp_path / "hooks") as watched:
+        (watched.folder / "hang-KM4A2").touch()
+        killed = watched.serve(workspace, "--port", 0)
+        killed.wait_for((watched.folder / "hanging").exists)
+        killed.process.kill()
+        watched.wait_until_all_have_ended()
+        assert serving_path.exists()
+
+        (watched.folder / "hang-KM4A2").unlink()
+        again = watched.serve(workspace, "--port", 0, "--poll")
+        again.wait_for(lambda: "Surveillance run finished" in again.output)
+        assert "A surveillance run was missed" in again.output
+        assert len(ledger_entries(workspace, "summary")) == 1
+        assert lots_of(workspace)["A"]["report"]["version"] == 1
+        assert len(runs_in_state(Server(**json.loads(serving_path.read_text())), "CRASHED")) == 1
+
+        (watched.folder / "hanging").unlink()
+        (watched.folder / "hang-KM4A2").touch()
+        drop_in(workspace, "b.csv", firing_file("B"))
+        again.wait_for((watched.folder / "hanging").exists)
+        again.process.terminate()
+        assert again.process.wait(60) == 0
+        watched.wait_until_all_have_ended()
+        assert "Traceback" not in again.output
+        assert watched.noted("outside") == []
+    assert lotwatch("-w", workspace, "verify").status == 0
+
+
+def test_ctrl_c_ends_a_run_with_its_workers_and_server_despite_a_stale_address(tmp_path):
+    workspace = new_workspace(tmp_path / "lab", f"workers = 2\n{VELOCITY}")
+    (workspace / ".lotwatch" / "serving.json").write_text('{"api_url": "left by a killed serve"}')
+    drop_in(workspace, "a.csv", firing_file("A"))
+    with Watched(tmp_path / "hooks") as watched:
+        (watched.folder / "hang-KM4A2").touch()
+        run = watched.start_lotwatch(workspace, "run")
+        run.wait_for((watched.folder / "hanging").exists)
+        run.signal_group(signal.SIGINT)
+        assert run.process.wait(60) == 1
+        watched.wait_until_all_have_ended()
+        assert run.output.splitlines()[2:] == ["", "Aborted!"]
+        assert watched.noted("outside") == []
+    assert ledger_entries(workspace, "failure") == []
