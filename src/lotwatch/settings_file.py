@@ -2,7 +2,9 @@
 
 import codecs
 import difflib
+import re
 import tomllib
+import unicodedata
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -13,6 +15,8 @@ from lotwatch.errors import WrongCall
 from lotwatch.schemas.settings.workspace import Settings
 
 SETTINGS_NAME = "lotwatch.toml"
+
+_LOOKALIKES = "\u00a0\u3000\u200b“”‘’＝−"
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -44,7 +48,15 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise WrongCall(f"{name} is not valid TOML: {error}") from None
+        raise WrongCall(f"{name} is not valid TOML: {error}{_pasted_character(text, str(error))}") from None
+
+
+def _pasted_character(text: str, message: str) -> str:
+    """Word processors and web pages put in characters that look like the right ones."""
+    place = re.search(r"at line (\d+)", message)
+    line = text.split("\n")[int(place[1]) - 1] if place else ""
+    found = next((character for character in line if character in _LOOKALIKES), None)
+    return f". That line has a {unicodedata.name(found).lower()}; retype it plainly." if found else ""
 
 
 def validated(model: type[Model], content: Any, name: str) -> Model:

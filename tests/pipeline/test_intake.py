@@ -138,3 +138,14 @@ def test_a_misspelt_setting_is_refused_by_name(folder):
     done = lotwatch("-w", folder, "run")
     assert done.status == 2
     assert "did you mean reference_m_s" in done.err
+
+
+@pytest.mark.parametrize(
+    ("value", "named"), [("\u00a0'a'", "no-break space"), ("“a”", "double quotation mark")]
+)
+def test_a_pasted_character_in_the_settings_is_named(folder, value, named):
+    (folder / "lotwatch.toml").write_text(f"[items.X]\ndescription ={value}\n", encoding="utf-8")
+    done = lotwatch("-w", folder, "status")
+    assert done.status == 2
+    assert "line 2" in done.err
+    assert named in done.err

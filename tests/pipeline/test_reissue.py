@@ -132,3 +132,12 @@ def test_the_lot_table_exports_with_text_as_text(tmp_path):
     assert lotwatch("-w", folder, "status", "--xlsx", tmp_path / "lots.xlsx").status == 0
     sheet = openpyxl.load_workbook(tmp_path / "lots.xlsx").active
     assert (sheet["B1"].value, sheet["B2"].value, sheet["B2"].data_type) == ("Lot", "=1+1", "s")
+
+
+def test_settings_under_another_spelling_are_pointed_out(tmp_path, monkeypatch):
+    said = []
+    monkeypatch.setattr("lotwatch.pipeline.assessment.progress", said.append)
+    folder = new_workspace(tmp_path)
+    drop_in(folder, "a.csv", firing_file("A", item="km4a2"))
+    run_steps(folder)
+    assert said == ["The item 'km4a2' has no settings: lotwatch.toml spells it 'KM4A2'"]

@@ -2,7 +2,7 @@
 
 import datetime
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 from lotwatch.differences import differences
 from lotwatch.pipeline.dossier import Dossier
@@ -13,6 +13,8 @@ from lotwatch.pipeline.outcome import ItemOutcome
 from lotwatch.pipeline.reissue import Changes, DataChange
 from lotwatch.pipeline.stale import item_inputs
 from lotwatch.plain import Json
+from lotwatch.progress import progress
+from lotwatch.readers import similar_names
 from lotwatch.software import software_versions
 from lotwatch.store.ledger import Entry, utc_now
 from lotwatch.store.records import read_tables
@@ -38,6 +40,7 @@ class Assessment:
     def __init__(self, store: OpenStore, item: str) -> None:
         self.item = item
         self._store = store
+        _point_out_misspelt_settings(item, store.settings.settings.items)
         tables = read_tables(store.workspace, store.catalogue, item)
         state = ItemState(item, tables, store.settings, store.catalogue)
         self._lots = state.lot_facts()
@@ -116,6 +119,13 @@ def record_failure(store: OpenStore, item: str, cause: str) -> ItemOutcome:
     if last is None or last.body != body:
         store.writer.commit(Batch().add("failure", body, item=item))
     return ItemOutcome(item, failure=cause)
+
+
+def _point_out_misspelt_settings(item: str, with_settings: Collection[str]) -> None:
+    for names in similar_names([item, *with_settings]) if item not in with_settings else ():
+        if item in names:
+            spellings = " and ".join(repr(name) for name in names if name != item)
+            progress(f"The item {item!r} has no settings: lotwatch.toml spells it {spellings}")
 
 
 def _data_change(entry: Entry, item: str) -> DataChange:
