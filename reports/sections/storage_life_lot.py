@@ -30,7 +30,7 @@ def limit_rule(part: Json) -> str:
 def pace_rule(part: Json) -> str:
     return (
         "Each lot's last result, and its change since its first, are set against the other lots at that age. "
-        f"False alarms are held to {percent(part['false_discovery_rate'])} of the flags."
+        f"About {percent(part['false_discovery_rate'])} of fleets of like lots get a false alarm."
     )
 
 

@@ -51,7 +51,7 @@ def _velocities(data: ItemData) -> Iterator[tuple[Json, pd.DataFrame]]:
                 "no_limit", f"No limit is set. Give reference_m_s and max_sd_m_s under {table}."
             )
         else:
-            rule = "a loss of 6 × the largest allowed SD, as in Park and Kim 2013"
+            rule = "a loss of 6 × the largest allowed SD"
             about |= {
                 "limit": limits.failure_limit_m_s,
                 "fails": "below" if limits.failure_limit_m_s < limits.reference_m_s else "above",

@@ -12,7 +12,8 @@ from lotwatch.models.degradation.posterior import Model, Posterior
 from lotwatch.models.degradation.process import Level
 from lotwatch.models.degradation.readings import Floats, Readings
 
-FALSE_DISCOVERY_RATE = 0.1
+# A missed fast lot costs more than a needless second look.
+FALSE_DISCOVERY_RATE = 0.2
 BAND_LEVEL = 0.9
 _REFITS, _REFIT_DRAWS = 3, 300
 # Among more lots than this, one lot cannot widen the item's spread enough to hide in it.
@@ -23,28 +24,28 @@ _SHARE_FOR_LAST = 0.7
 
 @dataclass(frozen=True)
 class Pace:
-    """`chance` is that of a lot of this item doing as badly."""
+    """`chance` is that of a lot of average speed doing as badly."""
 
     chance: float
     fast: bool
 
 
 def lot_paces(fit: DegradationFit) -> dict[str, Pace]:
-    """Flag lots by Benjamini and Hochberg's rule, so that a larger fleet does not bring more false alarms."""
+    """Test each lot against a fit in which all lots have one speed.
+
+    Flags follow Benjamini and Hochberg's rule, so that a larger fleet does not bring more false alarms.
+    """
     if fit.posterior is None:
         return {}
-    model = fit.posterior.model
-    levels = model.levels
-    chances = np.array([_chance(fit.posterior, levels, lot) for lot in range(len(levels.names))])
-    for lot in np.argsort(chances, kind="stable")[:_REFITS]:
+    levels, start = fit.posterior.model.levels, fit.posterior.model.start
+    without = fit.posterior.model.without | {"speed"}
+    alike = Model(levels, start, without).sample(_REFIT_DRAWS, near=fit.posterior)
+    chances = np.array([_chance(alike, levels, lot) for lot in range(len(levels.names))])
+    # A fast lot widens the spread that it is judged by, so the likeliest are judged again without it.
+    for lot in np.argsort(chances, kind="stable")[: _REFITS if len(chances) <= _MOST_LOTS_TO_REFIT else 0]:
         rest = levels.where(levels.lot != lot)
-        if (
-            chances[lot] < 0.1
-            and len(chances) <= _MOST_LOTS_TO_REFIT
-            and screening.design_state(rest) == "ok"
-        ):
-            others = Model(rest, model.start, model.without).sample(_REFIT_DRAWS)
-            chances[lot] = _chance(others, levels, lot)
+        if chances[lot] < 0.1 and screening.design_state(rest) == "ok":
+            chances[lot] = _chance(Model(rest, start, without).sample(_REFIT_DRAWS), levels, lot)
     ranked = np.sort(chances)
     passing = ranked[ranked <= FALSE_DISCOVERY_RATE * np.arange(1, len(ranked) + 1) / len(ranked)]
     cut = passing.max(initial=-1)
