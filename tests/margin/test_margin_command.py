@@ -57,7 +57,7 @@ def test_the_example_page(analyze, example_text, tmp_path):
     page = tmp_path / "page.html"
     text = example_text.replace("points = 10", "points = 3")
     result = analyze(text, "--samples", 2000, "--json", "--html", page).json
-    assert page.read_text(encoding="utf-8").count("<svg") == 4
+    assert page.read_text(encoding="utf-8").count("<figure") == 4
     assert all(row["basis"] for row in result["inputs"])
     assert result["ranking"][0]["input"] == "lock_force_n"
     exact = stats.binomtest(7, 8).proportion_ci()
