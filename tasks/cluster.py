@@ -9,8 +9,8 @@ from distributed import KilledWorker
 from prefect import Task
 from prefect_dask import DaskTaskRunner
 
-from lotwatch.engine.environment import keep_private
 from lotwatch.errors import LotwatchError
+from lotwatch.pipeline.privacy import keep_private
 from lotwatch.progress import progress
 from lotwatch.reports.wording import counted
 from lotwatch.software import software_versions

@@ -5,7 +5,7 @@ from typing import Any
 from prefect import Flow, State
 from prefect.client.schemas import FlowRun
 
-from lotwatch.engine.names import NEW_DATA_DEPLOYMENT, NEW_DATA_EVENT, SURVEILLANCE_DEPLOYMENT
+from lotwatch.pipeline.prefect_names import NEW_DATA_DEPLOYMENT, NEW_DATA_EVENT, SURVEILLANCE_DEPLOYMENT
 from lotwatch.progress import progress
 
 __all__ = ["NEW_DATA_DEPLOYMENT", "NEW_DATA_EVENT", "SURVEILLANCE_DEPLOYMENT", "with_last_word"]

@@ -7,12 +7,12 @@ from pathlib import Path
 from prefect import task
 
 from lotwatch.audit.verify import verify_workspace
-from lotwatch.engine.names import SURVEILLANCE_FLOW
 from lotwatch.errors import LotwatchError
 from lotwatch.pipeline.alerts import addressed, damage_alert
 from lotwatch.pipeline.alerts_delivery import NotSent, post_webhook
 from lotwatch.pipeline.open_store import open_store
 from lotwatch.pipeline.pages import refresh_pages
+from lotwatch.pipeline.prefect_names import SURVEILLANCE_FLOW
 from lotwatch.pipeline.surveillance import damage_of, local_now, record_verification
 from lotwatch.plain import Json
 from lotwatch.reports.wording import counted

@@ -9,8 +9,8 @@ from watched_processes import PATIENCE_S, Watched, ledger_entries, runs_in_state
 from workspaces import drop_in, firing_file, lots_of, new_workspace
 
 from lotwatch.engine.api import call, start_surveillance
-from lotwatch.engine.environment import PRIVATE
 from lotwatch.engine.own_server import own_server
+from lotwatch.pipeline.privacy import PRIVATE
 from lotwatch.store.workspace import Workspace
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses process groups")

@@ -12,8 +12,13 @@ from urllib.parse import urlsplit
 import httpx
 
 from lotwatch.engine.environment import Server
-from lotwatch.engine.names import NEW_DATA_EVENT, SURVEILLANCE_DEPLOYMENT, SURVEILLANCE_FLOW, event_resource
 from lotwatch.errors import LotwatchError
+from lotwatch.pipeline.prefect_names import (
+    NEW_DATA_EVENT,
+    SURVEILLANCE_DEPLOYMENT,
+    SURVEILLANCE_FLOW,
+    event_resource,
+)
 from lotwatch.plain import Json
 from lotwatch.store.workspace import Workspace
 

@@ -4,17 +4,8 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+from lotwatch.pipeline.privacy import PRIVATE
 from lotwatch.store.workspace import Workspace
-
-# These machines hold sensitive data, so nothing may call out or listen beyond this machine.
-PRIVATE = {
-    "DO_NOT_TRACK": "1",
-    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
-    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
-    "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",
-    "PREFECT_SERVER_API_HOST": "127.0.0.1",
-    "PREFECT_WORKER_WEBSERVER_HOST": "127.0.0.1",
-}
 
 _TUNING = {
     "PREFECT_SERVER_EPHEMERAL_ENABLED": "false",
@@ -40,11 +31,6 @@ class Server:
 
 def prefect_home(workspace: Workspace) -> Path:
     return workspace.scratch / "prefect"
-
-
-def keep_private() -> None:
-    """For a process that others started, such as a Dask worker, before it imports Prefect."""
-    os.environ.update(PRIVATE)
 
 
 def use_server(workspace: Workspace, server: Server) -> None:
