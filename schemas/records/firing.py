@@ -23,6 +23,12 @@ def _complete(values: Values) -> Iterator[str]:
     if unstated.any() and not unstated.all():
         yield "A round with a velocity and no outcome counts as fired."
     outcome[unstated] = 1
+    condition, conditioning = values["condition"], values["conditioning"]
+    alone, both = ~given(condition), given(condition) & given(conditioning)
+    condition[both] = condition[both] + ", " + conditioning[both]
+    condition[alone] = conditioning[alone]
+    if both.any():
+        yield f'The conditioning temperature is part of the condition, as in "{condition[both][0]}".'
 
 
 FIRING = Kind(
@@ -36,6 +42,7 @@ FIRING = Kind(
         Column("outcome", "outcome"),
         SIMULATED,
     ),
+    inputs=(Column("conditioning", "text", nullable=True, shared=True),),
     key=(*TEST_KEY, "condition", "round"),
     measures=("velocity_m_s",),
     choices=((("velocity_m_s",), ("velocity_m_s", "outcome")),),

@@ -46,8 +46,9 @@ class Reading:
         return not self.problems
 
 
-def read_records(content: bytes, name: str, settings: Settings) -> Reading:
+def read_records(content: bytes, name: str, settings: Settings | None = None) -> Reading:
     """The format is told from the content, and the kind from the headers: `name` decides nothing."""
+    settings = settings or Settings()
     findings, reading = Findings(), settings.reading
     kinds = kinds_for(reading)
     try:
