@@ -149,3 +149,7 @@ def test_a_pasted_character_in_the_settings_is_named(folder, value, named):
     assert done.status == 2
     assert "line 2" in done.err
     assert named in done.err
+
+
+def test_a_test_dated_in_the_future_is_pointed_out(folder):
+    assert "2094-05-14, which is in the future" in ingest(folder, firing_file("A", tested="2094-05-14")).err

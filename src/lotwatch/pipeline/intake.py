@@ -1,5 +1,6 @@
 """Take a file into the store, whole or not at all."""
 
+import datetime
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -7,7 +8,8 @@ from lotwatch.pipeline import clashes
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.outcome import Intake
 from lotwatch.pipeline.refusals import file_name, refuse
-from lotwatch.plain import sha256_of
+from lotwatch.plain import plain, sha256_of
+from lotwatch.progress import progress
 from lotwatch.readers import Problem, problems_text, read_records, similar_names
 from lotwatch.readers.formats import file_content
 from lotwatch.reports.wording import counted
@@ -46,6 +48,8 @@ def take_file(store: OpenStore, path: Path, correction_reason: str | None = None
         "settings_version": store.settings.version,
         "notes": notes,
     }
+    if latest := _latest_future_test(reading.tables):
+        progress(f"{name} has a test dated {latest}, which is in the future. If that is a slip, withdraw it.")
     revision.commit("ingest" if correction_reason is None else "correct", details, (name, content))
     return Intake(name, "stored", _summary(revision), notes)
 
@@ -95,6 +99,13 @@ def _lookalikes(store: OpenStore, item: str, tables: Tables) -> Iterator[str]:
             if not stored.isdisjoint(names) and not stored.issuperset(names):
                 spellings = " and ".join(map(repr, names))
                 yield f"{what} {spellings} differ only by case or spaces, and are kept apart."
+
+
+def _latest_future_test(tables: Tables) -> str | None:
+    latest = max(
+        (plain(frame["test_date"].max()) for frame in tables.values() if "test_date" in frame), default=""
+    )
+    return latest if latest > datetime.date.today().isoformat() else None
 
 
 def _summary(revision: Revision) -> str:
