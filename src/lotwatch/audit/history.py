@@ -95,6 +95,7 @@ def _data(entry: Entry, item: str | None, lot: str | None) -> Lines:
         named = ", ".join(lots) if len(lots) <= _MOST_LOTS_NAMED else ""
         whose = f"lot{'s' * (len(lots) > 1)} {named}" if named else counted(len(lots), "lot")
         count = counted(change["stored"] or change["removed"], f"{change['kind']} record")
+        count += " in all" * (len(lots) > 1)
         replacing = f", replacing {change['removed']:,}" if change["stored"] and change["removed"] else ""
         yield f"{change['item']}, {whose}: {count}{replacing}"
 

@@ -1,7 +1,6 @@
 """Compute a past report again, from the raw files and the settings of its time."""
 
 import json
-import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -23,8 +22,6 @@ from lotwatch.store.workspace import Workspace
 
 # Another release may word things otherwise, or key its analyses otherwise, and still reach the same result.
 _NOT_RESULTS = ("text", "rule", "reason", "basis", "key", "model_version", "format")
-# Below this, a number is rounding error around zero, unless it is a probability.
-_NOISE = 1e-12
 
 
 def reproduce_report(workspace: Workspace, ledger: Ledger, entry: Entry, tolerance: float) -> Json:
@@ -86,8 +83,7 @@ def compare_values(stored: Json, again: Json, tolerance: float) -> Json:
     for path, old, new in _leaves(stored, again, ""):
         if type(old) in (int, float) and type(new) in (int, float):
             numbers += 1
-            is_noise = max(abs(old), abs(new)) < _NOISE and "probability" not in path
-            apart = 0.0 if old == new or is_noise else math.fabs(new - old) / max(abs(old), abs(new))
+            apart = 0.0 if old == new else abs(new - old) / max(abs(old), abs(new))
             largest = max(largest, apart)
             same = apart <= tolerance
         else:

@@ -6,7 +6,6 @@ from pathlib import Path
 import click
 
 from lotwatch.cli.options import echo_json, echo_lines, json_option
-from lotwatch.store.catalogue import data_version
 from lotwatch.errors import WrongCall
 
 
@@ -24,6 +23,7 @@ def diff(folder: Path, words: Sequence[str], as_json: bool) -> None:
     """
     from lotwatch.audit.comparison import compare_data, compare_reports
     from lotwatch.audit.comparison_text import comparison_lines
+    from lotwatch.store.catalogue import data_version
     from lotwatch.store.ledger import Ledger
     from lotwatch.store.workspace import Workspace
 

@@ -37,6 +37,10 @@ PRAGMA user_version = {FORMAT_VERSION};
 """
 
 
+class LedgerNotWritten(LotwatchError):
+    """SQLite could not commit, for want of space, rights or its lock. The ledger itself is sound."""
+
+
 @dataclass(frozen=True)
 class Entry:
     """In `body`, "files" maps each file that the entry stored to its SHA-256; such a file never changes.
@@ -189,8 +193,12 @@ class Ledger:
             content = (seq, time, user, draft.kind, draft.item, draft.lot, canonical_json(draft.body))
             rows.append((*content, previous, chained(previous, Entry(*content, "", "").digest)))
             previous = rows[-1][-1]
-        with self._explained(), self._db:
-            self._db.executemany("INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
+        with self._explained():
+            try:
+                with self._db:
+                    self._db.executemany("INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
+            except sqlite3.OperationalError as error:
+                raise LedgerNotWritten(str(error)) from None
         return [Entry(*row) for row in rows]
 
     @contextlib.contextmanager

@@ -16,7 +16,7 @@ from filelock import BaseFileLock, FileLock, Timeout
 from lotwatch.errors import LotwatchError
 from lotwatch.plain import Json, sha256_of
 from lotwatch.progress import progress
-from lotwatch.store.ledger import Draft, Entry, Ledger
+from lotwatch.store.ledger import Draft, Entry, Ledger, LedgerNotWritten
 from lotwatch.store.seal import BROKEN_SEALS, seal_state, write_seal
 from lotwatch.store.workspace import Workspace, is_store_path
 
@@ -79,7 +79,7 @@ class Writer:
     def __init__(self, workspace: Workspace, ledger: Ledger) -> None:
         self.workspace = workspace
         self.ledger = ledger
-        self._has_checked_seal = False
+        self._has_appended = False
 
     @classmethod
     @contextlib.contextmanager
@@ -93,38 +93,49 @@ class Writer:
                 writer._seal()
 
     def commit(self, batch: Batch) -> list[Entry]:
-        self._record_broken_seal()
+        try:
+            self._settle()
+            return self._commit(batch)
+        except (OSError, LedgerNotWritten) as error:
+            place = getattr(error, "filename", None) or self.workspace.root
+            raise CannotWrite(
+                f"Cannot write to {place}: {getattr(error, 'strerror', None) or error}. This step stored "
+                "nothing, and the store is intact. Mend the cause and run the command again."
+            ) from None
+
+    def _commit(self, batch: Batch) -> list[Entry]:
         root = self.workspace.root
         new = {path: content for path, content in batch.files.items() if not self._has(path, content)}
         staged = {path + STAGED_SUFFIX: content for path, content in batch.pages.items()}
         if not new and not staged:
-            return self.ledger.append(batch.drafts)
+            return self._append(batch.drafts)
         pending = {"after": self.ledger.head()[0], "files": list(new), "pages": list(batch.pages)}
         try:
             _write_durably({self.workspace.pending_path: json.dumps(pending).encode()})
             _write_durably({root / path: content for path, content in {**new, **staged}.items()})
-            return self.ledger.append(batch.drafts)
-        except OSError as error:
-            raise CannotWrite(
-                f"Cannot write to {error.filename or root}: {error.strerror}. This step stored nothing, "
-                "and the store is intact. Mend the cause and run the command again."
-            ) from None
+            return self._append(batch.drafts)
         finally:
-            self._settle()
+            # The commit stands or fails whatever happens here, and the next writer settles what is left.
+            with contextlib.suppress(OSError, LotwatchError):
+                self._settle()
 
-    def _record_broken_seal(self) -> None:
-        """Sealing again must not wipe out the sign that something else had changed the ledger."""
-        if not self._has_checked_seal:
-            state = seal_state(self.workspace, self.ledger)
-            if state in BROKEN_SEALS:
-                self.ledger.append([Draft("broken_seal", {"state": state})])
-                progress(f"Warning: {BROKEN_SEALS[state]}. The ledger now says so. Run lotwatch verify.")
-            self._has_checked_seal = True
+    def _append(self, drafts: list[Draft]) -> list[Entry]:
+        """Sealing again must not wipe out the sign that something else had changed the ledger.
+
+        The notice comes after the drafts, since a decision names the entry just before its own.
+        """
+        state = "intact" if self._has_appended else seal_state(self.workspace, self.ledger)
+        notices = [Draft("broken_seal", {"state": state})] if state in BROKEN_SEALS else []
+        entries = self.ledger.append([*drafts, *notices])
+        self._has_appended = True
+        if notices:
+            progress(f"Warning: {BROKEN_SEALS[state]}. The ledger now says so. Run lotwatch verify.")
+        return entries[: len(drafts)]
 
     def _seal(self) -> None:
         # A seal that cannot be written stays behind, which verify reports and the next writer mends.
         with contextlib.suppress(OSError, LotwatchError):
-            if self._has_checked_seal or seal_state(self.workspace, self.ledger, hash_file=False) == "behind":
+            if self._has_appended or seal_state(self.workspace, self.ledger, hash_file=False) == "behind":
                 write_seal(self.workspace, self.ledger)
 
     def _has(self, path: str, content: bytes) -> bool:
