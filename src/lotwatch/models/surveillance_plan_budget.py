@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from lotwatch.models.surveillance_plan import Floats, Prospects, Stakes, worth_of_tests
+from lotwatch.models.surveillance_plan import Floats, Prospects, Stakes, chance_past_limit, worth_of_tests
 
 Whole = NDArray[np.intp]
 
@@ -75,8 +75,10 @@ def share_rounds(gain: Floats, budget: int) -> Whole:
 def _cuts(prospects: Prospects, stakes: Stakes, budget: Budget) -> Floats:
     """The cut in risk of each prospect, for 0 to the most rounds."""
     cuts = np.zeros((len(prospects), budget.max_rounds + 1))
-    # No test can cut more than the whole risk, and that rules out most lots of a large fleet.
-    rows = np.flatnonzero(stakes.risk_untested(prospects.chance_bad) > budget.round_cost * budget.min_rounds)
+    # No test cuts more than the whole risk, or than the part that it measures. That rules out many.
+    measured = stakes.keep_bad_cost * chance_past_limit(prospects.at_horizon)
+    most = np.minimum(stakes.risk_untested(prospects.chance_bad), measured)
+    rows = np.flatnonzero(most > budget.round_cost * budget.min_rounds)
     sizes = np.arange(budget.min_rounds, budget.max_rounds + 1)
     worked = np.unique(np.geomspace(sizes[0], sizes[-1], _SIZES_WORKED_OUT).round())
     weights = np.array([np.interp(-1 / sizes, -1 / worked, unit) for unit in np.eye(len(worked))])
