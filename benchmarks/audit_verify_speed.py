@@ -3,7 +3,8 @@
     python benchmarks/audit_verify_speed.py [--lots 500 5000]
 
 Each store is one small simulated workspace whose lot report, results and ledger entries are repeated under
-other lot names, so that its files have real sizes. Start-up is `verify` on an empty workspace.
+other lot names, so that its files have real sizes. Start-up is `verify` on an empty workspace, and the
+ratio is (verify - start-up) / sha256sum.
 Times are CPU seconds, user plus system, the best of 3 in turn, with the files in the page cache. POSIX only.
 """
 
@@ -67,17 +68,15 @@ def main():
             ["find", *stored, "-type", "f", "-exec", "sha256sum", "{}", "+"],
             [*COMMAND, "-w", folder, "verify"],
         )
-        print(
-            "lots | files | MB | start-up s | sha256sum s | verify s | (verify - start-up) / sha256sum | peak MB"
-        )
+        print("lots | files | MB | start-up s | sha256sum s | verify s | ratio | peak MB")
         for first, lots in zip([0, *sizes], sizes, strict=False):
             add_lots(folder, first, lots)
             files = [path.stat().st_size for top in stored for path in top.rglob("*") if path.is_file()]
             rounds = [list(map(cost, commands)) for _ in range(3)]
             (start_s, _), (peer_s, _), (verify_s, peak_mb) = map(min, zip(*rounds, strict=True))
             print(
-                f"{lots} | {len(files)} | {sum(files) / 1e6:.0f} | {start_s:.2f} | {peer_s:.2f} | {verify_s:.2f} | "
-                f"{(verify_s - start_s) / peer_s:.2f} | {peak_mb:.0f}",
+                f"{lots} | {len(files)} | {sum(files) / 1e6:.0f} | {start_s:.2f} | {peer_s:.2f} | "
+                f"{verify_s:.2f} | {(verify_s - start_s) / peer_s:.2f} | {peak_mb:.0f}",
                 flush=True,
             )
 

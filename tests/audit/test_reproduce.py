@@ -93,6 +93,12 @@ def test_what_counts_as_the_same_result():
     assert differing(grade="B", chance=1e-13, ages=[1.0]) == ["grade", "chance", "ages"]
 
 
+def test_an_altered_page_is_not_called_identical(folder):
+    flip(folder / "reports/items/KM4A2/lots/B/report-v2.html", 100)
+    refused = lotwatch("-w", folder, "reproduce", "KM4A2", "B")
+    assert refused.status == 1 and "report-v2.html was altered" in refused.err
+
+
 def test_an_altered_raw_file_is_not_used(folder):
     source = succeed(folder, "records", "firing", "--lot", "B", "--json").json[0]["source_sha256"]
     flip(folder / "store/raw" / source[:2] / source, -3)

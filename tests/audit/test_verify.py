@@ -84,6 +84,12 @@ def test_an_edited_entry_is_named_even_under_a_new_seal(folder, sql, problem):
     assert problem in problems_of(folder)
 
 
+def test_an_edited_entry_is_not_told_as_history(folder):
+    edit_ledger(folder, "UPDATE entries SET user = 'x' WHERE seq = 3")
+    refused = lotwatch("-w", folder, "log")
+    assert (refused.status, refused.out) == (1, "") and "entry 3 was altered" in refused.err
+
+
 def test_a_rebuilt_chain_cannot_keep_a_signed_decision(folder):
     edit_ledger(folder, "UPDATE entries SET time = '2020-01-01T00:00:00Z' WHERE seq = 3", rechain=True)
     assert "the history before it was rebuilt" in problems_of(folder)

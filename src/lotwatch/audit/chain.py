@@ -57,8 +57,8 @@ class ChainCheck:
             )
         elif entry.previous != found.head:
             found.problems.append(f"Ledger entry {entry.seq} does not follow from the one before it.")
+        sound = entry.is_as_written
         try:
-            sound = chained(entry.previous, entry.digest) == entry.hash
             if sound:
                 self._read(entry)
         except MALFORMED:

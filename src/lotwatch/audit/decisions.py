@@ -136,8 +136,8 @@ def _decision_pdf(report: Json, body: Json, signed: str) -> bytes:
         ("Reason", body["reason"]),
         ("Rests on", f"Report version {report['version']}, which follows"),
         ("Its verdict that day", VERDICT_WORDS[body["verdict"]]),
-        ("Its SHA-256", body["report"]["sha256"]),
-        ("Ledger head", f"{head['hash']} (entry {head['entry']})"),
+        ("SHA-256 of its JSON", body["report"]["sha256"]),
+        (f"Ledger head, entry {head['entry']}", head["hash"]),
         ("Signing key", signed),
     ]
     if body["refused_files"]:

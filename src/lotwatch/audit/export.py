@@ -109,7 +109,7 @@ def _records(
         catalogue = Catalogue.at(ledger, version)
         for kind, frame in read_tables(workspace, catalogue, item, [lot]).items():
             rows = [list(record.values()) for record in records_as_json(frame)]
-            yield f"records/data-version-{catalogue.version}/{kind}.csv", csv_bytes(list(frame), rows)
+            yield f"records/data-version-{catalogue.version}/{kind}.csv", csv_bytes(list(frame.columns), rows)
 
 
 def _readme(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from lotwatch.audit.settings_changes import RecordedSettings
-from lotwatch.errors import WrongCall
+from lotwatch.errors import LotwatchError, WrongCall
 from lotwatch.plain import Json
 from lotwatch.reports.conclusion import VERDICT_WORDS, verdict_of
 from lotwatch.reports.text import printable
@@ -23,6 +23,9 @@ def history(
     workspace: Workspace, ledger: Ledger, item: str | None, lot: str | None, routine: bool = False
 ) -> Iterator[Json]:
     """Oldest first. `routine` adds each analysis, refresh of the index pages, and delivery of alerts."""
+    for entry in ledger.scan():
+        if not entry.is_as_written:
+            raise LotwatchError(f"Ledger entry {entry.seq} was altered. Run lotwatch verify.")
     if item is not None:
         _require_subject(ledger, item, lot)
     settings = RecordedSettings(workspace, ledger)

@@ -27,9 +27,9 @@ _NOT_RESULTS = ("text", "rule", "reason", "basis", "key", "model_version", "form
 def reproduce_report(workspace: Workspace, ledger: Ledger, entry: Entry, tolerance: float) -> Json:
     """`result` is identical (every byte), agrees (other versions, same numbers) or differs."""
     stored = json.loads(stored_json(workspace, entry))
+    issued = {path: workspace.read_stored(path, sha256) for path, sha256 in entry.body["files"].items()}
     again = recomputed_report(workspace, ledger, entry)
-    listed = entry.body["files"]
-    files = {path: sha256_of(content) == listed.get(path) for path, content in report_files(again).items()}
+    files = {path: content == issued.get(path) for path, content in report_files(again).items()}
     now = methods_of({**again, "software": software_versions()})
     versions = list(differences(methods_of(stored), now))
     values = compare_values(stored, json.loads(json.dumps(again)), tolerance)

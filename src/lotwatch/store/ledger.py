@@ -70,6 +70,14 @@ class Entry:
     def digest(self) -> str:
         return fingerprint([self.seq, self.time, self.user, self.kind, self.item, self.lot, self.body_text])
 
+    @property
+    def is_as_written(self) -> bool:
+        try:
+            return chained(self.previous, self.digest) == self.hash
+        except TypeError:
+            # Damage can change a column's type.
+            return False
+
 
 @dataclass(frozen=True)
 class Draft:
