@@ -1,5 +1,6 @@
 """The command tree, and the one place where errors become messages and exit statuses."""
 
+import errno
 import importlib
 import io
 import logging
@@ -117,6 +118,8 @@ def main() -> None:
         click.echo(f"lotwatch: {error}", err=True)
         sys.exit(error.exit_status)
     except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
+        # A copy that runs out of space names its source first.
+        name = (error.errno == errno.ENOSPC and error.filename2) or error.filename
+        place = f"{name}: " if name else ""
         click.echo(f"lotwatch: {place}{error.strerror or error}", err=True)
         sys.exit(1)
