@@ -7,7 +7,7 @@ from typing import Any
 
 from distributed import KilledWorker
 from prefect import Task
-from prefect_dask import DaskTaskRunner
+from prefect_dask.task_runners import DaskTaskRunner
 
 from lotwatch.errors import LotwatchError
 from lotwatch.pipeline.privacy import keep_private

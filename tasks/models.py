@@ -37,7 +37,7 @@ def run_model(item: str, work: Jobs) -> dict[str, bytes]:
 
 
 MODEL_TASKS: dict[str, Task[..., Any]] = {
-    model: task(run_model, name=model.replace("_", "-"), task_run_name=f"{model} {{item}}", **UNCACHED)
+    model: task(name=model.replace("_", "-"), task_run_name=f"{model} {{item}}", **UNCACHED)(run_model)
     for model in MODEL_VERSIONS
 }
 
@@ -48,4 +48,4 @@ def render_reports(item: str, work: Order) -> Batch:
 
 
 # Not a decorator: the function keeps its own name, so workers import it instead of being sent a copy.
-write_reports = task(render_reports, name="write-reports", task_run_name="reports {item}", **UNCACHED)
+write_reports = task(name="write-reports", task_run_name="reports {item}", **UNCACHED)(render_reports)

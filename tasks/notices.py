@@ -14,6 +14,7 @@ import httpx
 from prefect import get_client, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.events import Event
+from prefect.exceptions import MissingContextError
 from prefect.runtime import flow_run
 
 from lotwatch.pipeline.alerts_delivery import NotSent, deliver
@@ -33,7 +34,9 @@ def run_name(what: str) -> str:
 
 class _ToRunLog(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        get_run_logger().info("%s", record.getMessage())
+        # A line from another thread belongs to no run.
+        with contextlib.suppress(MissingContextError):
+            get_run_logger().info("%s", record.getMessage())
 
 
 @contextlib.contextmanager

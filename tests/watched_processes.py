@@ -18,7 +18,7 @@ from lotwatch.store.ledger import Ledger
 from lotwatch.store.workspace import Workspace
 
 # Only a failing test waits this long.
-PATIENCE_S = int(os.environ.get("PAT", 300))
+PATIENCE_S = 300
 
 
 def wait_for(condition, context=lambda: ""):

@@ -36,14 +36,23 @@ def test_a_killed_serve_leaves_nothing_and_the_next_catches_up(tmp_path):
         assert "A surveillance run was missed" in again.output
         assert len(ledger_entries(workspace, "summary")) == 1
         assert lots_of(workspace)["A"]["report"]["version"] == 1
-        assert len(runs_in_state(Server(**json.loads(serving_path.read_text())), "CRASHED")) == 1
+        server = Server(**json.loads(serving_path.read_text()))
+        assert len(runs_in_state(server, "CRASHED")) == 1
 
         (watched.folder / "hanging").unlink()
         (watched.folder / "hang-KM4A2").touch()
+        again.wait_for(
+            lambda: not runs_in_state(server, "PENDING", "RUNNING") and "Run finished" in again.output
+        )
+        # Paused, it leaves the file to a command that borrows its server.
+        again.process.send_signal(signal.SIGSTOP)
         drop_in(workspace, "b.csv", firing_file("B"))
-        again.wait_for((watched.folder / "hanging").exists)
+        borrower = watched.start_lotwatch(workspace, "run")
+        borrower.wait_for((watched.folder / "hanging").exists)
         again.process.terminate()
+        again.process.send_signal(signal.SIGCONT)
         assert again.process.wait(60) == 0
+        assert borrower.process.wait(60) == 1 and "Prefect's server has stopped" in borrower.output
         watched.wait_until_all_have_ended()
         assert "Traceback" not in again.output
         assert watched.noted("outside") == []

@@ -4,6 +4,7 @@ import base64
 import contextlib
 import datetime
 import os
+import time
 import uuid
 from collections.abc import Iterator
 from typing import Any
@@ -23,6 +24,7 @@ from lotwatch.plain import Json
 from lotwatch.store.workspace import Workspace
 
 _TIMEOUT_S = 60
+_WAITS_S = (0, 0.5, 1, 2, 4)
 
 
 class ServerFault(LotwatchError):
@@ -48,13 +50,19 @@ def server_faults() -> Iterator[None]:
 
 
 def call(server: Server, method: str, path: str, body: Any = None) -> Any:
-    headers = {"Authorization": b"Basic " + base64.b64encode(server.auth.encode())} if server.auth else {}
+    headers = {b"Authorization": b"Basic " + base64.b64encode(server.auth.encode())} if server.auth else {}
     url = server.api_url.rstrip("/") + path
     local = urlsplit(url).hostname in ("127.0.0.1", "localhost")
     with server_faults():
-        answer = httpx.request(
-            method, url, json=body, headers=headers, timeout=_TIMEOUT_S, trust_env=not local
-        ).raise_for_status()
+        for wait_s in _WAITS_S:
+            time.sleep(wait_s)
+            answer = httpx.request(
+                method, url, json=body, headers=headers, timeout=_TIMEOUT_S, trust_env=not local
+            )
+            # Prefect's way to say that its database was busy, and that it did nothing.
+            if answer.status_code != httpx.codes.SERVICE_UNAVAILABLE:
+                break
+        answer.raise_for_status()
     return (
         answer.json() if answer.headers.get("content-type") == "application/json" and answer.content else None
     )

@@ -11,6 +11,7 @@ from filelock import Timeout
 
 from lotwatch.engine.environment import Server, use_server
 from lotwatch.engine.own_server import OwnServer, temporary_server
+from lotwatch.engine.server_watch import ending_with
 from lotwatch.pipeline.open_store import open_store
 from lotwatch.pipeline.outcome import ItemsFailed, RunOutcome
 from lotwatch.pipeline.stale import has_work
@@ -30,7 +31,7 @@ class Session:
     def __init__(self, workspace: Workspace, stack: contextlib.ExitStack) -> None:
         self._workspace = workspace
         self._stack = stack
-        self._connected = False
+        self._server: Server | None = None
         self._own: OwnServer | None = None
 
     def run(self, as_of: datetime.date | None = None) -> RunOutcome | None:
@@ -39,15 +40,15 @@ class Session:
             if not has_work(store, as_of):
                 return None
             site_url = store.settings.settings.pipeline.prefect_api_url
-        if not self._connected:
-            from lotwatch.engine.api import site_server
+        from lotwatch.engine.api import server_faults, site_server
 
+        if self._server is None:
             server = site_server(site_url) if site_url else self._local_server(as_of)
             if server is None:
                 return None
             use_server(self._workspace, server)
-            self._connected = True
-        from lotwatch.engine.api import server_faults
+            self._stack.callback(_flush_prefect)
+            self._server = server
         from lotwatch.flows.run import run_workspace
 
         if self._own is not None:
@@ -56,7 +57,7 @@ class Session:
 
             self._own.wait_until_ready()
         try:
-            with server_faults():
+            with ending_with(self._server), server_faults():
                 return run_workspace(str(self._workspace.root), as_of)
         except ItemsFailed as failed:
             return failed.outcome
@@ -82,7 +83,6 @@ class Session:
                     return None
         progress("Starting Prefect")
         self._own = self._stack.enter_context(temporary_server(self._workspace))
-        self._stack.callback(_flush_prefect)
         return self._own.address
 
 
