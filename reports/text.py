@@ -47,7 +47,7 @@ def printable(cell: str | Link) -> str:
 
 
 def _wrap(text: str) -> str:
-    return textwrap.fill(printable(text), _LINE_WIDTH)
+    return textwrap.fill(printable(text), _LINE_WIDTH, break_on_hyphens=False)
 
 
 def text_width(text: str) -> int:
