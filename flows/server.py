@@ -12,7 +12,7 @@ import threading
 import time
 
 # Longer than the task run recorder's flush interval.
-_FLUSH_WAIT_S = 0.7
+_FLUSH_WAIT_S = 1.3
 
 
 def _exit_with_parent() -> None:

@@ -60,8 +60,7 @@ class TableCall:
             show(result, lambda: [titled(result)], self.file.name, self.as_json, self.html)
             return
         results = [
-            {"group": group, **analysed(rows)}
-            for group, rows in table.frame.groupby("group", sort=False)
+            {"group": group, **analysed(rows)} for group, rows in table.frame.groupby("group", sort=False)
         ]
         show(results, lambda: [titled(result) for result in results], self.file.name, self.as_json, self.html)
 
