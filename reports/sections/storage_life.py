@@ -41,7 +41,7 @@ def item_section(result: Json) -> Section:
 
 def lot_section(result: Json) -> Section:
     parts = result["characteristics"]
-    findings = [finding for part in parts for finding in lot.findings(part)]
+    findings = list(lot.findings(parts))
     forecast = [part for part in parts if "life_lower" in part]
     blocks: list[Block] = [*lot.tables(parts), *lot.figure(forecast)]
     return Section(

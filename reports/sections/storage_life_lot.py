@@ -1,5 +1,6 @@
 """Storage life in a lot's report, and the wording that the item's forecast shares."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from lotwatch.plain import Json
@@ -49,7 +50,13 @@ def result_points(age: Sequence[float], value: Sequence[float], error: Sequence[
     return Points(age, value, "Results ± 2 standard errors", low=low, high=high)
 
 
-def findings(part: Json) -> Iterator[Finding]:
+def findings(parts: Sequence[Json]) -> Iterator[Finding]:
+    lives = [part["life_lower"] for part in parts if part.get("life_lower") is not None]
+    for part in parts:
+        yield from _part_findings(part, min(lives, default=math.inf))
+
+
+def _part_findings(part: Json, shortest_years: float) -> Iterator[Finding]:
     name = title(part)
     if part.get("results"):
         yield from _against_limit(part)
@@ -70,7 +77,10 @@ def findings(part: Json) -> Iterator[Finding]:
         )
         bound, median = part["far_reach"]
         rule = f"Flagged when the bound is over {bound:g} times that age, or the median {median:g} times."
-        yield Finding("warn", "extrapolated", text, rule)
+        idle = part["life_lower"] != shortest_years and shortest_years <= bound * part["oldest_age"]
+        if idle:
+            text += " The lot's storage life does not rest on that part of the forecast."
+        yield Finding("info" if idle else "warn", "extrapolated", text, rule)
     if part["status"] == "ok" and not part["results"]:
         text = f"{name}: this lot has no results, so it has the item's forecast."
         yield Finding("info", "never_tested", text)
@@ -85,7 +95,8 @@ def _against_limit(part: Json) -> Iterator[Finding]:
         seen += f" Allowing for test error, the chance that it was past the limit then is {chance(past)}."
     rule = f"{limit_rule(part)} Flagged when its last mean is, or the chance is 50% or more."
     if beyond or (past or 0) >= 0.5:
-        yield Finding("fail", "past_limit", f"{title(part)}: this lot is past its limit. {seen}", rule)
+        said = "this lot's last result is" if beyond else "this lot is probably"
+        yield Finding("fail", "past_limit", f"{title(part)}: {said} past its limit. {seen}", rule)
     elif (past or 0) > 1 - part["confidence"]:
         yield Finding("warn", "near_limit", f"{title(part)}: this lot may be past its limit. {seen}", rule)
 

@@ -1,19 +1,39 @@
 """The versions that a report's bytes can depend on."""
 
 import functools
+import hashlib
 import platform
-from importlib import metadata
+from importlib import metadata, util
+from pathlib import Path
 
 from lotwatch import __version__
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba", "matplotlib", "jinja2")
+_PACKAGES = ("analyses", "models", "pipeline", "readers", "reports", "schemas", "store")
+_SOURCE_SUFFIXES = (".css", ".html", ".js", ".py", ".toml", ".typ")
 
 
 @functools.cache
 def software_versions() -> dict[str, str]:
     return {
         "lotwatch": __version__,
+        "source": _source_digest(),
         "python": platform.python_version(),
         "platform": f"{platform.system()} {platform.machine()}",
         **{name: metadata.version(name) for name in _LIBRARIES},
     }
+
+
+def _source_digest() -> str:
+    """Tells apart two copies of Lotwatch with one version number, as when a site has edited a model."""
+    digest = hashlib.sha256()
+    for package in _PACKAGES:
+        spec = util.find_spec(f"lotwatch.{package}")
+        assert spec and spec.origin
+        folder = Path(spec.origin).parent
+        for name in sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*")):
+            if name.endswith(_SOURCE_SUFFIXES):
+                # Git on Windows changes line ends.
+                content = (folder / name).read_bytes().replace(b"\r\n", b"\n")
+                digest.update(f"{package}/{name} {len(content)}\n".encode() + content)
+    return digest.hexdigest()[:12]

@@ -13,6 +13,7 @@ from lotwatch.models.degradation import Forecasts, Readings, fit_degradation
 from lotwatch.plain import canonical_json, plain
 from lotwatch.reports.document import Figure
 from lotwatch.reports.sections import section_of
+from lotwatch.reports.sections.storage_life_lot import findings
 from lotwatch.schemas.settings.assay import AssaySettings
 from lotwatch.schemas.settings.item import ItemSettings
 from lotwatch.validation.storage_life import PROCESS
@@ -188,3 +189,13 @@ def test_bands_hold_nine_in_ten_later_results(fleet):
         inside.append(low < value < high)
     # Three binomial SDs.
     assert np.mean(inside) == pytest.approx(0.9, abs=0.064)
+
+
+@pytest.mark.parametrize(("shortest_years", "level"), [(20, "info"), (30, "warn"), (70, "warn")])
+def test_a_far_forecast_warns_only_if_the_lots_life_rests_on_it(shortest_years, level):
+    common = {"status": "ok", "results": [], "oldest_age": 20, "far_reach": [1.25, 2]}
+    parts = [
+        {**common, "characteristic": "stabiliser", "life_lower": 60, "extrapolated": True},
+        {**common, "characteristic": "velocity", "life_lower": shortest_years},
+    ]
+    assert [found.level for found in findings(parts) if found.code == "extrapolated"] == [level]

@@ -6,6 +6,7 @@ from typing import Literal
 
 from lotwatch.analyses import MODEL_VERSIONS
 from lotwatch.pipeline.lot_life import governing_life
+from lotwatch.pipeline.unchecked import unchecked_findings
 from lotwatch.plain import Json, plain
 from lotwatch.reports.sections import section_of
 
@@ -35,6 +36,7 @@ class Dossier:
         analyses = self._by_lot.get(lot, [])
         grades = [grade for analysis in analyses if (grade := analysis["result"].get("grade"))]
         outlooks = [outlook for analysis in analyses for outlook in analysis["result"].get("outlooks", ())]
+        unchecked = unchecked_findings(self.settings, analyses) if facts["sources"] else []
         return {
             "item": self.item,
             "lot": lot,
@@ -42,7 +44,7 @@ class Dossier:
             "simulated": facts["simulated"] or any(analysis["simulated"] for analysis in analyses),
             "grade": max(grades, default=None),
             "life": governing_life(outlooks, facts["manufactured"]),
-            "findings": _findings(analyses, "lot"),
+            "findings": [*_findings(analyses, "lot"), *unchecked],
             "analyses": analyses,
             "sources": facts["sources"],
             "settings": self.settings,
