@@ -22,7 +22,7 @@ LOG_B_MEAN, LOG_B_SD = 0.45, 0.55
 _B_RANGE = (0.1, 12.0)
 # Powers for lots seen once, and for lots seen again. Single visits cannot tell test-day error from ageing,
 # so there the prior leans to ageing, which is the safe side.
-_SHARE_POWERS = {"day": (12.0, 3.0), "offset": (12.0, 6.0), "speed": (1.6, 2.0)}
+_SHARE_POWERS = {"day": (12.0, 3.0), "offset": (12.0, 6.0), "speed": (1.6, 1.0)}
 _SMALL_SHARE = 0.1
 COORDINATES = ("level", "trend", "variance", "b", "day", "offset", "speed")
 
