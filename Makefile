@@ -8,7 +8,7 @@ demo: .venv/runtime
 	$(BIN)/lotwatch demo
 
 test: .venv/dev
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: types
 	$(BIN)/ruff check .

@@ -8,6 +8,13 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # A background job ignores Ctrl-C, and the commands that tests start would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
+SLOWEST_FILES = ("test_serving.py", "test_fan_out.py", "test_restarts.py", "test_packaging.py")
+
+
+def pytest_collection_modifyitems(items):
+    # Long files start first, so that neither test process is left to finish one alone.
+    items.sort(key=lambda item: item.path.name not in SLOWEST_FILES)
+
 
 @pytest.fixture(scope="session")
 def prefect_api_url(tmp_path_factory):

@@ -57,22 +57,26 @@ def test_the_wheel_holds_every_source_file(repository, wheel):
     assert expected - set(zipfile.ZipFile(wheel).namelist()) == set()
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_runs_the_demo(source, repository, wheel, tmp_path):
-    call(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
-    python = tmp_path / "venv" / "bin" / "python"
-    call(
-        *UV,
-        "pip",
-        "install",
-        "--no-deps",
-        "--python",
-        python,
-        wheel if source == "wheel" else f"git+{repository.as_uri()}",
-    )
-    (installed,) = (tmp_path / "venv").glob("lib/*/site-packages")
-    (installed / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+def install(source, venv):
+    """The new environment's site-packages."""
+    call(sys.executable, "-m", "venv", "--without-pip", venv)
+    call(*UV, "pip", "install", "--no-deps", "--python", venv / "bin" / "python", source)
+    (installed,) = venv.glob("lib/*/site-packages")
+    return installed
 
+
+def product_files(installed):
+    paths = [*installed.glob("lotwatch/**/*"), *installed.glob("lotwatch-*.dist-info/entry_points.txt")]
+    return {path.relative_to(installed): path.read_bytes() for path in paths if path.is_file()}
+
+
+def test_a_wheel_and_a_git_url_install_the_same_files_and_they_run_the_demo(repository, wheel, tmp_path):
+    installed = install(wheel, tmp_path / "venv")
+    from_git = install(f"git+{repository.as_uri()}", tmp_path / "venv-git")
+    assert product_files(from_git) == product_files(installed)
+
+    python = tmp_path / "venv" / "bin" / "python"
+    (installed / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
     assert call(python, "-c", "import lotwatch.flows as f; print(f.__file__)", cwd=tmp_path).startswith(
         str(installed)
     )
