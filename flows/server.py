@@ -11,14 +11,16 @@ import sys
 import threading
 import time
 
-# Longer than the task run recorder's flush interval.
-_FLUSH_WAIT_S = 1.3
+# Longer than the task run recorder's flush interval, in case the shutdown never gets to flush.
+_SHUTDOWN_WAIT_S = 1.3
+_parent_gone = threading.Event()
 
 
 def _exit_with_parent() -> None:
     sys.stdin.read()
-    time.sleep(_FLUSH_WAIT_S)
-    # Prefect's own shutdown can hang or print tracebacks, and SQLite needs none.
+    _parent_gone.set()
+    time.sleep(_SHUTDOWN_WAIT_S)
+    # Prefect's own shutdown can hang, and SQLite needs none.
     os._exit(0)
 
 
@@ -60,8 +62,12 @@ def _serve(port: int) -> None:
     gc.enable()
     if server.started:
         print("ready", file=parent, flush=True)
+    while running.is_alive() and not _parent_gone.wait(0.5):
+        pass
+    # Prefect's services store the task runs and events that they hold as they stop.
+    server.should_exit = True
     running.join()
-    os._exit(1)
+    os._exit(0 if _parent_gone.is_set() else 1)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from pathlib import Path
 from filelock import Timeout
 
 from lotwatch.engine.environment import Server, use_server
+from lotwatch.engine.loading import lasting_objects, load_ahead
 from lotwatch.engine.own_server import OwnServer, temporary_server
 from lotwatch.engine.server_watch import ending_with
 from lotwatch.pipeline.open_store import open_store
@@ -49,13 +50,13 @@ class Session:
             use_server(self._workspace, server)
             self._stack.callback(_flush_prefect)
             self._server = server
-        from lotwatch.flows.run import run_workspace
+        with lasting_objects():
+            from lotwatch.flows.run import run_workspace
 
-        if self._own is not None:
-            # The server is slow to start, and the libraries to load: let them overlap.
-            import lotwatch.pipeline.assessment  # noqa: F401
-
-            self._own.wait_until_ready()
+            if self._own is not None:
+                # The server is slow to start, and the libraries to load: let them overlap.
+                load_ahead()
+                self._own.wait_until_ready()
         try:
             with ending_with(self._server), server_faults():
                 return run_workspace(str(self._workspace.root), as_of)
