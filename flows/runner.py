@@ -18,13 +18,14 @@ async def _run_deployments(workspace: str) -> None:
     from lotwatch.tasks.served import (
         NEW_DATA_DEPLOYMENT,
         NEW_DATA_EVENT,
+        NEW_DATA_TRIGGER,
         SURVEILLANCE_DEPLOYMENT,
         with_last_word,
     )
 
     runner = Runner("lotwatch", query_seconds=2, prefetch_seconds=0, limit=1, pause_on_shutdown=False)
     parameters = {"workspace": workspace}
-    trigger = DeploymentEventTrigger(name="lotwatch-new-data", expect={NEW_DATA_EVENT})
+    trigger = DeploymentEventTrigger(name=NEW_DATA_TRIGGER, expect={NEW_DATA_EVENT})
     await runner.aadd_flow(
         with_last_word(run_workspace), NEW_DATA_DEPLOYMENT, parameters=parameters, triggers=[trigger]
     )

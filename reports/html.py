@@ -34,6 +34,11 @@ def _templates() -> jinja2.Environment:
     return environment
 
 
+def compile_templates() -> None:
+    for name in _templates().list_templates(extensions=["html"]):
+        _templates().get_template(name)
+
+
 def render_page(template: str, **content: Any) -> str:
     return _templates().get_template(template).render(**content)
 

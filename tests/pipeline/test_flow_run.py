@@ -10,6 +10,10 @@ import pytest
 from command_line import lotwatch, lotwatch_process
 from workspaces import FIRING_HEADER, drop_in, evidence_bytes, firing_file, lots_of, new_workspace, report_of
 
+from lotwatch.engine.api import call
+from lotwatch.engine.own_server import temporary_server
+from lotwatch.store.workspace import Workspace
+
 PUBLISHED = resources.files("lotwatch.data") / "example" / "2023_published_drop_tests.csv"
 
 
@@ -57,7 +61,21 @@ def test_prefect_ran_a_task_for_each_model_with_work(first_run):
     folder, _ = first_run
     with contextlib.closing(sqlite3.connect(folder / ".lotwatch" / "prefect" / "prefect.db")) as db:
         names = {name for (name,) in db.execute("SELECT name FROM task_run WHERE state_type = 'COMPLETED'")}
-    assert {"grade KM4A2", "storage_life KM4A2", "sensitivity CABLE-CUTTER"} <= names
+    assert {"grade KM4A2", "storage_life KM4A2", "sensitivity CABLE-CUTTER", "issue pages"} <= names
+
+
+def test_a_users_automation_acts_on_an_alert_while_serve_is_down(tmp_path):
+    folder = new_workspace(tmp_path)
+    trigger = {"type": "event", "posture": "Reactive", "expect": ["lotwatch.alert.*"], "threshold": 1}
+    with temporary_server(Workspace.at(folder)) as server:
+        server.wait_until_ready()
+        automation = {"name": "mail", "trigger": trigger, "actions": [{"type": "do-nothing"}]}
+        call(server.address, "POST", "/automations/", automation)
+    drop_in(folder, "bad.csv", FIRING_HEADER + "KM4A2,C,2010-04-01,2024-05-14,1,fast\n")
+    assert lotwatch_process("-w", folder, "run", timeout=300).status == 1
+    with contextlib.closing(sqlite3.connect(folder / ".lotwatch" / "prefect" / "prefect.db")) as db:
+        events = [event for (event,) in db.execute("SELECT event FROM events")]
+    assert events.count("prefect.automation.action.executed") == 1
 
 
 def test_a_run_with_nothing_new_changes_nothing_and_loads_no_prefect(first_run):

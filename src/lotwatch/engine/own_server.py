@@ -7,6 +7,7 @@ import sqlite3
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator, Mapping
 from importlib import metadata
 from pathlib import Path
@@ -15,9 +16,12 @@ import platformdirs
 
 from lotwatch.engine.environment import Server, prefect_environment, prefect_home
 from lotwatch.errors import LotwatchError
+from lotwatch.pipeline.prefect_names import NEW_DATA_TRIGGER
 from lotwatch.store.workspace import Workspace
 
 _STOP_WAIT_S = 10
+# Prefect cannot say when the actions that a run has set off are done.
+_AUTOMATIONS_WAIT_S = 5
 _DATABASE = "prefect.db"
 # Present while a new database is being migrated: one that was cut short there cannot be used.
 _UNFINISHED = "unfinished"
@@ -91,10 +95,29 @@ def last_line(log: Path) -> str:
     return "".join(log.read_text(errors="replace").strip().splitlines()[-1:])
 
 
-def temporary_server(workspace: Workspace) -> contextlib.AbstractContextManager[OwnServer]:
+@contextlib.contextmanager
+def temporary_server(workspace: Workspace) -> Iterator[OwnServer]:
     """For one command. It runs no schedules, and its password keeps other users of the machine out."""
-    settings = {"PREFECT__SERVER_EPHEMERAL": "1", "PREFECT_SERVER_UI_ENABLED": "false"}
-    return own_server(workspace, 0, f"lotwatch:{secrets.token_hex(16)}", settings)
+    automated = _has_users_automations(prefect_home(workspace) / _DATABASE)
+    settings = {
+        "PREFECT__SERVER_EPHEMERAL": "1",
+        "PREFECT_SERVER_UI_ENABLED": "false",
+        # The services behind automations are slow to start.
+        "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": str(automated).lower(),
+    }
+    with own_server(workspace, 0, f"lotwatch:{secrets.token_hex(16)}", settings) as server:
+        yield server
+        if automated:
+            time.sleep(_AUTOMATIONS_WAIT_S)
+
+
+def _has_users_automations(database: Path) -> bool:
+    """Such as one that mails the alerts, made while `serve` was up."""
+    if database.exists():
+        with contextlib.suppress(sqlite3.Error), contextlib.closing(sqlite3.connect(database)) as db:
+            found = db.execute("SELECT 1 FROM automation WHERE enabled AND name != ?", [NEW_DATA_TRIGGER])
+            return found.fetchone() is not None
+    return False
 
 
 def _blank_database() -> Path:

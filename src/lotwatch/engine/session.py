@@ -41,16 +41,15 @@ class Session:
             if not has_work(store, as_of):
                 return None
             site_url = store.settings.settings.pipeline.prefect_api_url
-        from lotwatch.engine.api import server_faults, site_server
-
         if self._server is None:
-            server = site_server(site_url) if site_url else self._local_server(as_of)
+            server = _site_server(site_url) if site_url else self._local_server(as_of)
             if server is None:
                 return None
             use_server(self._workspace, server)
             self._stack.callback(_flush_prefect)
             self._server = server
         with lasting_objects():
+            from lotwatch.engine.api import server_faults
             from lotwatch.flows.run import run_workspace
 
             if self._own is not None:
@@ -91,6 +90,13 @@ class Session:
 def session(workspace: Workspace) -> Iterator[Session]:
     with contextlib.ExitStack() as stack:
         yield Session(workspace, stack)
+
+
+def _site_server(api_url: str) -> Server:
+    # Imported here, so that a temporary server's start does not wait for httpx.
+    from lotwatch.engine.api import site_server
+
+    return site_server(api_url)
 
 
 def _flush_prefect() -> None:

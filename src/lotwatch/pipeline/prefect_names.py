@@ -7,6 +7,7 @@ SURVEILLANCE_FLOW = "lotwatch-surveillance"
 SURVEILLANCE_DEPLOYMENT = "on-schedule"
 NEW_DATA_DEPLOYMENT = "on-new-data"
 NEW_DATA_EVENT = "lotwatch.new-data"
+NEW_DATA_TRIGGER = "lotwatch-new-data"
 ALERT_EVENT_PREFIX = "lotwatch.alert."
 
 
