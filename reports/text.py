@@ -19,14 +19,16 @@ def section_text(section: Section) -> str:
 
 
 def table_text(header: Sequence[str], rows: Sequence[Sequence[str | Link]]) -> str:
-    lines = [[printable(cell) for cell in row] for row in ([header, *rows] if header else rows)]
-    widths = [max(map(text_width, column)) for column in zip(*lines, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell + " " * (width - text_width(cell)) for cell, width in zip(line, widths, strict=True)
-        ).rstrip()
-        for line in lines
-    )
+    columns = map(_padded, zip(*([header, *rows] if header else rows), strict=True))
+    return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
+
+
+def _padded(column: Sequence[str | Link]) -> list[str]:
+    """A long column has few different cells, so each is measured once."""
+    texts = {cell: printable(cell) for cell in set(column)}
+    width = max(map(text_width, texts.values()))
+    padded = {cell: text + " " * (width - text_width(text)) for cell, text in texts.items()}
+    return [padded[cell] for cell in column]
 
 
 def _block_text(block: Block) -> Iterator[str]:

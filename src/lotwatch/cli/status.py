@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 
 from lotwatch.cli.options import NEW_FILE, as_of_option, json_option
+from lotwatch.collector import collector_paused
 from lotwatch.plain import Json, compact_json, readable_json
 
 # Past this many lots, indenting the JSON would take longer than all the rest.
@@ -19,6 +20,7 @@ _MOST_LOTS_INDENTED = 1000
 @click.option("--xlsx", type=NEW_FILE, help="Write the table of lots to this spreadsheet.")
 @as_of_option
 @click.pass_obj
+@collector_paused()
 def status(folder: Path, as_json: bool, xlsx: Path | None, as_of: datetime.date | None) -> None:
     """Show where every lot stands. The exit status is 1 while an analysis or verification is failing."""
     from lotwatch import api

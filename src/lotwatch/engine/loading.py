@@ -1,26 +1,11 @@
-"""Cut the time that a command spends on importing what a run needs."""
+"""Use the wait for a server to load what a run would otherwise load on first use."""
 
-import contextlib
-import gc
 import importlib
-from collections.abc import Iterator
 
 from lotwatch.analyses import MODEL_VERSIONS
 
 
-@contextlib.contextmanager
-def lasting_objects() -> Iterator[None]:
-    """What is made inside stays until the process ends, so the collector need never look at it."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
-
-
 def load_ahead() -> None:
-    """Load now what a run would load on first use."""
     import pandas as pd
     import pandera.pandas as pa
 

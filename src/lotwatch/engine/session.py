@@ -9,8 +9,9 @@ from pathlib import Path
 
 from filelock import Timeout
 
+from lotwatch.collector import lasting_objects
 from lotwatch.engine.environment import Server, use_server
-from lotwatch.engine.loading import lasting_objects, load_ahead
+from lotwatch.engine.loading import load_ahead
 from lotwatch.engine.own_server import OwnServer, temporary_server
 from lotwatch.engine.server_watch import ending_with
 from lotwatch.pipeline.open_store import open_store

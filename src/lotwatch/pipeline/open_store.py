@@ -1,6 +1,7 @@
 """An open store, with its current settings and data version."""
 
 import contextlib
+import functools
 from collections.abc import Iterator
 
 from lotwatch.progress import progress
@@ -18,7 +19,10 @@ class OpenStore:
         self.workspace = writer.workspace
         self.ledger = writer.ledger
         self.settings = settings
-        self.catalogue = Catalogue.at(writer.ledger)
+
+    @functools.cached_property
+    def catalogue(self) -> Catalogue:
+        return Catalogue.at(self.ledger)
 
 
 @contextlib.contextmanager

@@ -2,6 +2,7 @@
 
 import datetime
 
+from lotwatch.collector import collector_paused
 from lotwatch.pipeline.alerts import add_alerts
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.refusals import open_refusals
@@ -26,6 +27,7 @@ def summary_is_due(store: OpenStore, as_of: datetime.date) -> bool:
     return not issued or issued[-1].body["basis"] != _basis(store)
 
 
+@collector_paused()
 def refresh_pages(store: OpenStore, as_of: datetime.date, dated: bool = False) -> str | None:
     """Rewrite the pages that are behind. If `dated`, also issue the day's summary, and return its path."""
     from lotwatch.reports.history import history_page

@@ -2,6 +2,7 @@
 
 import datetime
 
+from lotwatch.collector import collector_paused
 from lotwatch.pipeline.inbox import inbox_files
 from lotwatch.pipeline.refusals import file_name
 from lotwatch.pipeline.stale import stale_items
@@ -13,6 +14,7 @@ from lotwatch.store.settings_history import settings_on_disk
 from lotwatch.store.workspace import Workspace
 
 
+@collector_paused()
 def workspace_status(workspace: Workspace, as_of: datetime.date) -> Json:
     with Ledger(workspace.ledger_path) as ledger, ledger.snapshot():
         catalogue = Catalogue.at(ledger)

@@ -8,6 +8,7 @@ import datetime
 from collections import defaultdict
 from dataclasses import dataclass
 
+from lotwatch.collector import collector_paused
 from lotwatch.errors import WrongCall
 from lotwatch.plain import Json
 from lotwatch.store.ledger import Entry, Ledger
@@ -36,6 +37,7 @@ class Catalogue:
         self._by_item: dict[str, dict[str, RecordFile]] = {}
 
     @classmethod
+    @collector_paused()
     def at(cls, ledger: Ledger, version: int | None = None) -> "Catalogue":
         """The given data version, or the latest."""
         catalogue = cls()

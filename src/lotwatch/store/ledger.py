@@ -10,13 +10,14 @@ import contextlib
 import datetime
 import functools
 import getpass
-import json
 import sqlite3
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+from pydantic_core import from_json
 
 from lotwatch.errors import LotwatchError
 from lotwatch.plain import Json, canonical_json, fingerprint, sha256_of
@@ -61,7 +62,8 @@ class Entry:
     @functools.cached_property
     def body(self) -> Json:
         try:
-            body: Json = json.loads(self.body_text)
+            # Three times as fast as json.loads, and a fleet has tens of thousands of entries.
+            body: Json = from_json(self.body_text)
         except ValueError:
             raise LotwatchError(f"Ledger entry {self.seq} is damaged. Run lotwatch verify.") from None
         return body
