@@ -3,13 +3,14 @@
 Prints two lines: the port as soon as it is taken, and "ready" once requests are answered.
 """
 
-import gc
 import os
 import signal
 import socket
 import sys
 import threading
 import time
+
+from lotwatch.collector import lasting_objects
 
 # Longer than the task run recorder's flush interval, in case the shutdown never gets to flush.
 _SHUTDOWN_WAIT_S = 1.3
@@ -47,19 +48,17 @@ def _serve(port: int) -> None:
     os.environ["PREFECT_SERVER_CORS_ALLOWED_ORIGINS"] = f"{origin},http://localhost:{port}"
 
     # Collecting while thousands of classes are being defined only slows the start.
-    gc.disable()
-    import uvicorn
-    from prefect.server.api.server import create_app
+    with lasting_objects():
+        import uvicorn
+        from prefect.server.api.server import create_app
 
-    app = create_app(final=True)
-    server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on", headers=_headers(port)))
-    # Away from the main thread, uvicorn leaves the signals alone.
-    running = threading.Thread(target=server.run, args=([listener],), daemon=True)
-    running.start()
-    while running.is_alive() and not server.started:
-        time.sleep(0.02)
-    gc.freeze()
-    gc.enable()
+        app = create_app(final=True)
+        server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on", headers=_headers(port)))
+        # Away from the main thread, uvicorn leaves the signals alone.
+        running = threading.Thread(target=server.run, args=([listener],), daemon=True)
+        running.start()
+        while running.is_alive() and not server.started:
+            time.sleep(0.02)
     if server.started:
         print("ready", file=parent, flush=True)
     while running.is_alive() and not _parent_gone.wait(0.5):
