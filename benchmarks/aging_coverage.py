@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lotwatch.models.aging_fit import fit_aging
+from lotwatch.models.aging.fit import fit_aging
 from lotwatch.models.arrhenius import coldness
 
 STORAGE_C = 25

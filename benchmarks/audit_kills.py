@@ -29,8 +29,8 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from command_line import lotwatch
 from workspaces import drop_in, firing_file, firing_rows, lots_of, new_workspace, run_steps
 
-from lotwatch.engine.environment import Server, use_server
-from lotwatch.engine.own_server import own_server
+from lotwatch.hosting.environment import Server, use_server
+from lotwatch.hosting.own_server import own_server
 from lotwatch.store.ledger import Ledger
 from lotwatch.store.seal import seal_state
 from lotwatch.store.workspace import Workspace

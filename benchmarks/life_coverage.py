@@ -15,14 +15,14 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 from life_fleets import LIMIT, ROUND_SD, START, Case
 
-from lotwatch.models.degradation import (
+from lotwatch.models.storage_life import (
     Forecasts,
     Readings,
     fit_degradation,
     fit_exponential_trend,
     fit_moments,
 )
-from lotwatch.models.degradation.checks import lot_paces
+from lotwatch.models.storage_life.checks import lot_paces
 
 SEED = 20130
 LOTS_PREDICTED = 5

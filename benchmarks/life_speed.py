@@ -15,7 +15,7 @@ import pandas as pd
 from life_coverage import fleet_and_fit
 from life_fleets import Case
 
-from lotwatch.models.degradation import fit_increments
+from lotwatch.models.storage_life import fit_increments
 
 LASERS = Path(__file__).resolve().parents[2] / "shared/reference/degradation/gaas_laser.csv"
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from lotwatch.analyses.oneshot_curve import AgeTrend
+from lotwatch.analyses.oneshot.curve import AgeTrend
 
 AGES = np.arange(2.0, 21, 2)
 ASKED_AGES = (10, 20, 30)

@@ -16,9 +16,9 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 from life_fleets import LIMIT, RATE, ROUND_SD, START, C
 
-from lotwatch.models.degradation import Forecasts, Readings, fit_degradation
-from lotwatch.models.surveillance_plan import Prospects, Stakes, chance_past_limit, cumulants
-from lotwatch.models.surveillance_plan_budget import Budget, allocate
+from lotwatch.models.storage_life import Forecasts, Readings, fit_degradation
+from lotwatch.models.surveillance_plan.budget import Budget, allocate
+from lotwatch.models.surveillance_plan.worth import Prospects, Stakes, chance_past_limit, cumulants
 from lotwatch.schemas.settings.planning import PlanningSettings
 
 SEED = 1013

@@ -10,7 +10,7 @@ import sys
 import threading
 import time
 
-from lotwatch.collector import lasting_objects
+from lotwatch.garbage_collection import lasting_objects
 
 # Longer than the task run recorder's flush interval, in case the shutdown never gets to flush.
 _SHUTDOWN_WAIT_S = 1.3

@@ -1,4 +1,4 @@
-"""Charts as data. lotwatch.reports.drawing gives them all one look.
+"""Charts as data. lotwatch.reports.render.drawing gives them all one look.
 
 A `tone` names a colour together with a dash or marker, so that no chart relies on colour alone.
 None in a series is a gap. A mark with a label is listed in the legend.

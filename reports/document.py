@@ -5,26 +5,9 @@ Every string here is plain text; each renderer escapes it.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 from lotwatch.reports.charts import Chart
-
-Level = Literal["fail", "warn", "pass", "info"]
-
-
-@dataclass(frozen=True)
-class Finding:
-    """A conclusion or a warning, for the top of a report.
-
-    fail: a requirement is not met. pass: it is. info: a result with no requirement to meet.
-    warn: a reason to doubt a result or to look closer, or "these data cannot tell".
-    `code` is a stable snake_case name. `rule` is the requirement and decision rule behind the text.
-    """
-
-    level: Level
-    code: str
-    text: str
-    rule: str = ""
+from lotwatch.schemas.results.common import Finding
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from prefect_dask.task_runners import DaskTaskRunner
 from lotwatch.errors import LotwatchError
 from lotwatch.pipeline.privacy import keep_private
 from lotwatch.progress import progress
-from lotwatch.reports.wording import counted
 from lotwatch.software import software_versions
 from lotwatch.tasks.workers import ITEMS_PER_WORKER, Pending, Workers, WorkersLost
+from lotwatch.wording import counted
 
 _ANSWER_WAIT_S = 15
 _WORKER_WAIT_S = 60

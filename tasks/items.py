@@ -4,15 +4,15 @@ import datetime
 from collections.abc import Generator, Iterator, Sequence
 
 from lotwatch.errors import LotwatchError
-from lotwatch.pipeline.assessment import Assessment, occasion_now, record_failure
+from lotwatch.pipeline.assess.assessment import Assessment, occasion_now, record_failure
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.outcome import ItemOutcome, RunOutcome
 from lotwatch.plain import Json
 from lotwatch.progress import progress
-from lotwatch.reports.wording import counted
 from lotwatch.store.writer import CannotWrite
 from lotwatch.tasks.models import MODEL_TASKS, Jobs, write_reports
 from lotwatch.tasks.workers import Workers, WorkersLost
+from lotwatch.wording import counted
 
 Steps = Iterator[None]
 

@@ -8,8 +8,8 @@ from prefect import Task, task
 
 from lotwatch.analyses import MODEL_VERSIONS
 from lotwatch.errors import LotwatchError
-from lotwatch.pipeline.issuing import Order, issue_reports
-from lotwatch.pipeline.item_state import KeyedJob
+from lotwatch.pipeline.assess.issuing import Order, issue_reports
+from lotwatch.pipeline.assess.item_state import KeyedJob
 from lotwatch.store.writer import Batch
 from lotwatch.tasks.steps import UNCACHED
 

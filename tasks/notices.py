@@ -17,11 +17,11 @@ from prefect.events import Event
 from prefect.exceptions import MissingContextError
 from prefect.runtime import flow_run
 
-from lotwatch.pipeline.alerts_delivery import NotSent, deliver
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.outcome import ItemsFailed, RunOutcome
 from lotwatch.pipeline.outcome_text import outcome_text
 from lotwatch.pipeline.prefect_names import ALERT_EVENT_PREFIX, event_resource
+from lotwatch.pipeline.publish.alerts_delivery import NotSent, deliver
 from lotwatch.plain import Json, fingerprint
 from lotwatch.progress import log as progress_log
 from lotwatch.store.workspace import Workspace

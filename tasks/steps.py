@@ -8,11 +8,11 @@ from typing import Any
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 
+from lotwatch.pipeline.ingest.sweep import sweep
 from lotwatch.pipeline.open_store import OpenStore, open_store
 from lotwatch.pipeline.outcome import RunOutcome
-from lotwatch.pipeline.pages import refresh_pages
+from lotwatch.pipeline.publish.pages import refresh_pages
 from lotwatch.pipeline.stale import stale_items
-from lotwatch.pipeline.sweep import sweep
 from lotwatch.progress import progress
 from lotwatch.store.workspace import Workspace
 

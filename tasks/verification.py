@@ -8,20 +8,20 @@ from prefect import task
 
 from lotwatch.audit.verify import verify_workspace
 from lotwatch.errors import LotwatchError
-from lotwatch.pipeline.alerts import addressed, damage_alert
-from lotwatch.pipeline.alerts_delivery import NotSent, post_webhook
 from lotwatch.pipeline.open_store import open_store
-from lotwatch.pipeline.pages import refresh_pages
 from lotwatch.pipeline.prefect_names import SURVEILLANCE_FLOW
+from lotwatch.pipeline.publish.alerts import addressed, damage_alert
+from lotwatch.pipeline.publish.alerts_delivery import NotSent, post_webhook
+from lotwatch.pipeline.publish.pages import refresh_pages
 from lotwatch.pipeline.surveillance import damage_of, local_now, record_verification
 from lotwatch.plain import Json
-from lotwatch.reports.wording import counted
 from lotwatch.schemas.settings.workspace import Settings
 from lotwatch.settings_file import settings_or_default
 from lotwatch.store.ledger import utc_now
 from lotwatch.store.workspace import Workspace
 from lotwatch.tasks.notices import publish_summary, send_alerts, send_events
 from lotwatch.tasks.steps import RETRIED, UNCACHED
+from lotwatch.wording import counted
 
 __all__ = ["SURVEILLANCE_FLOW", "verify_store"]
 

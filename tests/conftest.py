@@ -19,7 +19,7 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(scope="session")
 def prefect_api_url(tmp_path_factory):
     """One Prefect server on loopback, which spares each `lotwatch run` the start of its own."""
-    from lotwatch.engine.own_server import own_server
+    from lotwatch.hosting.own_server import own_server
     from lotwatch.store.workspace import Workspace
 
     home = Workspace(tmp_path_factory.mktemp("prefect"))

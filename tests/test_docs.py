@@ -75,7 +75,7 @@ def test_python_runs(page, in_demo):
 
 @pages_with("toml")
 def test_settings_are_valid(page):
-    from lotwatch.analyses.margin import check_device
+    from lotwatch.analyses.margin.analysis import check_device
 
     for text in blocks(page, "toml"):
         if re.search(r"^model = ", text, re.MULTILINE):

@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 from command_line import COMMAND, lotwatch_process
 
-from lotwatch.engine.api import call
+from lotwatch.hosting.api import call
 from lotwatch.store.ledger import Ledger
 from lotwatch.store.workspace import Workspace
 

@@ -6,13 +6,13 @@ import json
 import numpy as np
 from command_line import lotwatch
 
-from lotwatch.pipeline.assessment import Assessment, occasion_now
+from lotwatch.pipeline.assess.assessment import Assessment, occasion_now
+from lotwatch.pipeline.assess.issuing import issue_reports
 from lotwatch.pipeline.create import create_workspace
-from lotwatch.pipeline.issuing import issue_reports
+from lotwatch.pipeline.ingest.sweep import sweep
 from lotwatch.pipeline.open_store import open_store
-from lotwatch.pipeline.pages import refresh_pages
+from lotwatch.pipeline.publish.pages import refresh_pages
 from lotwatch.pipeline.stale import stale_items
-from lotwatch.pipeline.sweep import sweep
 from lotwatch.store.workspace import Workspace
 
 VELOCITY = """

@@ -14,6 +14,6 @@ from lotwatch.reports.document import Section
 
 
 def section_of(model: str, scope: Literal["lot", "item"], result: Json) -> Section:
-    module = importlib.import_module(f"lotwatch.reports.sections.{model}")
+    module = importlib.import_module(f"lotwatch.reports.sections.{model}.section")
     build: Callable[[Json], Section] = getattr(module, f"{scope}_section")
     return build(result)

@@ -9,7 +9,7 @@ from pathlib import Path
 from lotwatch.audit.decisions import decide
 from lotwatch.errors import WrongCall
 from lotwatch.pipeline.create import create_workspace
-from lotwatch.pipeline.intake import take_file
+from lotwatch.pipeline.ingest.intake import take_file
 from lotwatch.pipeline.open_store import open_store
 from lotwatch.progress import progress
 from lotwatch.settings_file import SETTINGS_NAME

@@ -9,7 +9,7 @@ from pathlib import Path
 from lotwatch import __version__
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba", "matplotlib", "jinja2")
-_PACKAGES = ("analyses", "models", "pipeline", "readers", "reports", "schemas", "store")
+_PACKAGES = ("analyses", "judgement", "models", "pipeline", "readers", "reports", "schemas", "store")
 _SOURCE_SUFFIXES = (".css", ".html", ".js", ".py", ".toml", ".typ")
 
 

@@ -6,7 +6,7 @@ from command_line import lotwatch
 from workspaces import VELOCITY, drop_in, evidence_bytes, firing_file, fleet_file, new_workspace, run_steps
 
 from lotwatch.audit import reproduction
-from lotwatch.pipeline.item_state import KeyedJob
+from lotwatch.pipeline.assess.item_state import KeyedJob
 from lotwatch.software import software_versions
 
 

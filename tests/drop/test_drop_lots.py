@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lotwatch.analyses import sensitivity
 from lotwatch.analyses.contract import ItemData
+from lotwatch.analyses.sensitivity import analysis as sensitivity
 from lotwatch.plain import canonical_json, plain
-from lotwatch.reports.html import analysis_page
+from lotwatch.reports.render.html import analysis_page
+from lotwatch.reports.render.text import section_text
 from lotwatch.reports.sections import section_of
-from lotwatch.reports.text import section_text
 from lotwatch.schemas.records import KINDS
 from lotwatch.schemas.settings.item import ItemSettings
 

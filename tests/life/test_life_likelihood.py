@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from lotwatch.models.degradation import Readings
-from lotwatch.models.degradation.likelihood import Likelihood
-from lotwatch.models.degradation.noisy_gamma import NoisyGamma
-from lotwatch.models.degradation.process import Process
-from lotwatch.models.degradation.sampling import importance_sample, weighted_quantile
+from lotwatch.models.storage_life import Readings
+from lotwatch.models.storage_life.likelihood import Likelihood
+from lotwatch.models.storage_life.noisy_gamma import NoisyGamma
+from lotwatch.models.storage_life.process import Process
+from lotwatch.models.storage_life.sampling import importance_sample, weighted_quantile
 
 
 def process(speed_variance=0.0, start_variance=0.0, day_variance=0.0):

@@ -7,13 +7,13 @@ import pandas as pd
 import pytest
 from pydantic import ValidationError
 
-from lotwatch.analyses import storage_life
 from lotwatch.analyses.contract import ItemData
-from lotwatch.models.degradation import Forecasts, Readings, fit_degradation
+from lotwatch.analyses.storage_life import analysis as storage_life
+from lotwatch.models.storage_life import Forecasts, Readings, fit_degradation
 from lotwatch.plain import canonical_json, plain
 from lotwatch.reports.document import Figure
 from lotwatch.reports.sections import section_of
-from lotwatch.reports.sections.storage_life_lot import findings
+from lotwatch.reports.sections.storage_life.lot import findings
 from lotwatch.schemas.settings.assay import AssaySettings
 from lotwatch.schemas.settings.item import ItemSettings
 from lotwatch.validation.storage_life import PROCESS

@@ -6,7 +6,7 @@ from command_line import lotwatch
 from reference_data import reference_path, reference_set
 from scipy.optimize import curve_fit
 
-from lotwatch.models.degradation import fit_exponential_trend, fit_moments
+from lotwatch.models.storage_life import fit_exponential_trend, fit_moments
 from lotwatch.validation import storage_life as paper
 
 

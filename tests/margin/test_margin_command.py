@@ -6,10 +6,10 @@ import pytest
 from command_line import lotwatch
 from scipy import integrate, stats
 
-from lotwatch.analyses.margin import check_device
-from lotwatch.analyses.margin_device import nominal_law
+from lotwatch.analyses.margin.analysis import check_device
+from lotwatch.analyses.margin.device import nominal_law
 from lotwatch.errors import WrongCall
-from lotwatch.reports.sections.margin_wording import reliability
+from lotwatch.reports.sections.margin.wording import reliability
 
 STRENGTH = '{ distribution = "weibull", shape = 25, scale = 600 }'
 STRESS = '{ distribution = "normal", mean = 300, sd = 15 }'
@@ -166,8 +166,8 @@ def test_bad_pin_pullers_are_refused_by_name(example_text, old, new, named):
 def test_only_running_a_pin_puller_imports_numba(example_text):
     script = f"""
 import sys
-import lotwatch.reports.sections.margin
-from lotwatch.analyses.margin import analyse_device, check_device
+import lotwatch.reports.sections.margin.section
+from lotwatch.analyses.margin.analysis import analyse_device, check_device
 check_device({example_text!a}, "pin_puller.toml")
 analyse_device(check_device({pair(more="samples = 100")!a}, "pair.toml"))
 sys.exit("numba" in sys.modules)

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from lotwatch.analyses import margin
 from lotwatch.analyses.contract import ItemData
+from lotwatch.analyses.margin import analysis as margin
 from lotwatch.plain import canonical_json, plain
+from lotwatch.reports.render.text import section_text
 from lotwatch.reports.sections import section_of
-from lotwatch.reports.text import section_text
 from lotwatch.schemas.settings.item import ItemSettings
 
 VESSEL = """

@@ -9,9 +9,9 @@ from command_line import lotwatch
 from watched_processes import add_settings, ledger_entries, silent_port, webhook
 from workspaces import VELOCITY, drop_in, evidence_bytes, firing_file, new_workspace, run_steps
 
-from lotwatch.pipeline.alerts import add_alerts
-from lotwatch.pipeline.alerts_delivery import NotSent, deliver
 from lotwatch.pipeline.open_store import open_store
+from lotwatch.pipeline.publish.alerts import add_alerts
+from lotwatch.pipeline.publish.alerts_delivery import NotSent, deliver
 from lotwatch.pipeline.stale import has_work
 from lotwatch.store.workspace import Workspace
 from lotwatch.store.writer import Batch
@@ -93,7 +93,7 @@ def test_time_alone_raises_an_alert_but_a_look_ahead_does_not(lab):
         def today(cls):
             return cls(year + 14, 1, 10)
 
-    with mock.patch("lotwatch.pipeline.pages.datetime", SimpleNamespace(date=Later)):
+    with mock.patch("lotwatch.pipeline.publish.pages.datetime", SimpleNamespace(date=Later)):
         assert ("end_of_life", "NEW") in subjects(run(lab, f"{year + 14}-01-10"))
         assert run(lab, f"{year + 14}-01-11") == []
 

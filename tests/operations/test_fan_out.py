@@ -8,7 +8,7 @@ from command_line import lotwatch
 from watched_processes import Watched, flow_runs, silent_port
 from workspaces import VELOCITY, drop_in, firing_file, fleet_file, lots_of, new_workspace, run_steps
 
-from lotwatch.engine.environment import Server
+from lotwatch.hosting.environment import Server
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
 
@@ -131,7 +131,7 @@ def test_a_passing_fault_is_retried_and_bad_data_are_not(tmp_path, watched, pref
     workspace = new_workspace(tmp_path / "retried", api_url=prefect_api_url)
     drop_in(workspace, "bad.csv", "no,such\ncolumns,here\n")
     script = """
-import lotwatch.cli, lotwatch.pipeline.sweep as sweep
+import lotwatch.cli, lotwatch.pipeline.ingest.sweep as sweep
 take_file, faults = sweep.take_file, [OSError("the share dropped out")]
 def take(*arguments):
     print("Attempt")

@@ -10,7 +10,7 @@ from command_line import lotwatch
 from watched_processes import Watched, ledger_entries, runs_in_state
 from workspaces import VELOCITY, drop_in, firing_file, lots_of, new_workspace
 
-from lotwatch.engine.environment import Server
+from lotwatch.hosting.environment import Server
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses process groups")
 

@@ -15,8 +15,8 @@ import pytest
 from watched_processes import Watched, flow_runs, ledger_entries, runs_in_state, webhook
 from workspaces import FIRING_HEADER, VELOCITY, drop_in, evidence_bytes, firing_file, lots_of, new_workspace
 
-from lotwatch.engine.api import call, start_surveillance
-from lotwatch.engine.environment import Server
+from lotwatch.hosting.api import call, start_surveillance
+from lotwatch.hosting.environment import Server
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses process groups and file leases")
 

@@ -8,8 +8,8 @@ import pytest
 from watched_processes import PATIENCE_S, Watched, ledger_entries, runs_in_state
 from workspaces import drop_in, firing_file, lots_of, new_workspace
 
-from lotwatch.engine.api import call, start_surveillance
-from lotwatch.engine.own_server import own_server
+from lotwatch.hosting.api import call, start_surveillance
+from lotwatch.hosting.own_server import own_server
 from lotwatch.pipeline.privacy import PRIVATE
 from lotwatch.store.workspace import Workspace
 

@@ -4,8 +4,8 @@ from xml.etree import ElementTree
 import pytest
 
 from lotwatch.reports.charts import Axis, Band, Chart, Histogram, Line, Points, Rule
-from lotwatch.reports.drawing import chart_svg
-from lotwatch.reports.scales import Scale
+from lotwatch.reports.render.drawing import chart_svg
+from lotwatch.reports.render.scales import Scale
 
 SVG = "{http://www.w3.org/2000/svg}"
 

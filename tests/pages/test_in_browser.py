@@ -8,7 +8,7 @@ import pytest
 from command_line import lotwatch
 from workspaces import drop_in, firing_file, new_workspace, run_steps
 
-from lotwatch.reports.stockpile import stockpile_page
+from lotwatch.reports.pages.stockpile import stockpile_page
 
 MARKUP = "</script><script>alert(1)</script>"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]

@@ -6,7 +6,7 @@ from command_line import lotwatch
 
 from lotwatch.reports.charts import Axis, Chart, Line
 from lotwatch.reports.document import Figure, Page, Paragraph, Section
-from lotwatch.reports.pdf import page_pdf
+from lotwatch.reports.render.pdf import page_pdf
 
 
 def text_of(pdf):

@@ -10,8 +10,8 @@ import pytest
 from command_line import lotwatch, lotwatch_process
 from workspaces import FIRING_HEADER, drop_in, evidence_bytes, firing_file, lots_of, new_workspace, report_of
 
-from lotwatch.engine.api import call
-from lotwatch.engine.own_server import temporary_server
+from lotwatch.hosting.api import call
+from lotwatch.hosting.own_server import temporary_server
 from lotwatch.store.workspace import Workspace
 
 PUBLISHED = resources.files("lotwatch.data") / "example" / "2023_published_drop_tests.csv"

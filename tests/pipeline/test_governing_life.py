@@ -1,16 +1,16 @@
 import pytest
 
-from lotwatch.analyses.contract import Outlook
-from lotwatch.pipeline.lot_life import governing_life
+from lotwatch.analyses.contract import outlook_of
+from lotwatch.judgement.life import governing_life
 from lotwatch.plain import plain
-from lotwatch.reports.serviceable import serviceable_by_year
+from lotwatch.reports.pages.serviceable import serviceable_by_year
 
 
 def test_the_shortest_life_governs_and_is_named():
     outlooks = [
-        Outlook("velocity", "ok", "v", 40, 50, 10, (0, 100), (0, 1)),
-        Outlook("stabiliser", "ok", "s", 20, 60, 16, (0, 50, 100), (0, 0.2, 1)),
-        Outlook("function", "too_few_lots", ""),
+        outlook_of("velocity", "ok", "v", 40, 50, 10, (0, 100), (0, 1)),
+        outlook_of("stabiliser", "ok", "s", 20, 60, 16, (0, 50, 100), (0, 0.2, 1)),
+        outlook_of("function", "too_few_lots", ""),
     ]
     life = governing_life(plain(outlooks), "2000-01-01")
     assert (life["characteristic"], life["until"], life["untold"]) == (
@@ -23,7 +23,9 @@ def test_the_shortest_life_governs_and_is_named():
 
 
 def test_a_life_too_long_for_the_calendar_is_capped():
-    assert governing_life(plain([Outlook("velocity", "ok", "v", 1e9)]), "2000-01-01")["until"] == "9999-01-01"
+    assert (
+        governing_life(plain([outlook_of("velocity", "ok", "v", 1e9)]), "2000-01-01")["until"] == "9999-01-01"
+    )
 
 
 def lot(quantity, verdict="meets", outcome=None):

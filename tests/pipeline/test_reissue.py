@@ -136,7 +136,7 @@ def test_the_lot_table_exports_with_text_as_text(tmp_path):
 
 def test_settings_under_another_spelling_are_pointed_out(tmp_path, monkeypatch):
     said = []
-    monkeypatch.setattr("lotwatch.pipeline.assessment.progress", said.append)
+    monkeypatch.setattr("lotwatch.pipeline.assess.assessment.progress", said.append)
     folder = new_workspace(tmp_path)
     drop_in(folder, "a.csv", firing_file("A", item="km4a2"))
     run_steps(folder)

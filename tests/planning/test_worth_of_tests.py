@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from lotwatch.models.surveillance_plan import Prospects, Stakes, cumulants, worth_of_tests
-from lotwatch.models.surveillance_plan_budget import Budget, allocate, share_rounds
+from lotwatch.models.surveillance_plan.budget import Budget, allocate, share_rounds
+from lotwatch.models.surveillance_plan.worth import Prospects, Stakes, cumulants, worth_of_tests
 
 STAKES = Stakes(10)
 

@@ -5,7 +5,7 @@ import pytest
 from command_line import lotwatch
 from reading_helpers import INPUTS, faults, records
 
-from lotwatch.reports.spreadsheets import csv_bytes, xlsx_bytes
+from lotwatch.reports.render.spreadsheets import csv_bytes, xlsx_bytes
 from lotwatch.schemas.records import KINDS
 
 ROUNDS = [

@@ -13,7 +13,7 @@ from reading_helpers import ABOVE, INPUTS, faults, read, records, workbook
 from lotwatch.errors import LotwatchError
 from lotwatch.readers import limits
 from lotwatch.readers.roles import Role, read_roles
-from lotwatch.reports.spreadsheets import xlsx_bytes
+from lotwatch.reports.render.spreadsheets import xlsx_bytes
 from lotwatch.schemas.settings.reading import ReadingSettings
 
 HEADERS = {

@@ -7,12 +7,12 @@ import pandas as pd
 import pydantic
 import pytest
 
-from lotwatch.analyses import strength
 from lotwatch.analyses.contract import ItemData
+from lotwatch.analyses.strength import analysis as strength
 from lotwatch.models.strength import fit_weibull
 from lotwatch.plain import canonical_json, plain
 from lotwatch.reports.document import Figure
-from lotwatch.reports.html import analysis_page
+from lotwatch.reports.render.html import analysis_page
 from lotwatch.reports.sections import section_of
 from lotwatch.schemas.settings.item import ItemSettings
 

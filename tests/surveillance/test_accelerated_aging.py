@@ -5,14 +5,14 @@ from command_line import lotwatch
 from reference_data import reference_path, reference_set
 from scipy import stats
 
-from lotwatch.analyses import aging
-from lotwatch.analyses.aging_study import Question, study_result
+from lotwatch.analyses.aging import analysis as aging
+from lotwatch.analyses.aging.study import Question, study_result
 from lotwatch.analyses.contract import ItemData
-from lotwatch.models.aging_fit import fit_aging
+from lotwatch.models.aging.fit import fit_aging
 from lotwatch.plain import canonical_json, plain
-from lotwatch.reports.html import analysis_page
+from lotwatch.reports.render.html import analysis_page
 from lotwatch.reports.sections import section_of
-from lotwatch.reports.sections.aging import study_section
+from lotwatch.reports.sections.aging.section import study_section
 from lotwatch.settings_file import parse_settings
 
 BOLTZMANN = 8.617333262e-5

@@ -3,12 +3,12 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from lotwatch.analyses import grade
 from lotwatch.analyses.contract import ItemData
+from lotwatch.analyses.grade import analysis as grade
 from lotwatch.errors import WrongCall
-from lotwatch.models.grade import Contours, Curves, repeat_chances
+from lotwatch.models.grade.rules import Contours, Curves, repeat_chances
 from lotwatch.plain import canonical_json, plain
-from lotwatch.reports.html import analysis_page
+from lotwatch.reports.render.html import analysis_page
 from lotwatch.reports.sections import section_of
 from lotwatch.settings_file import parse_settings
 

@@ -5,12 +5,12 @@ from command_line import lotwatch
 from reference_data import reference_path, reference_set
 from scipy import optimize, stats
 
-from lotwatch.analyses import oneshot
 from lotwatch.analyses.contract import ItemData
+from lotwatch.analyses.oneshot import analysis as oneshot
 from lotwatch.errors import WrongCall
-from lotwatch.models.oneshot import DISTRIBUTIONS, fit_oneshot
+from lotwatch.models.oneshot.fit import DISTRIBUTIONS, fit_oneshot
 from lotwatch.plain import canonical_json, plain
-from lotwatch.reports.html import analysis_page
+from lotwatch.reports.render.html import analysis_page
 from lotwatch.reports.sections import section_of
 from lotwatch.settings_file import parse_settings
 

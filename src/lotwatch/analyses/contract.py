@@ -1,15 +1,15 @@
 """What the pipeline gives an analysis, and what it expects back."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, Generic, Protocol, TypeVar
 
 import pandas as pd
 
-from lotwatch.plain import Json
+from lotwatch.schemas.results.common import Outlook, Result
 from lotwatch.schemas.settings.item import ItemSettings
 
-DAYS_PER_YEAR = 365.25
+Options = TypeVar("Options")
 
 
 @dataclass(frozen=True)
@@ -32,46 +32,48 @@ class ItemData:
 
 
 @dataclass(frozen=True)
-class Job:
+class Job(Generic[Options]):
     """All that one result depends on. Its hash is the result's key, so it should hold no more than that.
 
-    `lot` is None for a result about the whole item. `options` holds settings models and plain values.
+    `lot` is None for a result about the whole item. `options` is the model's own TypedDict of settings
+    models and plain values.
     """
 
     lot: str | None
     tables: Mapping[str, pd.DataFrame]
-    options: Mapping[str, Any]
+    options: Options
 
 
-@dataclass(frozen=True)
-class Outlook:
-    """What one characteristic says of one lot's life. All ages count from manufacture.
-
-    `life_lower_years` is the age up to which the lot can be relied on, and `basis` says in what sense, with
-    side and level. `past_limit` is the chance of being past the limit at each of `ages_years`: at most 25
-    rising ages that span the rise, to be joined by straight lines. None and empty mean "cannot tell".
-    """
-
-    characteristic: str
-    status: str
-    basis: str
-    life_lower_years: float | None = None
-    life_median_years: float | None = None
-    retest_age_years: float | None = None
-    ages_years: tuple[float, ...] = ()
-    past_limit: tuple[float, ...] = ()
+def outlook_of(
+    characteristic: str,
+    status: str,
+    basis: str,
+    life_lower_years: float | None = None,
+    life_median_years: float | None = None,
+    retest_age_years: float | None = None,
+    ages_years: Iterable[float] = (),
+    past_limit: Iterable[float] = (),
+) -> Outlook:
+    return {
+        "characteristic": characteristic,
+        "status": status,
+        "basis": basis,
+        "life_lower_years": life_lower_years,
+        "life_median_years": life_median_years,
+        "retest_age_years": retest_age_years,
+        "ages_years": list(ages_years),
+        "past_limit": list(past_limit),
+    }
 
 
 class Analysis(Protocol):
-    """A module of lotwatch.analyses.
+    """The module `analysis` of a package of lotwatch.analyses."""
 
-    A result has `status`: "ok", or a named state with a `reason`. It is passed through `plain`.
-    A whole-item result may have `lots`, a self-contained part for each lot's report.
-    A lot's result, or its part, may have `grade` (text that sorts best first) and `outlooks`.
-    """
-
-    def jobs(self, data: ItemData) -> Iterator[Job]:
+    def jobs(self, data: ItemData) -> Iterator[Job[Any]]:
         """The work that this item gives the analysis. Must be cheap: it runs to find what is stale."""
 
-    def run(self, job: Job) -> Json:
-        """The same job always gives the same result. Data that cannot be fitted give a named state."""
+    def run(self, job: Job[Any]) -> Result:
+        """The same job always gives the same result. Data that cannot be fitted give a named state.
+
+        The result is passed through `plain`, so NaN is stored as None.
+        """

@@ -6,9 +6,9 @@ from lotwatch.audit.record_changes import record_changes
 from lotwatch.audit.settings_changes import RecordedSettings
 from lotwatch.differences import differences
 from lotwatch.errors import WrongCall
+from lotwatch.judgement.verdict import verdict_of
 from lotwatch.pipeline.issued import issued_report, stored_json
 from lotwatch.plain import Json, plain
-from lotwatch.reports.conclusion import verdict_of
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.ledger import Entry, Ledger
 from lotwatch.store.workspace import Workspace

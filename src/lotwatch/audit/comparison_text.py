@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from lotwatch.plain import Json
-from lotwatch.reports.wording import number
 from lotwatch.schemas.records import KINDS
+from lotwatch.wording import number
 
 _MOST_LISTED = 20
 

@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING
 from lotwatch.audit.keys import public_text, signature_of
 from lotwatch.audit.signing import breach_of, keys_by_name, statement
 from lotwatch.errors import LotwatchError, WrongCall
-from lotwatch.pipeline.inbox import inbox_files
+from lotwatch.judgement.verdict import VERDICT_WORDS, verdict_of
+from lotwatch.pipeline.ingest.inbox import inbox_files
+from lotwatch.pipeline.ingest.refusals import file_name, open_refusals
 from lotwatch.pipeline.issued import issued_report, stored_json
 from lotwatch.pipeline.open_store import OpenStore
-from lotwatch.pipeline.pages import refresh_pages
-from lotwatch.pipeline.refusals import file_name, open_refusals
+from lotwatch.pipeline.publish.pages import refresh_pages
 from lotwatch.pipeline.stale import stale_items
 from lotwatch.plain import Json, plain, sha256_of
 from lotwatch.progress import progress
-from lotwatch.reports.conclusion import VERDICT_WORDS, verdict_of
 from lotwatch.reports.document import Facts, Section
-from lotwatch.reports.layout import report_layout
+from lotwatch.reports.pages.layout import report_layout
 from lotwatch.reports.paths import report_path
 from lotwatch.software import software_versions
 from lotwatch.store.ledger import Entry, utc_now
@@ -126,7 +126,7 @@ def _grounds(store: OpenStore, issued: Entry, report_sha256: str) -> Json:
 
 
 def _decision_pdf(report: Json, body: Json, signed: str) -> bytes:
-    from lotwatch.reports.pdf import page_pdf
+    from lotwatch.reports.render.pdf import page_pdf
 
     head = body["ledger_head"]
     rows = [

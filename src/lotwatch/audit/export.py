@@ -15,13 +15,13 @@ from lotwatch.audit.settings_changes import RecordedSettings
 from lotwatch.errors import LotwatchError, WrongCall
 from lotwatch.pipeline.issued import issued_report
 from lotwatch.plain import Json, compact_json
-from lotwatch.reports.spreadsheets import csv_bytes
-from lotwatch.reports.wording import counted
+from lotwatch.reports.render.spreadsheets import csv_bytes
 from lotwatch.schemas.records import records_as_json
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.ledger import FORMAT_VERSION, Entry, Ledger
 from lotwatch.store.records import read_tables
 from lotwatch.store.workspace import Workspace, raw_path
+from lotwatch.wording import counted
 
 _MOST_LOTS_NAMED = 5
 _README = """Evidence on {item} lot {lot}, exported by Lotwatch {version}

@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterable, Iterator
 
 from lotwatch.audit.settings_changes import RecordedSettings
 from lotwatch.errors import LotwatchError, WrongCall
+from lotwatch.judgement.verdict import VERDICT_WORDS, verdict_of
 from lotwatch.plain import Json
-from lotwatch.reports.conclusion import VERDICT_WORDS, verdict_of
-from lotwatch.reports.text import printable
-from lotwatch.reports.wording import counted
+from lotwatch.reports.render.text import printable
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.ledger import Entry, Ledger
 from lotwatch.store.seal import BROKEN_SEALS
 from lotwatch.store.workspace import Workspace
+from lotwatch.wording import counted
 
 _ROUTINE_KINDS = ("analysis", "pages", "delivery")
 _MOST_LOTS_NAMED = 6

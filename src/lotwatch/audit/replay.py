@@ -5,7 +5,7 @@ import functools
 import pandas as pd
 
 from lotwatch.errors import LotwatchError
-from lotwatch.pipeline.intake import by_item
+from lotwatch.pipeline.ingest.intake import by_item
 from lotwatch.readers import read_records
 from lotwatch.schemas.records import KINDS
 from lotwatch.store.catalogue import Catalogue

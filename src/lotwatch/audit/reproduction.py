@@ -9,10 +9,10 @@ from lotwatch.audit.comparison import methods_of
 from lotwatch.audit.replay import RawFiles, replayed_tables
 from lotwatch.differences import Difference, differences
 from lotwatch.errors import WrongCall
-from lotwatch.pipeline.dossier import Dossier
+from lotwatch.pipeline.assess.contents import Dossier
+from lotwatch.pipeline.assess.issuing import item_forecast, lot_report, report_files
+from lotwatch.pipeline.assess.item_state import ItemState, KeyedJob
 from lotwatch.pipeline.issued import issued_report, stored_json
-from lotwatch.pipeline.issuing import item_forecast, lot_report, report_files
-from lotwatch.pipeline.item_state import ItemState, KeyedJob
 from lotwatch.plain import Json, plain, sha256_of
 from lotwatch.software import software_versions
 from lotwatch.store.catalogue import Catalogue

@@ -45,10 +45,10 @@ def aging(
 
     Roles: temperature_c, age, value. The life is in the unit of the file's ages.
     """
-    from lotwatch.analyses.aging_study import Question, study_result
-    from lotwatch.models.aging_fit import fit_aging
+    from lotwatch.analyses.aging.study import Question, study_result
+    from lotwatch.models.aging.fit import fit_aging
     from lotwatch.readers.roles import Role, RoleTable
-    from lotwatch.reports.sections.aging import study_section
+    from lotwatch.reports.sections.aging.section import study_section
 
     roles = [
         Role("temperature_c", blank_ok=True),

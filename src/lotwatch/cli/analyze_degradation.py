@@ -41,12 +41,12 @@ def degradation(call: TableCall, confidence: float, threshold: float, each_unit:
 
     Roles: unit, age, value, and optionally standard_error. Times are in the file's own unit.
     """
-    from lotwatch.analyses.storage_life_fit import fit_result
-    from lotwatch.analyses.storage_life_lot import lot_life
-    from lotwatch.models.degradation import Forecasts, Readings, fit_degradation
-    from lotwatch.models.degradation.checks import lot_paces
+    from lotwatch.analyses.storage_life.fit import fit_result
+    from lotwatch.analyses.storage_life.lot import lot_life
+    from lotwatch.models.storage_life import Forecasts, Readings, fit_degradation
+    from lotwatch.models.storage_life.checks import lot_paces
     from lotwatch.readers.roles import Role
-    from lotwatch.reports.sections.storage_life import characteristic_section
+    from lotwatch.reports.sections.storage_life.section import characteristic_section
 
     if model["initial"] == threshold:
         raise WrongCall("--initial and --threshold are equal, so every unit would fail at age 0")

@@ -47,9 +47,9 @@ def margin(
       strength = { distribution = "weibull", shape = 25, scale = 600 }
       stress = { distribution = "normal", mean = 300, sd = 15 }
     """
-    from lotwatch.analyses.margin import analyse_device
-    from lotwatch.analyses.margin_device import device_from
-    from lotwatch.reports.sections.margin import item_section
+    from lotwatch.analyses.margin.analysis import analyse_device
+    from lotwatch.analyses.margin.device import device_from
+    from lotwatch.reports.sections.margin.section import item_section
     from lotwatch.settings_file import parse_toml, toml_text
 
     content = parse_toml(toml_text(file), file.name)

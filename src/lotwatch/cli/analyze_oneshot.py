@@ -10,7 +10,7 @@ from lotwatch.errors import WrongCall
 from lotwatch.plain import Json
 
 if TYPE_CHECKING:
-    from lotwatch.models.oneshot import Distribution
+    from lotwatch.models.oneshot.fit import Distribution
 
 
 @table_command
@@ -42,9 +42,9 @@ def oneshot(
 
     Roles: age, trials, failures, and optionally temperature_c. Ages are in the file's own unit.
     """
-    from lotwatch.analyses.oneshot_curve import AgeTrend
+    from lotwatch.analyses.oneshot.curve import AgeTrend
     from lotwatch.readers.roles import Role, RoleTable
-    from lotwatch.reports.sections.oneshot import item_section
+    from lotwatch.reports.sections.oneshot.section import item_section
 
     if min(ages, default=0) < 0:
         raise WrongCall(f"--age must not be negative, but is {min(ages):g}")

@@ -64,11 +64,11 @@ def sensitivity(
 
     Roles: stimulus (or height_cm, or energy_j); outcome, or trials and successes; [drop_mass_kg].
     """
-    from lotwatch.analyses.sensitivity_curve import baseline_result, series_result
-    from lotwatch.analyses.sensitivity_energy import energy_chain
-    from lotwatch.analyses.sensitivity_series import Series
+    from lotwatch.analyses.sensitivity.curve import baseline_result, series_result
+    from lotwatch.analyses.sensitivity.energy import energy_chain
+    from lotwatch.analyses.sensitivity.series import Series
     from lotwatch.cli import sensitivity_tables as tables
-    from lotwatch.reports.sections.sensitivity import lot_section
+    from lotwatch.reports.sections.sensitivity.section import lot_section
 
     settings = _settings(
         settings_file, link=link, log=log, design=design, no_fire_probability=no_fire_probability

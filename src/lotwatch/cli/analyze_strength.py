@@ -31,8 +31,8 @@ def strength(
     Roles: strength, and optionally censored, size, batch and condition. A- and B-basis values are always at
     95% confidence; --confidence sets every other bound.
     """
-    from lotwatch.analyses.strength_table import table_result
-    from lotwatch.reports.sections.strength import table_section
+    from lotwatch.analyses.strength.table import table_result
+    from lotwatch.reports.sections.strength.section import table_section
 
     table = _read(call)
     if size is not None and "size" in table.frame:

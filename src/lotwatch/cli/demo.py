@@ -12,10 +12,10 @@ def demo(workspace_folder: Path, folder: Path | None) -> None:
     """Make an example workspace and run the pipeline on it."""
     from lotwatch import api
     from lotwatch.demo import demo_workspace, tell_story
-    from lotwatch.engine.session import session
-    from lotwatch.reports.lot_table import ATTENTION_WORDS
+    from lotwatch.hosting.session import session
+    from lotwatch.reports.pages.lot_table import ATTENTION_WORDS
     from lotwatch.reports.paths import STOCKPILE_PAGE
-    from lotwatch.reports.text import table_text
+    from lotwatch.reports.render.text import table_text
 
     workspace = demo_workspace(
         folder or (_unused_folder() if workspace_folder == Path() else workspace_folder)

@@ -17,9 +17,9 @@ from lotwatch.errors import WrongCall
 @click.pass_obj
 def ingest(folder: Path, files: Sequence[Path], correct: bool, reason: str | None) -> None:
     """Store files now, without analysing them."""
-    from lotwatch.pipeline.intake import take_file
+    from lotwatch.pipeline.ingest.intake import take_file
     from lotwatch.pipeline.open_store import open_store
-    from lotwatch.reports.text import printable
+    from lotwatch.reports.render.text import printable
     from lotwatch.store.workspace import Workspace
 
     if correct != bool(reason and reason.strip()):

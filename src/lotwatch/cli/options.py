@@ -44,7 +44,7 @@ def echo_json(value: Any) -> None:
 
 def echo_lines(lines: Iterable[str], err: bool = False) -> None:
     """Lines that hold users' text, which must not be able to send control codes to a terminal."""
-    from lotwatch.reports.text import printable
+    from lotwatch.reports.render.text import printable
 
     for line in lines:
         click.echo(printable(line), err=err)

@@ -22,9 +22,9 @@ def surveillance(
     Lots are ranked by how much a test is expected to cut the risk of keeping a bad lot or scrapping a good
     one. The costs behind that are assumptions: set yours under [planning] in lotwatch.toml.
     """
-    from lotwatch.pipeline.surveillance_plan import surveillance_plan
-    from lotwatch.reports.surveillance_plan import plan_section
-    from lotwatch.reports.text import section_text
+    from lotwatch.planning.plan import surveillance_plan
+    from lotwatch.reports.pages.surveillance_plan import plan_section
+    from lotwatch.reports.render.text import section_text
     from lotwatch.store.workspace import Workspace
 
     plan = surveillance_plan(Workspace.at(folder), budget, as_of or datetime.date.today(), item)

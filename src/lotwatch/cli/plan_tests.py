@@ -43,10 +43,10 @@ def next_shot(
     """
     import numpy as np
 
-    from lotwatch.analyses.sensitivity_plan import Plan, next_shot_result
-    from lotwatch.analyses.sensitivity_series import Series
+    from lotwatch.analyses.sensitivity.plan import Plan, next_shot_result
+    from lotwatch.analyses.sensitivity.series import Series
     from lotwatch.cli.sensitivity_tables import SHOT_ROLES, shot_series
-    from lotwatch.reports.wording import state_words
+    from lotwatch.wording import state_words
 
     plan = Plan(**options)
     for name in sorted(set().union(*_OPTIONS_OF.values()) - _OPTIONS_OF[plan.method]):
@@ -91,7 +91,7 @@ def next_shot(
 def sample_size(reliability: float, confidence: float, failures: int, as_json: bool) -> None:
     """How many tests demonstrate a reliability."""
     from lotwatch.models.binomial import demonstration_size, lower_bound
-    from lotwatch.reports.wording import counted, percent
+    from lotwatch.wording import counted, percent
 
     if reliability > 1 - 1e-10:
         raise WrongCall("--reliability is too close to 1 for any number of tests to show it.")

@@ -42,7 +42,7 @@ def records(
         return
     frame = selection.frame()
     if xlsx is not None:
-        from lotwatch.reports.spreadsheets import MAX_XLSX_ROWS, xlsx_bytes
+        from lotwatch.reports.render.spreadsheets import MAX_XLSX_ROWS, xlsx_bytes
 
         if len(frame) >= MAX_XLSX_ROWS:
             raise WrongCall(f"A sheet cannot hold {len(frame):,} records. Choose some with --item or --lot.")
@@ -52,8 +52,8 @@ def records(
     if as_json:
         click.echo(readable_json(records_as_json(frame)))
         return
-    from lotwatch.reports.text import table_text
-    from lotwatch.reports.wording import counted
+    from lotwatch.reports.render.text import table_text
+    from lotwatch.wording import counted
 
     shown = frame[list(KINDS[kind].columns)][:_MOST_ROWS_PRINTED].dropna(axis="columns", how="all")
     if len(frame) and xlsx is None:

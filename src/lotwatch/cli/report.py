@@ -19,14 +19,14 @@ def report(
 ) -> None:
     """Show a lot's report or, with no lot, an item's forecast."""
     from lotwatch import api
-    from lotwatch.reports.layout import report_layout
+    from lotwatch.reports.pages.layout import report_layout
     from lotwatch.reports.paths import report_path
-    from lotwatch.reports.text import printable, section_text
+    from lotwatch.reports.render.text import printable, section_text
 
     content = api.report(folder, item, lot, version=version)
     page = report_layout(content)
     if pdf is not None:
-        from lotwatch.reports.pdf import page_pdf
+        from lotwatch.reports.render.pdf import page_pdf
 
         pdf.write_bytes(page_pdf(page, content["issued_at"]))
     if as_json:

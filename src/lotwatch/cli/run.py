@@ -18,7 +18,7 @@ def run(folder: Path, as_of: datetime.date | None) -> None:
     With --as-of, also issue that day's stockpile summary. The exit status is 1 if a file was refused or an
     item could not be analysed.
     """
-    from lotwatch.engine.session import session
+    from lotwatch.hosting.session import session
     from lotwatch.pipeline.outcome_text import outcome_text
     from lotwatch.store.workspace import Workspace
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import click
 import pandas as pd
 
-from lotwatch.analyses.sensitivity_series import Series
+from lotwatch.analyses.sensitivity.series import Series
 from lotwatch.cli.table_analysis import TableCall
 from lotwatch.errors import WrongCall
 from lotwatch.models.sensitivity import drop_energy_j

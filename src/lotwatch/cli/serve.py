@@ -13,7 +13,7 @@ from lotwatch.progress import log as progress_log
 from lotwatch.progress import progress
 
 if TYPE_CHECKING:
-    from lotwatch.engine.environment import Server
+    from lotwatch.hosting.environment import Server
 
 
 @click.command()
@@ -28,10 +28,10 @@ if TYPE_CHECKING:
 @click.pass_obj
 def serve(folder: Path, port: int, poll: bool) -> None:
     """Keep the reports up to date: when files arrive, and on a schedule."""
-    from lotwatch.engine.own_service import password_path
-    from lotwatch.engine.serving import serve_workspace
+    from lotwatch.hosting.own_service import password_path
+    from lotwatch.hosting.serving import serve_workspace
     from lotwatch.reports.paths import STOCKPILE_PAGE
-    from lotwatch.reports.text import table_text
+    from lotwatch.reports.render.text import table_text
     from lotwatch.store.workspace import Workspace
 
     workspace = Workspace.at(folder)

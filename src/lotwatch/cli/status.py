@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from lotwatch.cli.options import NEW_FILE, as_of_option, json_option
-from lotwatch.collector import collector_paused
+from lotwatch.garbage_collection import collector_paused
 from lotwatch.plain import Json, compact_json, readable_json
 
 # Past this many lots, indenting the JSON would take longer than all the rest.
@@ -24,11 +24,11 @@ _MOST_LOTS_INDENTED = 1000
 def status(folder: Path, as_json: bool, xlsx: Path | None, as_of: datetime.date | None) -> None:
     """Show where every lot stands. The exit status is 1 while an analysis or verification is failing."""
     from lotwatch import api
-    from lotwatch.reports.lot_table import HEADER, lot_row
+    from lotwatch.reports.pages.lot_table import HEADER, lot_row
 
     found = api.status(folder, as_of=as_of)
     if xlsx is not None:
-        from lotwatch.reports.spreadsheets import xlsx_bytes
+        from lotwatch.reports.render.spreadsheets import xlsx_bytes
 
         xlsx.write_bytes(xlsx_bytes("Lots", HEADER, [lot_row(lot) for lot in found["lots"]]))
     if as_json:
@@ -39,9 +39,9 @@ def status(folder: Path, as_json: bool, xlsx: Path | None, as_of: datetime.date 
 
 
 def _lines(found: Json) -> Iterator[str]:
-    from lotwatch.reports.lot_table import HEADER, lot_row
-    from lotwatch.reports.text import printable, table_text
-    from lotwatch.reports.wording import NO_VALUE, counted
+    from lotwatch.reports.pages.lot_table import HEADER, lot_row
+    from lotwatch.reports.render.text import printable, table_text
+    from lotwatch.wording import NO_VALUE, counted
 
     lots = counted(len(found["lots"]), "lot")
     yield f"Data version {found['data_version']}, as of {found['as_of']}: {lots}."

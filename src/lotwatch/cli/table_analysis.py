@@ -69,13 +69,13 @@ def show(
     result: Any, sections: Callable[[], Sequence["Section"]], title: str, as_json: bool, html: Path | None
 ) -> None:
     if html is not None:
-        from lotwatch.reports.html import analysis_page
+        from lotwatch.reports.render.html import analysis_page
 
         html.write_text(analysis_page(title, sections()), encoding="utf-8")
     if as_json:
         echo_json(result)
     else:
-        from lotwatch.reports.text import section_text
+        from lotwatch.reports.render.text import section_text
 
         click.echo("\n\n".join(map(section_text, sections())))
 

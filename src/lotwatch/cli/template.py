@@ -17,7 +17,7 @@ def template(kind: str, output: Path | None) -> None:
     KIND is lots, firing, drop, burst, coupon, assay, function, force_curve or pressure_trace. In the xlsx
     form, the columns of names are formatted as text, so that lot 007 stays 007.
     """
-    from lotwatch.reports.spreadsheets import csv_bytes, csv_text, xlsx_bytes
+    from lotwatch.reports.render.spreadsheets import csv_bytes, csv_text, xlsx_bytes
     from lotwatch.schemas.records import KINDS
 
     if kind not in KINDS:

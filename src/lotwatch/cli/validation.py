@@ -15,7 +15,7 @@ from lotwatch.cli.options import NEW_FILE, echo_json, json_option
 @json_option
 def validation(page: Path, as_json: bool) -> None:
     """Recompute the four papers' figures, and write them to PAGE. Fails on any mismatch."""
-    from lotwatch.reports.html import page_html
+    from lotwatch.reports.render.html import page_html
     from lotwatch.validation.page import recompute_papers, validation_json, validation_page, verdict
 
     papers = recompute_papers()

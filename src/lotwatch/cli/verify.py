@@ -57,7 +57,7 @@ def _rules(path: Path) -> Json:
 
 
 def _lines(found: "Verification") -> Iterator[str]:
-    from lotwatch.reports.wording import counted
+    from lotwatch.wording import counted
 
     yield from found.problems
     yield from (f"Note: {note}" for note in found.notes)

@@ -37,9 +37,9 @@ def withdraw(
     """Take records out of use. Earlier data versions keep them."""
     from lotwatch.audit.withdrawal import select_records, withdraw_records
     from lotwatch.pipeline.open_store import open_store
-    from lotwatch.reports.wording import counted
     from lotwatch.schemas.records import records_as_json
     from lotwatch.store.workspace import Workspace
+    from lotwatch.wording import counted
 
     where = _values([*([f"lot={lot}"] if lot is not None else []), *conditions])
     with open_store(Workspace.at(folder)) as store:

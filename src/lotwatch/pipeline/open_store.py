@@ -40,6 +40,6 @@ def open_store(workspace: Workspace) -> Iterator[OpenStore]:
 def _check_devices(settings: SettingsVersion) -> None:
     for item in settings.settings.items:
         for name, text in settings.item_files(item).items():
-            from lotwatch.analyses.margin import check_device
+            from lotwatch.analyses.margin.analysis import check_device
 
             check_device(text, name)

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from lotwatch.pipeline.outcome import ItemOutcome, RunOutcome
 from lotwatch.reports.paths import STOCKPILE_PAGE, report_path
-from lotwatch.reports.text import printable, table_text
-from lotwatch.reports.wording import NO_VALUE, counted
+from lotwatch.reports.render.text import printable, table_text
 from lotwatch.store.workspace import Workspace
+from lotwatch.wording import NO_VALUE, counted
 
 _MOST_ITEMS_LISTED = 15
 _MOST_LOTS_NAMED = 3

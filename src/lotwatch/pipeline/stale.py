@@ -3,10 +3,10 @@
 import datetime
 
 from lotwatch.analyses import MODEL_VERSIONS
-from lotwatch.pipeline.alerts import has_undelivered
-from lotwatch.pipeline.inbox import inbox_files
+from lotwatch.pipeline.ingest.inbox import inbox_files
 from lotwatch.pipeline.open_store import OpenStore
-from lotwatch.pipeline.pages import pages_are_stale, summary_is_due
+from lotwatch.pipeline.publish.alerts import has_undelivered
+from lotwatch.pipeline.publish.pages import pages_are_stale, summary_is_due
 from lotwatch.plain import fingerprint
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.ledger import Ledger

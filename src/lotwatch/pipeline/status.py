@@ -2,11 +2,11 @@
 
 import datetime
 
-from lotwatch.collector import collector_paused
-from lotwatch.pipeline.inbox import inbox_files
-from lotwatch.pipeline.refusals import file_name
+from lotwatch.garbage_collection import collector_paused
+from lotwatch.pipeline.ingest.inbox import inbox_files
+from lotwatch.pipeline.ingest.refusals import file_name
+from lotwatch.pipeline.publish.stockpile import standing
 from lotwatch.pipeline.stale import stale_items
-from lotwatch.pipeline.standing import standing
 from lotwatch.plain import Json
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.ledger import Ledger

@@ -8,8 +8,8 @@ import datetime
 from collections import defaultdict
 from dataclasses import dataclass
 
-from lotwatch.collector import collector_paused
 from lotwatch.errors import WrongCall
+from lotwatch.garbage_collection import collector_paused
 from lotwatch.plain import Json
 from lotwatch.store.ledger import Entry, Ledger
 

@@ -98,7 +98,7 @@ def _energies() -> list[PaperFigure]:
 def _static_high_j() -> float:
     import pandas as pd
 
-    from lotwatch.analyses.sensitivity_energy import static_result
+    from lotwatch.analyses.sensitivity.energy import static_result
 
     # Triangles on a base of 20 mm, which hold 1 J for each 100 N of peak.
     points = [

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from lotwatch.plain import Json, plain
-from lotwatch.reports.document import Finding, Link, Page, Paragraph, Section, Table
-from lotwatch.reports.wording import NO_VALUE, counted
+from lotwatch.reports.document import Link, Page, Paragraph, Section, Table
+from lotwatch.schemas.results.common import Finding
 from lotwatch.software import software_versions
 from lotwatch.validation import drop_tests, fibre_strength, pin_puller, storage_life
 from lotwatch.validation.figure import PaperFigure
+from lotwatch.wording import NO_VALUE, counted
 
 # Each paper's module, and its page of the manual.
 _PAPERS = (

@@ -3,8 +3,8 @@
 import functools
 from importlib import resources
 
-from lotwatch.analyses.margin_device import check_device
-from lotwatch.analyses.margin_inputs import resolve_inputs
+from lotwatch.analyses.margin.device import check_device
+from lotwatch.analyses.margin.inputs import resolve_inputs
 from lotwatch.models import binomial
 from lotwatch.models.margin import (
     Device,

@@ -1,6 +1,6 @@
 """The storage-life paper's figures. It prints no lot data, so they follow from its fitted parameters."""
 
-from lotwatch.models.degradation import ExponentialTrend, GammaProcess
+from lotwatch.models.storage_life import ExponentialTrend, GammaProcess
 from lotwatch.schemas.settings.velocity import VelocityLimits
 from lotwatch.validation.figure import PaperFigure
 

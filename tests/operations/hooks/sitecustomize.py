@@ -58,7 +58,7 @@ def with_faults(run):
 
 class FaultPlanter:
     def find_spec(self, name, path, target=None):
-        if name != "lotwatch.pipeline.item_state":
+        if name != "lotwatch.pipeline.assess.item_state":
             return None
         spec = importlib.machinery.PathFinder.find_spec(name, path)
         execute = spec.loader.exec_module

@@ -1,0 +1,1 @@
+"""Whole pages, free of any format."""

@@ -1,0 +1,84 @@
+"""A lot's report: the conclusion, warnings, evidence, method and provenance."""
+
+import datetime
+from collections.abc import Iterator
+
+from lotwatch.plain import Json
+from lotwatch.reports.document import Facts, Page, Section, Table
+from lotwatch.reports.pages import parts as frame
+from lotwatch.reports.paths import history_path, lot_anchor, report_path
+from lotwatch.schemas.results.common import Finding, Level
+from lotwatch.wording import fixed, month
+
+_LEVELS: dict[str, Level] = {"fails": "fail", "meets": "pass"}
+_RULE = (
+    "A lot fails if any requirement below fails. Its storage life is the shortest lower bound among its "
+    "characteristics. This report informs a decision; it does not make one."
+)
+
+
+def lot_page(report: Json) -> Page:
+    item, lot, conclusion = report["item"], report["lot"], report["conclusion"]
+    evidence = frame.evidence_sections(report)
+    verdict = Finding(_LEVELS.get(conclusion["verdict"], "warn"), "verdict", conclusion["text"], _RULE)
+    forecast = report_path(item, None, report["forecast_version"], "html")
+    results = frame.findings_at(report, "fail", "pass", "info")
+    return Page(
+        title=f"{item}, lot {lot}",
+        subtitle=frame.subtitle(report, "Lot report"),
+        notices=list(frame.notices(report)),
+        links=[
+            frame.stockpile_link(report),
+            frame.link_to(report, "Item forecast", forecast),
+            frame.link_to(report, "Versions and decisions", history_path(item), lot_anchor(lot)),
+        ],
+        sections=[
+            Section("Conclusion", [verdict, *results], [Facts(list(_key_facts(report)))]),
+            *frame.warnings_section(report),
+            *frame.evidence_only(evidence),
+            *frame.method_section(evidence),
+            frame.provenance_section(report, *_sources(report)),
+        ],
+    )
+
+
+def _key_facts(report: Json) -> Iterator[tuple[str, str]]:
+    facts, life = report["facts"], report["life"]
+    if report["grade"]:
+        yield "Functional grade", report["grade"]
+    if life and life["characteristic"]:
+        until = f"until {month(life['until'])}, " if life["until"] else ""
+        yield "Storage life", f"{until}at age {fixed(life['lower_years'], 1, 'years')}: {life['basis']}"
+        yield "Governed by", life["characteristic"]
+    if life and life["untold"]:
+        yield "No life can be given for", ", ".join(life["untold"])
+    if life and life["retest_by"]:
+        overdue = " (overdue)" if life["retest_by"] < report["as_of"] else ""
+        yield "Retest by", f"{month(life['retest_by'])}{overdue}"
+    made = facts["manufactured"]
+    if made is None:
+        yield "Made", "not known"
+    else:
+        age_years = (
+            datetime.date.fromisoformat(report["as_of"]) - datetime.date.fromisoformat(made)
+        ).days / 365.25
+        maker = f" by {facts['manufacturer']}" if facts["manufacturer"] else ""
+        yield "Made", f"{made}{maker}" + (f", so now {age_years:.1f} years old" if age_years >= 0 else "")
+    if facts["quantity"] is not None:
+        yield "Quantity", f"{facts['quantity']:,}"
+    yield "Last tested", facts["last_tested"] or "never"
+
+
+def _sources(report: Json) -> Iterator[Table]:
+    rows = [
+        (
+            source["name"],
+            source["kind"] + (" (simulated)" if source["simulated"] else ""),
+            f"{source['records']:,}",
+            str(source["data_version"]),
+            source["sha256"][:16],
+        )
+        for source in report["sources"]
+    ]
+    if rows:
+        yield Table("This lot's records", ("File", "Kind", "Records", "Data version", "SHA-256 begins"), rows)

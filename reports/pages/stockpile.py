@@ -1,0 +1,64 @@
+"""The stockpile page: what needs attention, then every lot, then the outlook."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from lotwatch.plain import Json
+from lotwatch.reports.document import Link
+from lotwatch.reports.pages.lot_table import ATTENTION_WORDS, HEADER, lot_row
+from lotwatch.reports.pages.parts import SIMULATED_NOTICE
+from lotwatch.reports.pages.serviceable import serviceable_blocks, serviceable_by_year
+from lotwatch.reports.paths import STOCKPILE_PAGE, history_path, href, summary_path
+from lotwatch.reports.render.html import render_page
+from lotwatch.wording import counted
+
+_MOST_IN_ATTENTION = 20
+# A browser takes seconds to lay out 20,000 rows, so the table shows this many at a time.
+_ROWS_AT_A_TIME = 200
+_RECENT_SUMMARIES = 24
+
+
+def stockpile_page(stock: Json, here: str, summaries: Sequence[tuple[str, int]]) -> str:
+    """`here` is the page's own path. `summaries` gives the date and version of each earlier summary."""
+    lots = stock["lots"]
+    # All reports share this start, so each row needs only the rest of its link, which is safe in a URL.
+    up = href(here, STOCKPILE_PAGE).removesuffix("index.html")
+    links = [lot["report"] and up + lot["report"]["html"].removeprefix("reports/") for lot in lots]
+    needy = sorted(
+        ((lot, link) for lot, link in zip(lots, links, strict=True) if lot["attention"]),
+        key=lambda pair: _urgency(pair[0]),
+    )
+    counts = Counter(code for lot, _ in needy for code in {need["code"] for need in lot["attention"]})
+    dated = "version" in stock
+    return render_page(
+        "stockpile.html",
+        title=f"Stockpile summary, {stock['as_of']}, version {stock['version']}" if dated else "Stockpile",
+        subtitle=f"{counted(len(lots), 'lot')} of {counted(len({lot['item'] for lot in lots}), 'item')}",
+        stock=stock,
+        current=href(here, STOCKPILE_PAGE) if dated else None,
+        notices=[SIMULATED_NOTICE] if any(lot["simulated"] for lot in lots) else [],
+        words=ATTENTION_WORDS,
+        counts=counts,
+        needy=needy[:_MOST_IN_ATTENTION],
+        more_needy=len(needy[_MOST_IN_ATTENTION:]),
+        header=HEADER,
+        rows=[[*lot_row(lot), link] for lot, link in zip(lots, links, strict=True)],
+        rows_at_a_time=_ROWS_AT_A_TIME,
+        outlook=list(serviceable_blocks(serviceable_by_year(lots, stock["as_of"]))),
+        items=list(_item_links(stock, here)),
+        summaries=[
+            Link(f"{date} (version {version})", href(here, summary_path(date, version, "html")))
+            for date, version in reversed(summaries[-_RECENT_SUMMARIES:])
+        ],
+    )
+
+
+def _urgency(lot: Json) -> tuple[list[bool], str]:
+    codes = {need["code"] for need in lot["attention"]}
+    return [code not in codes for code in ATTENTION_WORDS], (lot["life"] or {}).get("until") or "9999"
+
+
+def _item_links(stock: Json, here: str) -> Iterator[tuple[str, Link, Link]]:
+    for item in stock["items"]:
+        forecast = Link(f"Forecast {item['forecast']['version']}", href(here, item["forecast"]["html"]))
+        yield item["item"], forecast, Link("Versions and decisions", href(here, history_path(item["item"])))

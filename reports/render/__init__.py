@@ -1,0 +1,1 @@
+"""Pages as HTML, PDF, text and xlsx, and charts as SVG."""

@@ -1,0 +1,1 @@
+"""Accelerated ageing: its tables and figures."""

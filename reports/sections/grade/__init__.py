@@ -1,0 +1,1 @@
+"""Functional grade: its tables and figures."""

@@ -1,0 +1,1 @@
+"""Stress–strength margin: its tables and figures."""

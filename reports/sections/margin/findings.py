@@ -1,0 +1,147 @@
+"""What a review board should know of a stress–strength result."""
+
+from collections.abc import Iterator
+
+from lotwatch.plain import Json
+from lotwatch.reports.sections.margin.wording import amount, reliability, small
+from lotwatch.schemas.results.common import Finding
+from lotwatch.wording import counted, percent
+
+BOUND_ALLOWS_FOR = {
+    "sampling": "sampling error only",
+    "fit": "the few measurements behind the fitted inputs",
+    "count": "the plain count of failed samples",
+    "bounds": "nothing but the stated bounds",
+}
+# Below this share of the failure probability, unfinished runs are a fact to list and not a warning.
+_NOTABLE_SHARE = 0.01
+_POOR_FIT_LEVEL = 0.01
+
+
+def findings(result: Json, of_lot: bool) -> list[Finding]:
+    if "inputs" not in result:
+        expected = result["status"] == "needs_lot_records" and not of_lot
+        text = f"No stress–strength reliability can be given. {result['reason']}"
+        return [Finding("info" if expected else "warn", f"margin_{result['status']}", text)]
+    found = [_conclusion(result), *_doubts(result), *_test_findings(result)]
+    if of_lot:
+        found.extend(_lot_findings(result))
+    if result.get("sweep") and result["sweep"]["target"]:
+        found.append(Finding("info", "margin_target", _target_text(result["sweep"])))
+    return found
+
+
+def _conclusion(result: Json) -> Finding:
+    text, required = _prediction_text(result), result["requirement"]
+    if required is None:
+        return Finding("info" if result["status"] == "ok" else "warn", "margin_reliability", text)
+    rule = (
+        f"Required: reliability {required['reliability']!r} ({required['source']}). Met if the one-sided "
+        f"{percent(result['confidence'])} lower bound on the prediction reaches it and no test contradicts "
+        "the model; not met if the upper bound is below it."
+    )
+    allowed = 1 - required["reliability"]
+    least, most = result["failure_probability_lower"], result["failure_probability_upper"]
+    trusted = not (_poor_fits(result) or _mean_only(result) or result["status"] == "imprecise")
+    if trusted and least is not None and least > allowed:
+        return Finding("fail", "margin_not_met", f"{text} The requirement is not met.", rule)
+    contradicted = any(row["verdict"] == "worse" for row in _test_rows(result))
+    if trusted and most is not None and most <= allowed and not contradicted:
+        return Finding("pass", "margin_met", f"{text} The model meets the requirement.", rule)
+    return Finding("warn", "margin_not_shown", f"{text} The requirement is not shown to be met.", rule)
+
+
+def _prediction_text(result: Json) -> str:
+    """Where few measurements stand behind the estimate, the bound is the number to read, and comes first."""
+    p, upper = result["failure_probability"], result["failure_probability_upper"]
+    sentences = []
+    if upper and upper < 1 and result["bound_basis"] != "sampling":
+        level = percent(result["confidence"])
+        sentences.append(f"Predicted reliability is at least {reliability(upper)} (one-sided {level}).")
+    if p and sentences:
+        sentences.append(f"The estimate is {reliability(p)}, a failure probability of {small(p)}.")
+    elif p:
+        failure = f"failure probability {small(p)}, sampling error {small(result['standard_error'], 2)}"
+        sentences.append(f"Predicted reliability is {reliability(p)}: {failure}.")
+    return " ".join([*sentences, *(result[key] for key in ("reason", "bound_reason") if key in result)])
+
+
+def _poor_fits(result: Json) -> list[Json]:
+    return [row for row in result["inputs"] if (row["fit_p_value"] or 1) < _POOR_FIT_LEVEL]
+
+
+def _mean_only(result: Json) -> list[str]:
+    return [row["name"] for row in result["inputs"] if (row["lot_records"] or {}).get("use") == "mean_only"]
+
+
+def _doubts(result: Json) -> Iterator[Finding]:
+    bases = [row["basis"] for row in result["inputs"]]
+    if parts := [f"{bases.count(basis)} {basis}" for basis in ("assumed", "calibrated") if basis in bases]:
+        text = f"Some of the {len(bases)} inputs were not measured: {' and '.join(parts)}."
+        yield Finding("warn", "margin_assumed_inputs", f"{text} No stated error allows for that.")
+    for row in _poor_fits(result):
+        text = f"The values of {row['name']} do not fit a {row['distribution']} distribution."
+        rule = f"Kolmogorov–Smirnov p = {small(row['fit_p_value'], 2)}, below {_POOR_FIT_LEVEL}."
+        yield Finding("warn", "margin_poor_fit", f"{text} Do not rely on its tail.", rule)
+    if result["estimates_disagree"]:
+        direct, fitted = result["reliability_index"], result["normal_fit"]["reliability_index"]
+        way = "overstates" if fitted > direct else "understates"
+        yield Finding(
+            "warn" if fitted > direct else "info",
+            "margin_estimates_disagree",
+            f"The two estimates disagree. A normal fit to the margin {way} reliability: its index is "
+            f"{fitted:.2f}, against {direct:.2f} from the tail itself. Use the direct estimate.",
+        )
+    share = (result["unfinished_probability"] or 0) / (result["failure_probability"] or 1)
+    if result["normal_fit"]["unfinished"] or share > _NOTABLE_SHARE:
+        text = f"{counted(result['unfinished'], 'run')} could not be integrated, and counted as failed."
+        yield Finding("warn", "margin_unfinished", text)
+
+
+def _test_rows(result: Json) -> list[Json]:
+    return list(result.get("tests", {}).get("rows", []))
+
+
+def _test_findings(result: Json) -> Iterator[Finding]:
+    worse = [row for row in _test_rows(result) if row["verdict"] == "worse"]
+    if worse:
+        cases = "; ".join(
+            f"{row['failures']:,} of {row['trials']:,}"
+            + ("" if row["value"] is None else f" at {amount(row['value'], result['tests']['unit'])}")
+            for row in worse
+        )
+        rule = f"The prediction is outside their exact two-sided {percent(result['confidence'])} interval."
+        yield Finding(
+            "warn", "margin_tests_worse", f"More units failed in tests than the model allows: {cases}.", rule
+        )
+
+
+def _lot_findings(result: Json) -> Iterator[Finding]:
+    if all(row["lot_records"] is None or row["lot_records"]["use"] == "unused" for row in result["inputs"]):
+        text = "No input of the device was measured on this lot, so its prediction is that of the design."
+        yield Finding("info", "margin_nominal", text)
+    if few := _mean_only(result):
+        text = (
+            f"The lot's values of {', '.join(few)} are too few, or too alike, to fit. Their mean is used "
+            "with the nominal scatter, and the bounds do not allow for the error of that mean."
+        )
+        yield Finding("warn", "margin_few_measurements", text)
+
+
+def _target_text(sweep: Json) -> str:
+    target, unit = sweep["target"], sweep["unit"]
+    goal = f"A predicted reliability of {target['reliability']!r}"
+    first, last = (sweep["points"][end]["value"] for end in (0, -1))
+    span = f"{sweep['input']} from {amount(first)} to {amount(last, unit)}"
+    if target["status"] != "ok":
+        return (
+            f"{goal} is met {'nowhere' if target['status'] == 'not_reached' else 'everywhere'} along {span}."
+        )
+    side = "at least" if target["rising"] else "at most"
+    error = (
+        ""
+        if target["standard_error"] is None
+        else f" (sampling error {amount(target['standard_error'], unit, 1)})"
+    )
+    again = " The sweep crosses the target again further on." if target["crossings"] > 1 else ""
+    return f"{goal} needs a mean {sweep['input']} of {side} {amount(target['value'], unit, 4)}{error}.{again}"

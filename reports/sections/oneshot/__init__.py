@@ -1,0 +1,1 @@
+"""Go/no-go reliability: its tables and figures."""

@@ -1,0 +1,1 @@
+"""Drop-test sensitivity: its tables and figures."""

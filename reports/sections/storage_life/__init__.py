@@ -1,0 +1,1 @@
+"""Storage life: its tables and figures."""

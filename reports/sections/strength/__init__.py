@@ -1,0 +1,1 @@
+"""Strength: its tables and figures."""

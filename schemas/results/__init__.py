@@ -1,0 +1,1 @@
+"""What each analysis stores: one module for each model."""

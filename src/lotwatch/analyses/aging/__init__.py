@@ -1,0 +1,1 @@
+"""Accelerated ageing: its jobs, its results and its findings."""

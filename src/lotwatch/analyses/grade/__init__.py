@@ -1,0 +1,1 @@
+"""Functional grade: its jobs, its results and its findings."""

@@ -1,0 +1,1 @@
+"""Stress–strength margin: its jobs, its results and its findings."""

@@ -1,0 +1,1 @@
+"""Go/no-go reliability: its jobs, its results and its findings."""

@@ -1,0 +1,185 @@
+"""Reliability against age from a table of go/no-go counts: what `analyze oneshot` and the pipeline share."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy import optimize
+
+from lotwatch.models import binomial
+from lotwatch.models.oneshot.fit import DISTRIBUTIONS, Distribution, OneShotFit, fit_oneshot
+from lotwatch.plain import Json
+
+_CURVE_POINTS = 24
+_AGE_CLASSES = 20
+
+
+class AgeTrend:
+    """`groups` has age, trials, failures, and temperature_c where temperature is to be fitted."""
+
+    def __init__(
+        self, groups: pd.DataFrame, distribution: Distribution, confidence: float, cautious: bool
+    ) -> None:
+        self.groups = groups.sort_values(list(groups.columns), ignore_index=True)
+        self.confidence, self.cautious = confidence, cautious
+        temperatures = self.groups.get("temperature_c")
+        self.fit = self._fitted(distribution)
+        aged = self.groups[self.groups["age"] > 0]
+        self.youngest = float(aged["age"].min()) if len(aged) else 0.0
+        self.oldest = float(self.groups["age"].max())
+        self.temperatures_c = [] if temperatures is None else sorted(set(aged["temperature_c"]))
+
+    def summary(self, ages: Sequence[float], temperature_c: float | None) -> Json:
+        """With no `ages`, reliability is given at ages that were tested."""
+        observed = self._observed()
+        ages = ages or sorted({group["age"] for group in observed} | {self.oldest})
+        new = self.groups[self.groups["age"] == 0]
+        return {
+            **self.state(temperature_c),
+            "confidence": self.confidence,
+            "distribution": self.fit.distribution,
+            "trials": int(self.groups["trials"].sum()),
+            "failures": int(self.groups["failures"].sum()),
+            "failures_at_age_zero": int(new["failures"].sum()),
+            "oldest_age": self.oldest,
+            "temperature_c": temperature_c,
+            "temperatures_c": self.temperatures_c,
+            "activation_energy_ev": self.fit.activation_energy_ev,
+            "fit_p_value": self.fit.fit_p_value,
+            "dispersion": self.fit.dispersion,
+            "cautious": self.cautious,
+            "poor_fit": self.fit.fits_poorly,
+            "wears_out": self.fit.wears_out,
+            **{name: self._parameters(name, max(ages), temperature_c) for name in DISTRIBUTIONS},
+            "reliability": [self.reliability(age, temperature_c) for age in ages],
+            "observed": observed,
+            "curve": self._curve(max(*ages, self.oldest), temperature_c),
+        }
+
+    def state(self, temperature_c: float | None) -> Json:
+        if self.fit.has_curve and not self.has_curve_at(temperature_c):
+            reason = (
+                f"every unit was kept at {self.temperatures_c[0]:g} °C, so no other temperature can be fitted"
+            )
+            return {"status": "one_temperature", "reason": reason}
+        return {"status": self.fit.status} | ({"reason": self.fit.reason} if self.fit.reason else {})
+
+    def has_curve_at(self, temperature_c: float | None) -> bool:
+        return self.fit.has_curve and self._reaches(temperature_c)
+
+    def reliability(self, age: float, temperature_c: float | None) -> Json:
+        exact = self.exact_lower(age, temperature_c)
+        row = {"age": age, "extrapolated": age > self.oldest, "lower_exact": exact}
+        if self.has_curve_at(temperature_c):
+            estimate = self.fit.reliability(self._held(age), temperature_c)
+            lower = self.fit.reliability_lower(self._held(age), self.confidence, temperature_c)
+            return row | {"estimate": estimate, "lower": lower, "bound_method": "likelihood_ratio"}
+        reason = self.state(temperature_c)["reason"]
+        if exact is None:
+            reason += "; no unit this old was tested" + " at this temperature or above" * bool(
+                self.temperatures_c
+            )
+        return row | {"estimate": None, "lower": exact, "bound_method": "exact_binomial", "reason": reason}
+
+    def exact_lower(self, age: float, temperature_c: float | None) -> float | None:
+        """From units at least this old and this warm, which are no more reliable. It assumes no curve."""
+        harsher = self.groups["age"].to_numpy() >= age
+        if "temperature_c" in self.groups and temperature_c is not None:
+            harsher &= self.groups["temperature_c"].to_numpy() >= temperature_c
+        trials, failures = (
+            int(self.groups[name].to_numpy()[harsher].sum()) for name in ("trials", "failures")
+        )
+        return binomial.lower_bound(trials - failures, trials, self.confidence) if trials else None
+
+    def chance_below(self, required: float, age: float, temperature_c: float | None) -> float:
+        return self.fit.chance_below(required, self._held(age), temperature_c)
+
+    def shown_until(self, required: float, horizon: float, temperature_c: float | None) -> float | None:
+        """The age, up to `horizon`, to which the lower bound meets `required`. None if it never does."""
+        if not self.has_curve_at(temperature_c):
+            # Stopping at the first age that falls short keeps the level, however many ages are looked at.
+            shown = None
+            for age in np.unique(self.groups["age"]).tolist():
+                if (self.exact_lower(age, temperature_c) or 0) < required:
+                    break
+                shown = age
+            return shown
+
+        def excess(age: float) -> float:
+            return self.chance_below(required, age, temperature_c) - (1 - self.confidence)
+
+        if excess(self.youngest) > 0:
+            return None
+        return horizon if excess(horizon) <= 0 else optimize.brentq(excess, self.youngest, horizon, rtol=1e-6)
+
+    def _reaches(self, temperature_c: float | None) -> bool:
+        return len(self.temperatures_c) != 1 or temperature_c == self.temperatures_c[0]
+
+    def _held(self, age: float) -> float:
+        # Before the first test the curve would climb to 1 by assumption alone: units can be duds when new.
+        return max(age, self.youngest)
+
+    def _fitted(self, distribution: Distribution) -> OneShotFit:
+        ages, trials, failures = (self.groups[name] for name in ("age", "trials", "failures"))
+        return fit_oneshot(
+            ages, trials, failures, self.groups.get("temperature_c"), distribution, cautious=self.cautious
+        )
+
+    def _parameters(self, distribution: Distribution, age: float, temperature_c: float | None) -> Json:
+        fit = self._fitted(distribution)
+        fitted = fit.has_curve and self._reaches(temperature_c)
+        scale = fit.scale(temperature_c) if fitted else math.nan
+        named = {
+            "weibull": {"shape": fit.shape, "scale": scale},
+            "lognormal": {"mu": math.log(scale), "sigma": 1 / fit.shape},
+            "exponential": {"mean": scale},
+        }
+        held = self._held(age)
+        return named[fit.distribution] | {
+            "status": fit.status if self._reaches(temperature_c) else "one_temperature",
+            "activation_energy_ev": fit.activation_energy_ev,
+            "log_likelihood": fit.log_likelihood,
+            "age": age,
+            "lower": fit.reliability_lower(held, self.confidence, temperature_c) if fitted else None,
+        }
+
+    def _observed(self) -> list[Json]:
+        """The counts by age and temperature, with ages gathered into classes where there are many."""
+        ages = self.groups["age"]
+        many = ages.nunique() > _AGE_CLASSES
+        classes = np.ceil(ages / self.oldest * _AGE_CLASSES - 1e-9) if many else ages
+        keys = [self.groups["temperature_c"], classes] if "temperature_c" in self.groups else [classes]
+        observed = []
+        for _, rows in self.groups.groupby(keys):
+            trials, failures = int(rows["trials"].sum()), int(rows["failures"].sum())
+            age = (
+                float(f"{np.average(rows['age'], weights=rows['trials']):.3g}")
+                if many
+                else rows["age"].iloc[0]
+            )
+            observed.append(
+                {
+                    "age": min(float(age), self.oldest),
+                    "temperature_c": rows["temperature_c"].iloc[0] if "temperature_c" in rows else None,
+                    **counts_with_bounds(trials, failures, self.confidence),
+                }
+            )
+        return observed
+
+    def _curve(self, last_age: float, temperature_c: float | None) -> Json | None:
+        if not self.has_curve_at(temperature_c):
+            return None
+        ages = np.linspace(self.youngest, last_age, _CURVE_POINTS).tolist()
+        rows = [self.reliability(age, temperature_c) for age in ages]
+        return {key: [float(f"{row[key]:.7g}") for row in rows] for key in ("age", "estimate", "lower")}
+
+
+def counts_with_bounds(trials: int, failures: int, confidence: float) -> Json:
+    """Counts, with exact one-sided bounds on their reliability."""
+    return {
+        "trials": trials,
+        "failures": failures,
+        "lower": binomial.lower_bound(trials - failures, trials, confidence),
+        "upper": binomial.upper_bound(trials - failures, trials, confidence),
+    }

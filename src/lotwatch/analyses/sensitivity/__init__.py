@@ -1,0 +1,1 @@
+"""Drop-test sensitivity: its jobs, its results and its findings."""

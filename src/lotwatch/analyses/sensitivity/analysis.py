@@ -1,0 +1,31 @@
+"""A lot's drop tests: its response curve and margin, its baseline, and the energy chain."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from lotwatch.analyses.contract import ItemData, Job
+from lotwatch.plain import Json
+from lotwatch.schemas.settings.drop import DropSettings
+
+_KINDS = ("drop", "force_curve", "pressure_trace")
+
+
+def jobs(data: ItemData) -> Iterator[Job]:
+    settings = data.settings.drop or DropSettings()
+    by_lot: dict[str, dict[str, pd.DataFrame]] = {}
+    for kind in _KINDS:
+        if kind in data.tables:
+            for lot, rows in data.tables[kind].drop(columns="age_years").groupby("lot", sort=False):
+                by_lot.setdefault(str(lot), {})[kind] = rows.reset_index(drop=True)
+    baseline = by_lot.get(settings.baseline_lot or "", {}).get("drop")
+    for lot, tables in sorted(by_lot.items()):
+        if baseline is not None and "drop" in tables and lot != settings.baseline_lot:
+            tables = {**tables, "baseline": baseline}
+        yield Job(lot, tables, {"settings": settings, "confidence": data.settings.confidence})
+
+
+def run(job: Job) -> Json:
+    from lotwatch.analyses.sensitivity.lot import lot_result
+
+    return lot_result(job.lot, job.tables, job.options["settings"], job.options["confidence"])

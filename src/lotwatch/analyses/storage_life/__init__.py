@@ -1,0 +1,1 @@
+"""Storage life: its jobs, its results and its findings."""

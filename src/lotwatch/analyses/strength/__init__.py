@@ -1,0 +1,1 @@
+"""Strength: its jobs, its results and its findings."""

@@ -1,0 +1,26 @@
+"""Use the wait for a server to load what a run would otherwise load on first use."""
+
+import importlib
+
+from lotwatch.analyses import MODEL_VERSIONS
+
+
+def load_ahead() -> None:
+    import pandas as pd
+    import pandera.pandas as pa
+
+    from lotwatch.reports.render.html import compile_templates
+
+    for name in MODEL_VERSIONS:
+        importlib.import_module(f"lotwatch.analyses.{name}.analysis")
+        importlib.import_module(f"lotwatch.reports.sections.{name}.section")
+    for name in (
+        "readers.records",
+        "reports.render.drawing",
+        "reports.pages.history",
+        "reports.pages.stockpile",
+    ):
+        importlib.import_module(f"lotwatch.{name}")
+    compile_templates()
+    # pandera loads its backends at the first validation.
+    pa.DataFrameSchema().validate(pd.DataFrame())

@@ -1,0 +1,146 @@
+"""A workspace's own Prefect server, as a child process that cannot outlive its parent."""
+
+import contextlib
+import secrets
+import shutil
+import sqlite3
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Mapping
+from importlib import metadata
+from pathlib import Path
+
+import platformdirs
+
+from lotwatch.errors import LotwatchError
+from lotwatch.hosting.environment import Server, prefect_environment, prefect_home
+from lotwatch.pipeline.prefect_names import NEW_DATA_TRIGGER
+from lotwatch.store.workspace import Workspace
+
+_STOP_WAIT_S = 10
+# Prefect cannot say when the actions that a run has set off are done.
+_AUTOMATIONS_WAIT_S = 5
+_DATABASE = "prefect.db"
+# Present while a new database is being migrated: one that was cut short there cannot be used.
+_UNFINISHED = "unfinished"
+
+
+class OwnServer:
+    """Its address is known at once, so the caller can do its own imports while the server starts."""
+
+    def __init__(self, process: "subprocess.Popen[bytes]", home: Path, auth: str | None) -> None:
+        self.process = process
+        self._home = home
+        self.address = Server(f"http://127.0.0.1:{self._next_line()}/api", auth)
+        self._ready = False
+
+    def wait_until_ready(self) -> None:
+        if not self._ready:
+            self._next_line()
+            self._ready = True
+            if (self._home / _UNFINISHED).exists():
+                _keep_blank_database(self._home / _DATABASE)
+                (self._home / _UNFINISHED).unlink()
+
+    def _next_line(self) -> str:
+        assert self.process.stdout is not None
+        line = self.process.stdout.readline().decode().strip()
+        if not line:
+            log = self._home / "server.log"
+            raise LotwatchError(
+                f"Prefect's server did not start: {last_line(log)} (see {log}). "
+                f"{self._home} holds no evidence, and it is safe to delete it and try again."
+            )
+        return line
+
+
+@contextlib.contextmanager
+def own_server(
+    workspace: Workspace, port: int, auth: str | None, settings: Mapping[str, str]
+) -> Iterator[OwnServer]:
+    """The caller holds the workspace's "prefect" lock. Port 0, or one that is taken, gives any free one."""
+    home = prefect_home(workspace)
+    _prepare_database(home)
+    environment = {**prefect_environment(workspace), **settings}
+    if auth is not None:
+        environment["PREFECT_SERVER_API_AUTH_STRING"] = environment["PREFECT_API_AUTH_STRING"] = auth
+    with (home / "server.log").open("wb") as log:
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "lotwatch.flows.server", str(port)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=log,
+            env=environment,
+            cwd=home,
+        )
+    with process:
+        try:
+            yield OwnServer(process, home, auth)
+        finally:
+            stop_child(process)
+
+
+def stop_child(process: "subprocess.Popen[bytes]") -> None:
+    """Our children end when their standard input closes, as it also does if we are killed."""
+    assert process.stdin is not None
+    process.stdin.close()
+    with contextlib.suppress(subprocess.TimeoutExpired):
+        process.wait(_STOP_WAIT_S)
+    process.kill()
+
+
+def last_line(log: Path) -> str:
+    return "".join(log.read_text(errors="replace").strip().splitlines()[-1:])
+
+
+@contextlib.contextmanager
+def temporary_server(workspace: Workspace) -> Iterator[OwnServer]:
+    """For one command. It runs no schedules, and its password keeps other users of the machine out."""
+    automated = _has_users_automations(prefect_home(workspace) / _DATABASE)
+    settings = {
+        "PREFECT__SERVER_EPHEMERAL": "1",
+        "PREFECT_SERVER_UI_ENABLED": "false",
+        # The services behind automations are slow to start.
+        "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": str(automated).lower(),
+    }
+    with own_server(workspace, 0, f"lotwatch:{secrets.token_hex(16)}", settings) as server:
+        yield server
+        if automated:
+            time.sleep(_AUTOMATIONS_WAIT_S)
+
+
+def _has_users_automations(database: Path) -> bool:
+    """Such as one that mails the alerts, made while `serve` was up."""
+    if database.exists():
+        with contextlib.suppress(sqlite3.Error), contextlib.closing(sqlite3.connect(database)) as db:
+            found = db.execute("SELECT 1 FROM automation WHERE enabled AND name != ?", [NEW_DATA_TRIGGER])
+            return found.fetchone() is not None
+    return False
+
+
+def _blank_database() -> Path:
+    return platformdirs.user_cache_path("lotwatch") / f"blank-prefect-{metadata.version('prefect')}.db"
+
+
+def _prepare_database(home: Path) -> None:
+    """Prefect's migrations take most of a first start, so a new workspace gets a copy of a blank database."""
+    if (home / _UNFINISHED).exists():
+        shutil.rmtree(home)
+    home.mkdir(parents=True, exist_ok=True, mode=0o700)
+    if not (home / _DATABASE).exists():
+        (home / _UNFINISHED).touch()
+        if _blank_database().exists():
+            shutil.copyfile(_blank_database(), home / _DATABASE)
+
+
+def _keep_blank_database(database: Path) -> None:
+    blank = _blank_database()
+    with contextlib.suppress(OSError, sqlite3.Error):
+        if not blank.exists():
+            blank.parent.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryDirectory(dir=blank.parent) as folder:
+                with contextlib.closing(sqlite3.connect(database)) as source:
+                    source.execute("VACUUM INTO ?", [str(Path(folder, _DATABASE))])
+                Path(folder, _DATABASE).replace(blank)

@@ -1,0 +1,109 @@
+"""What `serve` starts: the workspace's Prefect server with its UI, and the runner of its deployments."""
+
+import contextlib
+import dataclasses
+import json
+import os
+import secrets
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO
+
+from lotwatch.errors import LotwatchError
+from lotwatch.hosting.api import close_old_runs
+from lotwatch.hosting.environment import Server, client_environment, prefect_home
+from lotwatch.hosting.own_server import last_line, own_server, stop_child
+from lotwatch.hosting.session import serving_path
+from lotwatch.progress import progress
+from lotwatch.store.workspace import Workspace
+from lotwatch.store.writer import locked
+
+_LAST_LINES_WAIT_S = 15
+
+
+@dataclasses.dataclass(frozen=True)
+class OwnService:
+    server: Server
+    children: tuple["subprocess.Popen[bytes]", ...]
+
+    @property
+    def is_up(self) -> bool:
+        return all(child.poll() is None for child in self.children)
+
+
+def password_path(workspace: Workspace) -> Path:
+    return workspace.scratch / "password"
+
+
+@contextlib.contextmanager
+def own_service(workspace: Workspace, port: int) -> Iterator[OwnService]:
+    settings = {
+        # Prefect would otherwise unpack its UI inside its own installation.
+        "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(prefect_home(workspace) / "ui"),
+        "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
+    }
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(locked(workspace, "prefect"))
+        serving_path(workspace).unlink(missing_ok=True)
+        progress("Starting Prefect")
+        own = stack.enter_context(own_server(workspace, port, _password(workspace), settings))
+        own.wait_until_ready()
+        close_old_runs(own.address)
+        runner = stack.enter_context(_runner(workspace, own.address))
+        stack.callback(serving_path(workspace).unlink, missing_ok=True)
+        _write_private(serving_path(workspace), json.dumps(dataclasses.asdict(own.address)))
+        yield OwnService(own.address, (own.process, runner))
+
+
+def _password(workspace: Workspace) -> str:
+    """Whoever can use the API can run code as this user. Kept, so that a browser stays signed in."""
+    with contextlib.suppress(OSError, ValueError):
+        if kept := password_path(workspace).read_text(encoding="ascii").strip():
+            return kept
+    password = f"lotwatch:{secrets.token_hex(16)}"
+    _write_private(password_path(workspace), password + "\n")
+    return password
+
+
+def _write_private(path: Path, text: str) -> None:
+    path.unlink(missing_ok=True)
+    with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w", encoding="ascii") as file:
+        file.write(text)
+
+
+@contextlib.contextmanager
+def _runner(workspace: Workspace, server: Server) -> Iterator["subprocess.Popen[bytes]"]:
+    log = prefect_home(workspace) / "runner.log"
+    with log.open("wb") as errors:
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "lotwatch.flows.runner", str(workspace.root)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=errors,
+            env={**client_environment(workspace, server), "PYTHONIOENCODING": "utf-8:backslashreplace"},
+            cwd=log.parent,
+            # Out of reach of Ctrl-C: we stop it ourselves, before its server.
+            start_new_session=True,
+        )
+    assert process.stdout is not None
+    relay = threading.Thread(target=_relay, args=(process.stdout,), daemon=True)
+    try:
+        if not process.stdout.readline():
+            raise LotwatchError(f"Prefect's runner did not start: {last_line(log)} (see {log})")
+        relay.start()
+        yield process
+    finally:
+        stop_child(process)
+        process.wait()
+        if relay.is_alive():
+            # The pipe closes when the last process of the last run has gone.
+            relay.join(_LAST_LINES_WAIT_S)
+
+
+def _relay(lines: IO[bytes]) -> None:
+    with lines:
+        for line in lines:
+            progress(line.decode(errors="replace").rstrip())

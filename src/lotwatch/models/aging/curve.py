@@ -1,0 +1,151 @@
+"""Life at a storage temperature from destructive tests after accelerated ageing.
+
+The paths are those of aging_paths. Errors are normal on the values (additive) or on their logarithms
+(proportional), and samples of one temperature and age, a batch, may be correlated.
+
+A bound admits every path and parameter with  S ≤ S_min + t²·s²,  where S is the weighted sum of squares of
+the K batch means, s² = S_min/(K − p) for p parameters, and t is Student's with K − p degrees of freedom.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import optimize, special
+
+from lotwatch.models.aging.paths import ENERGY, INITIAL, LOG_TIME, MAX_ENERGY_EV, POWER, Floats, PathFit
+from lotwatch.models.arrhenius import coldness
+
+# A life is not sought further than this many e-folds from its estimate.
+_MAX_LOG_REACH = 200.0
+
+
+@dataclass(frozen=True)
+class AgingFit:
+    """`paths` holds the fitted paths, best first. If it is empty, there is only `status` and `reason`."""
+
+    status: str
+    reason: str = ""
+    paths: Sequence[PathFit] = field(default=(), repr=False)
+
+    @property
+    def best(self) -> PathFit:
+        if not self.paths:
+            raise ValueError(f"there is no fitted path: {self.reason}")
+        return self.paths[0]
+
+    @property
+    def initial(self) -> float:
+        return self.best.values[INITIAL]
+
+    @property
+    def activation_energy_ev(self) -> float:
+        """It acts on time, whatever the path. NaN where the data do not fix it."""
+        return self.best.values[ENERGY] if self.status in ("ok", "no_acceleration") else math.nan
+
+    @property
+    def time_power(self) -> float:
+        return self.best.values[POWER]
+
+    @property
+    def freedom(self) -> int:
+        return len(self.best.batches.means) - len(self.best.free)
+
+    @cached_property
+    def variance(self) -> float:
+        return max(self.best.squares / self.freedom, self.best.noise_floor**2)
+
+    def mean(self, temperature_c: ArrayLike, ages: ArrayLike) -> Floats:
+        return self.best.mean(coldness(temperature_c), np.asarray(ages, dtype=float))
+
+    def life(self, threshold: float, temperature_c: float) -> float:
+        """The time at which the mean reaches `threshold`; NaN if it never does."""
+        aimed = self.best.aimed_at(threshold, float(coldness(temperature_c)))
+        return math.nan if aimed is None or aimed.values[LOG_TIME] > 700 else math.exp(aimed.values[LOG_TIME])
+
+    def life_lower(self, threshold: float, temperature_c: float, confidence: float) -> float:
+        paths = self._aimed(threshold, temperature_c)
+        return math.exp(min(self._bound(paths, LOG_TIME, -_MAX_LOG_REACH, confidence), 700))
+
+    def activation_energy_bounds(self, confidence: float) -> tuple[float, float]:
+        """One-sided bounds; infinite where the data set none."""
+        reach = 2 * MAX_ENERGY_EV
+        lower, upper = (self._bound(self.paths, ENERGY, side * reach, confidence) for side in (-1, 1))
+        return lower, upper
+
+    def chance_past(self, threshold: float, temperature_c: float, age: float) -> float:
+        """One minus the confidence at which the lower bound on life equals `age`."""
+        paths, log_age = self._aimed(threshold, temperature_c), math.log(age)
+        excess = max(min(self._profile(path, LOG_TIME, log_age) for path in paths) - self.best.squares, 0.0)
+        tail = max(
+            special.stdtr(self.freedom, -math.sqrt(excess / self.variance)),
+            special.ndtr(-math.sqrt(excess / self._repeat_variance)),
+        )
+        return float(tail if log_age < paths[0].values[LOG_TIME] else 1 - tail)
+
+    def curvature_p_value(self) -> float:
+        """An F test of Arrhenius' law against a bend in ln L over 1/kT. NaN if it cannot be made."""
+        best, batches = self.best, self.best.batches
+        if self.freedom < 2 or len(np.unique(batches.coldness[batches.ages > 0])) < 3:
+            return math.nan
+        bend = (batches.coldness - best.origin) ** 2
+        bend /= bend[batches.ages > 0].max()
+
+        def squares(size: float) -> float:
+            bent = replace(batches, ages=batches.ages * np.exp(size * bend))
+            return replace(best, batches=bent).refined().squares
+
+        least = optimize.minimize_scalar(
+            squares, bounds=(-6, 6), method="bounded", options={"xatol": 1e-3}
+        ).fun
+        ratio = max(best.squares - least, 0.0) / max(least / (self.freedom - 1), best.noise_floor**2)
+        return float(special.fdtrc(1, self.freedom - 1, ratio))
+
+    @cached_property
+    def _repeat_variance(self) -> float:
+        """What repeats within batches say: batch means cannot be truly closer to the path than that."""
+        batches = self.best.batches
+        repeats = np.sum(batches.counts - 1)
+        return float(max(batches.within / repeats if repeats else 0.0, self.best.noise_floor**2))
+
+    def _aimed(self, threshold: float, temperature_c: float) -> list[PathFit]:
+        aimed = [path.aimed_at(threshold, float(coldness(temperature_c))) for path in self.paths]
+        if not aimed or aimed[0] is None:
+            raise ValueError(f"the fitted path never reaches {threshold}")
+        return [path for path in aimed if path is not None]
+
+    def _bound(self, paths: Sequence[PathFit], index: int, reach: float, confidence: float) -> float:
+        ceiling = self.best.squares + max(
+            special.stdtrit(self.freedom, confidence) ** 2 * self.variance,
+            special.ndtri(confidence) ** 2 * self._repeat_variance,
+        )
+        ends = [self._end(path, index, reach, ceiling) for path in paths if path.squares < ceiling]
+        return min(ends) if reach < 0 else max(ends)
+
+    def _end(self, path: PathFit, index: int, reach: float, ceiling: float) -> float:
+        """Where one path's profile first meets `ceiling`, from the estimate towards estimate + reach."""
+        estimate = path.values[index]
+
+        def excess(distance: float) -> float:
+            return (self._profile(path, index, estimate + distance) if distance else path.squares) - ceiling
+
+        near, far = 0.0, reach / 512
+        while excess(far) < 0:
+            if abs(far) >= abs(reach):
+                return math.copysign(math.inf, reach)
+            near, far = far, 2 * far
+        return estimate + float(optimize.brentq(excess, near, far, xtol=1e-6))
+
+    @staticmethod
+    def _profile(path: PathFit, index: int, value: float) -> float:
+        starts = [path.having({index: value})]
+        if index == LOG_TIME and ENERGY in path.free:
+            # A life far from the ovens moves most cheaply by turning the Arrhenius line about them.
+            lever = path.origin - np.mean(path.batches.coldness[path.batches.ages > 0])
+            turn = (value - path.values[LOG_TIME]) / lever if lever else 0.0
+            energy = min(max(path.values[ENERGY] + turn, -MAX_ENERGY_EV), MAX_ENERGY_EV)
+            starts.append(path.having({index: value, ENERGY: energy}))
+        return min(start.holding(index).refined().squares for start in starts)

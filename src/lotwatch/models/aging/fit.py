@@ -1,0 +1,159 @@
+"""Choose and fit an accelerated-ageing model by maximum likelihood, or say why the data allow none."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from lotwatch.models.aging.curve import AgingFit
+from lotwatch.models.aging.paths import (
+    ENERGY,
+    INITIAL,
+    LOG_TIME,
+    MAX_ENERGY_EV,
+    POWER,
+    Batches,
+    Errors,
+    Floats,
+    Path,
+    PathFit,
+)
+from lotwatch.models.arrhenius import ZERO_C_IN_K, coldness
+
+__all__ = ["AgingFit", "fit_aging"]
+
+_TREND_LEVEL = 0.05
+# Only to put batches in order of harshness, and to start the search.
+_TYPICAL_ENERGY_EV = 0.8
+
+_NO_TREND = AgingFit("no_trend", "the values change no more with ageing than they scatter")
+
+
+def fit_aging(
+    temperatures_c: ArrayLike,
+    ages: ArrayLike,
+    values: ArrayLike,
+    *,
+    initial: float | None = None,
+    time_power: float | None = None,
+    path: Path | None = None,
+    errors: Errors | None = None,
+    batch_effect: bool = True,
+) -> AgingFit:
+    """Whatever is left as None is found from the data. A sample of age zero needs no temperature."""
+    temperature, age, value = (np.asarray(column, dtype=float) for column in (temperatures_c, ages, values))
+    if not np.all(np.isfinite(age + value) & ((age == 0) | (age > 0) & (temperature > -ZERO_C_IN_K))):
+        raise ValueError("values must be finite, ages not negative, and temperatures above absolute zero")
+    if initial is not None:
+        temperature, age, value = (column[age > 0] for column in (temperature, age, value))
+    ovens = np.unique(temperature[age > 0])
+    if not len(ovens):
+        return AgingFit("too_few", "no sample has been aged")
+    cold = coldness(np.where(age > 0, temperature, ovens[0]))
+    is_free = {INITIAL: initial is None, LOG_TIME: True, ENERGY: len(ovens) > 1, POWER: time_power is None}
+    free = tuple(index for index, wanted in is_free.items() if wanted)
+    additive = _batches(cold, age, value, "additive")
+    if obstacle := _obstacle(additive, free):
+        return obstacle
+    rough = _rough_path(additive, free, initial, time_power)
+    if rough is None:
+        return _NO_TREND
+    batches = [additive, *([_batches(cold, age, value, "proportional")] if value.min() > 0 else [])]
+    fits = [
+        _fitted(candidate, batch_effect)
+        for candidate in _candidates(rough, batches)
+        if path in (None, candidate.path) and errors in (None, candidate.batches.errors)
+    ]
+    if not fits:
+        reason = "that model needs values above zero, and the hyperbolic path needs falling ones"
+        return AgingFit("model_not_possible", reason)
+    best = max(fits, key=lambda fit: round(fit.log_likelihood, 6))
+    rivals = [
+        replace(fit, correlation=best.correlation).refined() for fit in fits if fit.batches is best.batches
+    ]
+    return _judged(sorted(rivals, key=lambda fit: fit.squares))
+
+
+def _batches(cold: Floats, age: Floats, value: Floats, errors: Errors) -> Batches:
+    order = np.lexsort((value, age, cold))
+    keys, batch_of = np.unique(np.column_stack([cold, age])[order], axis=0, return_inverse=True)
+    scaled = np.log(value[order]) if errors == "proportional" else value[order]
+    counts = np.bincount(batch_of).astype(float)
+    means = np.bincount(batch_of, scaled) / counts
+    return Batches(
+        keys[:, 0], keys[:, 1], counts, means, float(np.sum((scaled - means[batch_of]) ** 2)), errors
+    )
+
+
+def _obstacle(batches: Batches, free: tuple[int, ...]) -> AgingFit | None:
+    hint = "; fix the power of time if it is known" if POWER in free else ""
+    if len(batches.means) <= len(free):
+        reason = f"{len(free)} parameters need {len(free) + 1} combinations of temperature and time"
+        return AgingFit("too_few", f"{reason}, and the data have {len(batches.means)}{hint}")
+    aged = batches.coldness[batches.ages > 0]
+    if POWER in free and len(np.unique(aged)) == len(aged):
+        reason = "each temperature has one ageing time, so the effects of heat and time cannot be told apart"
+        return AgingFit("one_age", reason + hint)
+    return None
+
+
+def _rough_path(
+    batches: Batches, free: tuple[int, ...], initial: float | None, time_power: float | None
+) -> PathFit | None:
+    """A straight line from the mildest batch to the one that has changed most."""
+    aged = batches.ages > 0
+    order = np.argsort(
+        batches.ages * np.exp(-_TYPICAL_ENERGY_EV * (batches.coldness - batches.coldness.min()))
+    )
+    means = batches.means[order] if initial is None else np.r_[initial, batches.means[order]]
+    direction = np.sign((np.arange(len(means)) - (len(means) - 1) / 2) @ (means - means[0]))
+    furthest = np.argmax(np.where(aged, direction * batches.means, -np.inf))
+    level = float(batches.means[furthest])
+    span = level - float(means[0])
+    if direction * span <= 1e-12 * abs(level):
+        return None
+    values = (float(means[0]), math.log(batches.ages[furthest]), 0.0, time_power or 1.0)
+    return PathFit(batches, "linear", level, span, float(batches.coldness[furthest]), values, free)
+
+
+def _candidates(rough: PathFit, scales: list[Batches]) -> Iterator[PathFit]:
+    lowest = min(rough.values[INITIAL], rough.level)
+    for batches, path in itertools.product(scales, get_args(Path)):
+        if lowest < 0 and batches.errors == "proportional":
+            continue
+        if path == "linear" or (lowest > 0 and (path == "exponential" or rough.span < 0)):
+            yield replace(rough, batches=batches, path=path)
+
+
+def _fitted(rough: PathFit, batch_effect: bool) -> PathFit:
+    energies = (0.0, 0.3, _TYPICAL_ENERGY_EV, 1.5) if ENERGY in rough.free else (0.0,)
+    powers = (0.5, 1.0, 2.0) if POWER in rough.free else (rough.values[POWER],)
+    starts = (rough.having({ENERGY: energy, POWER: power}) for energy in energies for power in powers)
+    fit = min(starts, key=lambda start: start.squares).refined()
+    return fit.with_batch_effect() if batch_effect else fit
+
+
+def _judged(paths: list[PathFit]) -> AgingFit:
+    fit, best = AgingFit("ok", "", tuple(paths)), paths[0]
+    weights, means = best.batches.weights(best.correlation), best.batches.means
+    # Tested against any constant: a stated initial value that is a little off must not pass for a trend.
+    flat = np.average(means, weights=weights)
+    gained = max(float(weights @ (means - flat) ** 2) - best.squares, 0.0)
+    extra = max(len(best.free) - 1, 1)
+    if special.fdtrc(extra, fit.freedom, gained / extra / fit.variance) > _TREND_LEVEL:
+        return _NO_TREND
+    if ENERGY not in best.free:
+        return replace(fit, status="one_temperature", reason="Arrhenius' law needs two ageing temperatures")
+    if best.values[ENERGY] <= 1e-6:
+        return replace(fit, status="no_acceleration", reason="the samples age no faster when they are hotter")
+    if best.values[ENERGY] > 0.9 * MAX_ENERGY_EV or math.isinf(
+        fit.activation_energy_bounds(1 - _TREND_LEVEL)[1]
+    ):
+        reason = "the cooler samples have changed too little to fix the activation energy"
+        return replace(fit, status="energy_unbounded", reason=reason)
+    return fit

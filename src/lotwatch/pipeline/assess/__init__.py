@@ -1,0 +1,1 @@
+"""From an item's records to its results, judgements and reports."""

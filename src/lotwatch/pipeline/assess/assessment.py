@@ -1,0 +1,137 @@
+"""The store's side of bringing one item up to date: what to compute, and keeping what comes back."""
+
+import datetime
+import json
+from collections.abc import Collection, Iterator, Mapping
+
+from lotwatch.differences import differences
+from lotwatch.pipeline.assess.contents import Dossier
+from lotwatch.pipeline.assess.issuing import Order
+from lotwatch.pipeline.assess.item_state import ItemState, KeyedJob
+from lotwatch.pipeline.assess.reissue import Changes, DataChange
+from lotwatch.pipeline.open_store import OpenStore
+from lotwatch.pipeline.outcome import ItemOutcome
+from lotwatch.pipeline.stale import item_inputs
+from lotwatch.plain import Json
+from lotwatch.progress import progress
+from lotwatch.readers import similar_names
+from lotwatch.software import software_versions
+from lotwatch.store.ledger import Entry, utc_now
+from lotwatch.store.records import read_tables
+from lotwatch.store.settings_history import settings_at
+from lotwatch.store.workspace import result_path
+from lotwatch.store.writer import Batch
+
+
+def occasion_now(store: OpenStore, as_of: datetime.date) -> Json:
+    """Taken once for a run, so that no report depends on the order in which items finish."""
+    seq, head = store.ledger.head()
+    return {
+        "as_of": as_of.isoformat(),
+        "issued_at": utc_now(),
+        "data_version": store.catalogue.version,
+        "settings_version": store.settings.version,
+        "ledger_head": {"entry": seq, "hash": head},
+        "software": software_versions(),
+    }
+
+
+class Assessment:
+    def __init__(self, store: OpenStore, item: str) -> None:
+        self.item = item
+        self._store = store
+        _point_out_misspelt_settings(item, store.settings.settings.items)
+        tables = read_tables(store.workspace, store.catalogue, item)
+        state = ItemState(item, tables, store.settings, store.catalogue)
+        self._lots = state.lot_facts()
+        self._jobs = state.jobs()
+        self._stored = {
+            path: sha256
+            for entry in store.ledger.entries("analysis", item=item)
+            for path, sha256 in entry.body["files"].items()
+        }
+        self._computed: dict[str, bytes] = {}
+
+    def jobs_to_run(self) -> dict[str, list[KeyedJob]]:
+        by_model: dict[str, list[KeyedJob]] = {}
+        for keyed in self._jobs:
+            if result_path(keyed.key) not in self._stored:
+                by_model.setdefault(keyed.model, []).append(keyed)
+        return by_model
+
+    def keep_results(self, results: Mapping[str, bytes]) -> None:
+        """`results` are those of one model, by key."""
+        self._computed.update(results)
+        done = [keyed for keyed in self._jobs if keyed.key in results]
+        body = {
+            "model": done[0].model,
+            "data_version": self._store.catalogue.version,
+            "settings_version": self._store.settings.version,
+            "lots": sorted({keyed.job.lot for keyed in done if keyed.job.lot is not None}),
+        }
+        files = {result_path(key): content for key, content in results.items()}
+        self._store.writer.commit(Batch().add("analysis", body, item=self.item, files=files))
+
+    def order(self, occasion: Json) -> Order:
+        store, item = self._store, self.item
+        analyses = [json.loads(self._result(keyed.key)) for keyed in self._jobs]
+        reports = {str(entry.lot): entry.body for entry in store.ledger.latest_of_each("report", item=item)}
+        forecasts = [entry.body for entry in store.ledger.entries("forecast", item=item)]
+        versions = {body["issue"]["settings_version"] for body in (*reports.values(), *forecasts[-1:])}
+        changes = Changes(
+            [_data_change(entry, item) for entry in store.catalogue.history[item]],
+            {version: list(self._settings_changes(version)) for version in versions},
+        )
+        return Order(
+            Dossier(item, store.settings.item_values(item), self._lots, analyses),
+            item_inputs(item, store.catalogue, store.settings),
+            occasion,
+            reports,
+            forecasts,
+            changes,
+            store.settings.settings.reports,
+        )
+
+    def keep_reports(self, batch: Batch) -> ItemOutcome:
+        *reports, forecast = self._store.writer.commit(batch)
+        lots = tuple(str(entry.lot) for entry in reports)
+        return ItemOutcome(self.item, len(self._computed), lots, forecast.body["issue"]["version"])
+
+    def _result(self, key: str) -> bytes:
+        path = result_path(key)
+        return self._computed.get(key) or self._store.workspace.read_stored(path, self._stored[path])
+
+    def _settings_changes(self, version: int) -> Iterator[str]:
+        now = self._store.settings
+        if version != now.version:
+            then = settings_at(self._store.workspace, self._store.ledger, version)
+            for changed in differences(then.item_values(self.item), now.item_values(self.item)):
+                yield f"A setting changed: {changed.text}."
+            for name, text in now.item_files(self.item).items():
+                if then.item_files(self.item).get(name, text) != text:
+                    yield f"The device file {name} changed."
+
+
+def record_failure(store: OpenStore, item: str, cause: str) -> ItemOutcome:
+    """The item stays stale, so each run tries it again. The same failure is recorded once."""
+    body = {"cause": cause, "inputs": item_inputs(item, store.catalogue, store.settings)}
+    last = store.ledger.latest("forecast", "failure", item=item)
+    if last is None or last.body != body:
+        store.writer.commit(Batch().add("failure", body, item=item))
+    return ItemOutcome(item, failure=cause)
+
+
+def _point_out_misspelt_settings(item: str, with_settings: Collection[str]) -> None:
+    for names in similar_names([item, *with_settings]) if item not in with_settings else ():
+        if item in names:
+            spellings = " and ".join(repr(name) for name in names if name != item)
+            progress(f"The item {item!r} has no settings: lotwatch.toml spells it {spellings}")
+
+
+def _data_change(entry: Entry, item: str) -> DataChange:
+    body = entry.body
+    lots = frozenset(lot for change in body["changes"] if change["item"] == item for lot in change["lots"])
+    what = {"ingest": "New records", "correct": "A correction", "withdraw": "A withdrawal"}[body["action"]]
+    source = f" from {body['source']['name']}" if body["source"] else ""
+    reason = f": {body['reason'].rstrip('.')}" if body.get("reason") else ""
+    return DataChange(body["version"], lots, f"{what}{source} (data version {body['version']}){reason}.")

@@ -1,0 +1,150 @@
+"""One item's records and settings, and the analysis jobs that they make."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel
+
+from lotwatch.ages import DAYS_PER_YEAR
+from lotwatch.analyses import MODEL_VERSIONS, analysis_named
+from lotwatch.analyses.contract import ItemData, Job
+from lotwatch.plain import Json, canonical_json, compact_json, fingerprint, plain
+from lotwatch.store.catalogue import Catalogue
+from lotwatch.store.records import SOURCE_COLUMNS, Tables, manufacture_dates
+from lotwatch.store.settings_history import SettingsVersion
+
+_LOT_DETAILS = {"manufacturer": "str", "quantity": "Int64", "storage_temperature_c": "float64"}
+
+
+@dataclass(frozen=True)
+class KeyedJob:
+    item: str
+    model: str
+    key: str
+    job: Job
+
+    def run(self) -> bytes:
+        """The result, as it is stored."""
+        tables = self.job.tables.values()
+        analysis = {
+            "model": self.model,
+            "model_version": MODEL_VERSIONS[self.model],
+            "key": self.key,
+            "item": self.item,
+            "lot": self.job.lot,
+            "simulated": any("simulated" in frame and bool(frame["simulated"].any()) for frame in tables),
+            "result": plain(analysis_named(self.model).run(self.job)),
+        }
+        return compact_json(analysis).encode()
+
+
+class ItemState:
+    """`tables` holds the item's stored records in key order, whether from Parquet or from the raw files."""
+
+    def __init__(self, item: str, tables: Tables, settings: SettingsVersion, catalogue: Catalogue) -> None:
+        self.item = item
+        self._tables = tables
+        self._settings = settings
+        self._catalogue = catalogue
+        self._lots = _lot_table(tables)
+
+    def data(self) -> ItemData:
+        made = self._lots.set_index("lot")["manufactured"]
+        tests = {
+            kind: frame.drop(columns=["manufactured", *SOURCE_COLUMNS]).assign(
+                age_years=(frame["test_date"].to_numpy() - made.reindex(frame["lot"]).to_numpy())
+                / np.timedelta64(1, "D")
+                / DAYS_PER_YEAR
+            )
+            for kind, frame in self._tables.items()
+            if kind != "lots"
+        }
+        values = self._settings.settings.for_item(self.item)
+        return ItemData(self.item, values, tests, self._lots, self._settings.item_files(self.item))
+
+    def jobs(self) -> list[KeyedJob]:
+        data = self.data()
+        return [
+            KeyedJob(self.item, model, self._key(model, job), job)
+            for model in MODEL_VERSIONS
+            for job in analysis_named(model).jobs(data)
+        ]
+
+    def lot_facts(self) -> dict[str, Json]:
+        """For each lot: what is known of it, and the files that its records came from."""
+        facts: dict[str, Json] = {
+            row["lot"]: {**plain(row), "simulated": False, "last_tested": None, "sources": []}
+            for row in self._lots.to_dict("records")
+        }
+        for kind, frame in self._tables.items():
+            groups = frame.groupby(["lot", "data_version", "source_sha256"])
+            sizes = groups.size()
+            for (lot, version, sha256), count, simulated in zip(
+                sizes.index, sizes, groups["simulated"].any(), strict=True
+            ):
+                facts[lot]["simulated"] |= bool(simulated)
+                facts[lot]["sources"].append(
+                    {
+                        "name": self._catalogue.sources[sha256][0],
+                        "sha256": sha256,
+                        "data_version": int(version),
+                        "kind": kind,
+                        "records": int(count),
+                        "simulated": bool(simulated),
+                    }
+                )
+            for lot, date in frame.groupby("lot")["test_date"].max().items() if kind != "lots" else ():
+                facts[str(lot)]["last_tested"] = max(facts[str(lot)]["last_tested"] or "", plain(date))
+        return facts
+
+    def _key(self, model: str, job: Job) -> str:
+        tables = {name: _table_hash(frame) for name, frame in job.tables.items()}
+        return fingerprint(
+            [model, MODEL_VERSIONS[model], self.item, job.lot, tables, _set_values(job.options)]
+        )
+
+
+def _lot_table(tables: Tables) -> pd.DataFrame:
+    names = sorted({lot for frame in tables.values() for lot in frame["lot"].unique()})
+    made = manufacture_dates(tables.values())
+    lots = pd.DataFrame(
+        {
+            "lot": pd.Series(names, dtype="str"),
+            "manufactured": pd.Series([made.get(lot) for lot in names], dtype="datetime64[s]"),
+        }
+    )
+    if "lots" in tables:
+        return lots.merge(tables["lots"][["lot", *_LOT_DETAILS]], on="lot", how="left").astype(_LOT_DETAILS)
+    return lots.assign(
+        **{name: pd.Series(index=lots.index, dtype=dtype) for name, dtype in _LOT_DETAILS.items()}
+    )
+
+
+def _table_hash(frame: pd.DataFrame) -> str:
+    """From the values alone, so that it does not change with the version of pandas."""
+    digest = hashlib.sha256()
+    for name, column in frame.items():
+        digest.update(canonical_json([name, len(column)]).encode())
+        if column.dtype.kind in "fiub":
+            values = column.to_numpy(dtype="<f8", na_value=np.nan)
+            digest.update(np.where(np.isnan(values), np.inf, values).tobytes())
+        elif column.dtype.kind == "M":
+            digest.update(column.to_numpy(dtype="datetime64[s]").astype("<i8").tobytes())
+        else:
+            digest.update(canonical_json(plain(column.tolist())).encode())
+    return digest.hexdigest()
+
+
+def _set_values(options: Any) -> Any:
+    """Options without their defaults, so that a setting added in a later release changes no key."""
+    if isinstance(options, BaseModel):
+        return options.model_dump(mode="json", exclude_defaults=True)
+    if isinstance(options, Mapping):
+        return {str(name): _set_values(value) for name, value in options.items()}
+    if isinstance(options, list | tuple):
+        return [_set_values(value) for value in options]
+    return plain(options)

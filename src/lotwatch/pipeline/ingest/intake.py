@@ -1,0 +1,117 @@
+"""Take a file into the store, whole or not at all."""
+
+import datetime
+from collections.abc import Iterator
+from pathlib import Path
+
+from lotwatch.pipeline.ingest import clashes
+from lotwatch.pipeline.ingest.refusals import file_name, refuse
+from lotwatch.pipeline.open_store import OpenStore
+from lotwatch.pipeline.outcome import Intake
+from lotwatch.plain import plain, sha256_of
+from lotwatch.progress import progress
+from lotwatch.readers import Problem, problems_text, read_records, similar_names
+from lotwatch.readers.formats import file_content
+from lotwatch.store.merge import compare
+from lotwatch.store.records import Tables, read_tables, with_source
+from lotwatch.store.revision import Revision
+from lotwatch.wording import counted
+
+
+def take_file(store: OpenStore, path: Path, correction_reason: str | None = None) -> Intake:
+    """Store the file's new records as one data version, or copy it to rejected/. `path` is left in place."""
+    name = file_name(path)
+    content = file_content(path)
+    sha256 = sha256_of(content)
+    if sha256 in store.catalogue.sources and correction_reason is None:
+        return Intake(
+            name, "nothing_new", f"stored already, in data version {store.catalogue.sources[sha256][1]}"
+        )
+
+    reading = read_records(content, name, store.settings.settings)
+    revision = Revision(store.writer, store.catalogue)
+    problems = list(reading.problems)
+    lookalikes: list[str] = []
+    for item, tables in by_item(reading.tables, sha256, revision.version).items():
+        problems += _revise(store, revision, item, tables, correcting=correction_reason is not None)
+        lookalikes += _lookalikes(store, item, tables)
+    if problems:
+        faults = problems_text(problems)
+        note = refuse(store.writer, path, sha256, faults, problems[0].text)
+        return Intake(name, "refused", f"see {note}", faults=faults)
+    if not revision.changes:
+        return Intake(name, "nothing_new", "all its records are stored already")
+
+    notes = (*reading.notes, *lookalikes)
+    details = {
+        "reason": correction_reason,
+        "settings_version": store.settings.version,
+        "notes": notes,
+    }
+    if latest := _latest_future_test(reading.tables):
+        progress(f"{name} has a test dated {latest}, which is in the future. If that is a slip, withdraw it.")
+    revision.commit("ingest" if correction_reason is None else "correct", details, (name, content))
+    return Intake(name, "stored", _summary(revision), notes)
+
+
+def by_item(tables: Tables, sha256: str, data_version: int) -> dict[str, Tables]:
+    """A reader's tables in their stored form, item by item."""
+    items: dict[str, Tables] = {}
+    for kind, frame in tables.items():
+        for item, rows in with_source(frame, sha256, data_version).groupby("item"):
+            items.setdefault(str(item), {})[kind] = rows
+    return items
+
+
+def _revise(
+    store: OpenStore, revision: Revision, item: str, tables: Tables, correcting: bool
+) -> list[Problem]:
+    lots = {lot for frame in tables.values() for lot in frame["lot"].unique()}
+    stored = read_tables(store.workspace, store.catalogue, item, lots)
+    kept, taken, new = dict(stored), {}, {}
+    problems: list[Problem] = []
+    for kind, incoming in tables.items():
+        found = compare(kind, stored.get(kind), incoming)
+        new[kind] = incoming[found.new]
+        replaced = None
+        if not correcting:
+            problems += clashes.withdrawn_records(kind, item, new[kind], store.catalogue)
+        if found.changed.any():
+            if not correcting:
+                problems += clashes.changed_records(kind, stored[kind], incoming, found, store.catalogue)
+                continue
+            replaced, kept[kind] = stored[kind][found.replaced], stored[kind][~found.replaced]
+        if (found.new | found.changed).any():
+            taken[kind] = incoming[found.new | found.changed]
+            revision.add(kind, item, taken[kind], replaced)
+    if not correcting:
+        problems += clashes.other_manufacture_dates(stored, new)
+    return [*problems, *clashes.tests_before_manufacture(kept, taken)]
+
+
+def _lookalikes(store: OpenStore, item: str, tables: Tables) -> Iterator[str]:
+    lots = {lot for frame in tables.values() for lot in frame["lot"].unique()}
+    for what, incoming, stored in (
+        ("Items", {item}, set(store.catalogue.items())),
+        (f"Lots of {item}", lots, store.catalogue.lots(item)),
+    ):
+        for names in similar_names(sorted(incoming | stored)) if incoming - stored else ():
+            if not stored.isdisjoint(names) and not stored.issuperset(names):
+                spellings = " and ".join(map(repr, names))
+                yield f"{what} {spellings} differ only by case or spaces, and are kept apart."
+
+
+def _latest_future_test(tables: Tables) -> str | None:
+    latest = max(
+        (plain(frame["test_date"].max()) for frame in tables.values() if "test_date" in frame), default=""
+    )
+    return latest if latest > datetime.date.today().isoformat() else None
+
+
+def _summary(revision: Revision) -> str:
+    by_kind: dict[str, int] = {}
+    for change in revision.changes:
+        by_kind[change["kind"]] = by_kind.get(change["kind"], 0) + change["stored"]
+    counts = ", ".join(counted(count, f"{kind} record") for kind, count in by_kind.items())
+    replaced = sum(change["removed"] for change in revision.changes)
+    return f"data version {revision.version}: {counts}" + (f", replacing {replaced:,}" if replaced else "")

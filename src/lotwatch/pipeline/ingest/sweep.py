@@ -1,0 +1,30 @@
+"""Empty the inbox into the store."""
+
+from lotwatch.pipeline.ingest.inbox import inbox_files, ready_files, stamp
+from lotwatch.pipeline.ingest.intake import take_file
+from lotwatch.pipeline.ingest.refusals import file_name
+from lotwatch.pipeline.open_store import OpenStore
+from lotwatch.pipeline.outcome import Intake
+from lotwatch.progress import progress
+
+
+def sweep(store: OpenStore, taken: list[Intake]) -> None:
+    """Appends to `taken` as it goes, so that a retry after a passing fault loses no outcome."""
+    ready = ready_files(store.workspace, store.settings.settings.pipeline.settle_seconds)
+    for path in inbox_files(store.workspace):
+        if path not in ready:
+            progress(f"{file_name(path)}: still being written, so left for the next run")
+    for path, seen in ready.items():
+        if stamp(path) != seen:
+            continue
+        try:
+            path.open("rb").close()
+        except PermissionError:
+            taken.append(Intake(file_name(path), "refused", "no permission to read it; left in the inbox"))
+            continue
+        intake = take_file(store, path)
+        # The store or rejected/ has the bytes by now. A file that has grown since is left for the next sweep.
+        if stamp(path) == seen:
+            path.unlink()
+        taken.append(intake)
+        progress(intake.text)

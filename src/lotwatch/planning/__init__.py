@@ -1,0 +1,1 @@
+"""The surveillance plan: which lots to test next."""

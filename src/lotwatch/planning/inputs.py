@@ -1,0 +1,150 @@
+"""What a workspace's stored forecasts say of each lot at the planned test and at the horizon."""
+
+import bisect
+import datetime
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lotwatch.ages import DAYS_PER_YEAR
+from lotwatch.analyses.contract import ItemData
+from lotwatch.analyses.storage_life import analysis as storage_life
+from lotwatch.models.surveillance_plan.worth import Floats, cumulants
+from lotwatch.plain import Json
+from lotwatch.store.ledger import Ledger
+from lotwatch.store.workspace import Workspace, result_path
+
+_REASONS = {
+    "rejected": "Rejected by decision.",
+    "withdrawn": "All records were withdrawn.",
+    "not_assessed": "There is no report yet. Run lotwatch run.",
+    "no_drift_forecast": "The item has no velocity or assay that is followed with age. Go/no-go, drop, "
+    "burst and oven tests are not planned.",
+    "age_unknown": "The date of manufacture is unknown. Add it in a lots file.",
+    "before_records": "The planned test date is before the lot's manufacture or its last test.",
+    "beyond_forecast": "The horizon lies beyond the ages that the forecast reaches.",
+    "stale": "The records or settings behind the forecast have changed. Run lotwatch run.",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Measure:
+    """One characteristic of one lot. `levels` holds its cumulants at the test and at the horizon."""
+
+    characteristic: str
+    unit: str
+    levels: Floats
+    day_sd: float
+    round_sd: float
+    last_tested: str | None
+    ages_fast: bool
+
+
+@dataclass(eq=False)
+class Candidate:
+    """`row` is the lot's row of the standing. `gaps` says what keeps the lot, or a characteristic, out."""
+
+    row: Json
+    measures: list[Measure] = field(default_factory=list)
+    gaps: list[Json] = field(default_factory=list)
+
+
+def forecast_file(ledger: Ledger, item: str) -> tuple[str, str] | None:
+    """The path and hash of the storage-life result behind the item's latest forecast."""
+    forecast = ledger.latest("forecast", item=item)
+    if forecast is None:
+        return None
+    paths = {result_path(key) for key in forecast.body["analyses"]}
+    for entry in ledger.entries("analysis", item=item):
+        if entry.body["model"] == "storage_life":
+            for path in paths.intersection(entry.body["files"]):
+                return path, entry.body["files"][path]
+    return None
+
+
+def stored_parts(workspace: Workspace, file: tuple[str, str] | None) -> tuple[Json, bool]:
+    """Each lot's part of a storage-life result, and whether it rests on simulated records."""
+    if file is None:
+        return {}, False
+    analysis = json.loads(workspace.read_stored(*file))
+    return analysis["result"].get("lots", {}), analysis["simulated"]
+
+
+def round_sds(data: ItemData) -> dict[str, float]:
+    """The SD between the rounds of one test, pooled over the item; zero where every test had one round."""
+    found = {}
+    for job in storage_life.jobs(data):
+        for number, about in enumerate(job.options["characteristics"]):
+            tests = job.tables[f"results {number}"].groupby(["lot", "test_date"])["value"]
+            degrees = tests.count() - 1
+            found[about["characteristic"]] = float(
+                np.sqrt((tests.var() * degrees).sum() / max(degrees.sum(), 1))
+            )
+    return found
+
+
+def candidate(
+    row: Json, part: Json | None, scatter: Mapping[str, float], test_date: datetime.date, horizon_years: float
+) -> Candidate:
+    if code := _barred(row, part):
+        return Candidate(row, gaps=[_gap(code)])
+    assert part is not None
+    found = Candidate(row)
+    for entry in part["characteristics"]:
+        measure = _measure(entry, row["manufactured"], scatter, test_date, horizon_years)
+        if isinstance(measure, Measure):
+            found.measures.append(measure)
+        else:
+            found.gaps.append({**measure, "characteristic": entry["characteristic"]})
+    return found
+
+
+def _barred(row: Json, part: Json | None) -> str | None:
+    bars = {
+        "withdrawn": row["withdrawn"],
+        "rejected": row["decision"] and row["decision"]["outcome"] == "reject",
+        "not_assessed": row["report"] is None,
+        "no_drift_forecast": part is None,
+        "age_unknown": row["manufactured"] is None,
+    }
+    return next((code for code, holds in bars.items() if holds), None)
+
+
+def _measure(
+    entry: Json, made: str, scatter: Mapping[str, float], test_date: datetime.date, horizon_years: float
+) -> Measure | Json:
+    if entry["status"] != "ok":
+        return {"status": entry["status"], "reason": entry["reason"]}
+    if entry["characteristic"] not in scatter:
+        return _gap("stale")
+    last_tested = max((result["date"] for result in entry["results"]), default=None)
+    if test_date.isoformat() < (last_tested or made):
+        return _gap("before_records")
+    state, age = entry["state"], (test_date - datetime.date.fromisoformat(made)).days / DAYS_PER_YEAR
+    curve = cumulants(state["mean"], state["sd"], state["skewness"], entry["limit"], entry["fails"])
+    # A curve that ends past the limit is carried on straight; one that ends short of it says nothing more.
+    if age + horizon_years > state["age"][-1] and curve[-1, 0] < 0:
+        return _gap("beyond_forecast")
+    return Measure(
+        entry["characteristic"],
+        entry["unit"],
+        np.array(list(_along(state["age"], curve, (age, age + horizon_years)))),
+        state["test_day_sd"],
+        scatter[entry["characteristic"]],
+        last_tested,
+        entry.get("ages_fast", False),
+    )
+
+
+def _along(ages: list[float], curve: Floats, wanted: tuple[float, float]) -> Iterator[Floats]:
+    """Cumulants, unlike the SD and skewness, grow nearly in straight lines."""
+    for age in wanted:
+        after = min(max(bisect.bisect_left(ages, age), 1), len(ages) - 1)
+        share = (age - ages[after - 1]) / (ages[after] - ages[after - 1] or 1)
+        yield curve[after - 1] + share * (curve[after] - curve[after - 1])
+
+
+def _gap(code: str) -> Json:
+    return {"status": code, "reason": _REASONS[code]}
