@@ -11,7 +11,7 @@ from lotwatch.cli.table_analysis import TableCall
 from lotwatch.errors import WrongCall
 from lotwatch.models.sensitivity import drop_energy_j
 from lotwatch.readers.roles import Role, RoleTable
-from lotwatch.readers.units import conversion, is_unit
+from lotwatch.readers.values.units import conversion, is_unit
 
 # A header that names a height or an energy goes to that role, so a table may have both.
 SHOT_ROLES = (

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from lotwatch.readers.fields import Field
 from lotwatch.readers.grid import Positions
-from lotwatch.readers.identifiers import similar_names
+from lotwatch.readers.layout.table import Table
 from lotwatch.readers.problems import Findings, Problem, counted, listed, quoted
-from lotwatch.readers.table import Table
+from lotwatch.readers.values.fields import Field
+from lotwatch.readers.values.identifiers import similar_names
 from lotwatch.schemas.records.kind import Kind, Mask, Values, given
 from lotwatch.schemas.settings.workspace import Settings
 

@@ -7,20 +7,20 @@ import numpy as np
 import pandas as pd
 
 from lotwatch.readers import cross_checks
-from lotwatch.readers.choosing import choose
 from lotwatch.readers.cross_checks import Part, Records
 from lotwatch.readers.formats import open_grids
-from lotwatch.readers.gather import Gathered, gather
-from lotwatch.readers.headers import Assigned, Rank
-from lotwatch.readers.kinds import MEASURES, Kinds, columns_of, kinds_for, missing_columns
-from lotwatch.readers.label_fields import labels_for
-from lotwatch.readers.labels import Label, heading
-from lotwatch.readers.layout import Page, find_tables, likely_headers
+from lotwatch.readers.layout.choosing import choose
+from lotwatch.readers.layout.finding import Page, find_tables, likely_headers
+from lotwatch.readers.layout.gather import Gathered, gather
+from lotwatch.readers.layout.headers import Assigned, Rank
+from lotwatch.readers.layout.kinds import MEASURES, Kinds, columns_of, kinds_for, missing_columns
+from lotwatch.readers.layout.label_fields import labels_for
+from lotwatch.readers.layout.labels import Label, heading
+from lotwatch.readers.layout.table import Table
 from lotwatch.readers.limits import Unreadable
-from lotwatch.readers.parsing import Parsing
 from lotwatch.readers.problems import Findings, Problem, listed, quoted
-from lotwatch.readers.table import Table
 from lotwatch.readers.typed import typed_part
+from lotwatch.readers.values.parsing import Parsing
 from lotwatch.schemas.records import KINDS, Kind
 from lotwatch.schemas.records.kind import Mask
 from lotwatch.schemas.settings.reading import ReadingSettings

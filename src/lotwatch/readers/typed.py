@@ -3,13 +3,13 @@
 import numpy as np
 
 from lotwatch.readers.cross_checks import Part
-from lotwatch.readers.gather import Gathered
-from lotwatch.readers.identifiers import month_of_manufacture
-from lotwatch.readers.kinds import columns_of
-from lotwatch.readers.parsing import Parsing, is_misfire
+from lotwatch.readers.layout.gather import Gathered
+from lotwatch.readers.layout.kinds import columns_of
+from lotwatch.readers.layout.quantities import in_canonical_unit
 from lotwatch.readers.problems import Findings, listed, quoted
-from lotwatch.readers.quantities import in_canonical_unit
-from lotwatch.readers.units import is_unit, unit_key
+from lotwatch.readers.values.identifiers import month_of_manufacture
+from lotwatch.readers.values.parsing import Parsing, is_misfire
+from lotwatch.readers.values.units import is_unit, unit_key
 from lotwatch.schemas.records.kind import Kind, Mask, Values, given
 from lotwatch.schemas.settings.reading import ReadingSettings
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lotwatch.readers.across import across_table, unfolded_chart
 from lotwatch.readers.grid import BLANK, Cell, Grid, Positions, cell_text, is_figure
-from lotwatch.readers.header_rows import merged_headers
-from lotwatch.readers.headers import Headers, Rank
-from lotwatch.readers.labels import Label, labels_in
+from lotwatch.readers.layout.across import across_table, unfolded_chart
+from lotwatch.readers.layout.header_rows import merged_headers
+from lotwatch.readers.layout.headers import Headers, Rank
+from lotwatch.readers.layout.labels import Label, labels_in
+from lotwatch.readers.layout.table import Table
 from lotwatch.readers.limits import MAX_TABLES, Unreadable
-from lotwatch.readers.table import Table
 
 # A table's header is looked for in so many filled rows.
 _SEARCHED_ROWS = 300

@@ -9,17 +9,17 @@ import numpy as np
 import pandas as pd
 
 from lotwatch.errors import LotwatchError, WrongCall
-from lotwatch.readers.fields import Field
 from lotwatch.readers.formats import file_content, open_grids
-from lotwatch.readers.gather import Gathered
-from lotwatch.readers.identifiers import similar_names
+from lotwatch.readers.layout.gather import Gathered
+from lotwatch.readers.layout.quantities import in_canonical_unit, units_beside
 from lotwatch.readers.limits import Unreadable
-from lotwatch.readers.parsing import Parsing
 from lotwatch.readers.problems import Findings, Problem, problems_text, quoted
-from lotwatch.readers.quantities import in_canonical_unit, units_beside
-from lotwatch.readers.role_headers import Role
-from lotwatch.readers.role_tables import RoleSearch, no_column
-from lotwatch.readers.units import is_unit, unit_key
+from lotwatch.readers.roles.headers import Role
+from lotwatch.readers.roles.tables import RoleSearch, no_column
+from lotwatch.readers.values.fields import Field
+from lotwatch.readers.values.identifiers import similar_names
+from lotwatch.readers.values.parsing import Parsing
+from lotwatch.readers.values.units import is_unit, unit_key
 from lotwatch.schemas.records.common import COUNTS_AGREE
 from lotwatch.schemas.records.kind import Column, Values, given
 from lotwatch.schemas.settings.reading import ReadingSettings

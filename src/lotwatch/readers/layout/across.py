@@ -5,9 +5,9 @@ import dataclasses
 import numpy as np
 
 from lotwatch.readers.grid import BLANK, Grid, is_figure
-from lotwatch.readers.headers import Headers
-from lotwatch.readers.table import Table
-from lotwatch.readers.units import is_unit
+from lotwatch.readers.layout.headers import Headers
+from lotwatch.readers.layout.table import Table
+from lotwatch.readers.values.units import is_unit
 from lotwatch.readers.vocabulary import is_word
 
 

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from lotwatch.readers.fields import Field
 from lotwatch.readers.grid import Cell, Positions
 from lotwatch.readers.problems import Findings, listed, quoted
+from lotwatch.readers.values.fields import Field
 from lotwatch.readers.vocabulary import is_word
 from lotwatch.schemas.records.kind import Column, Mask
 

@@ -1,8 +1,8 @@
 """Headers that take more than one row: a row of units, a second language, or a group above its parts."""
 
 from lotwatch.readers.grid import Grid, is_figure
-from lotwatch.readers.headers import Headers, stated_unit
-from lotwatch.readers.units import is_unit
+from lotwatch.readers.layout.headers import Headers, stated_unit
+from lotwatch.readers.values.units import is_unit
 from lotwatch.readers.vocabulary import is_word
 
 _BRACKETS = "()[]{}<>"

@@ -5,16 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lotwatch.readers.fields import Field
-from lotwatch.readers.fill_down import filled_down
 from lotwatch.readers.grid import BLANK, column_letters, is_figure
-from lotwatch.readers.guards import refuse_merged_results, refuse_spilled_cells, refuse_unread_censoring
-from lotwatch.readers.headers import Headers, Match, Rank
-from lotwatch.readers.label_fields import labelled_fields, labels_for
-from lotwatch.readers.labels import Label
+from lotwatch.readers.layout.guards import (
+    refuse_merged_results,
+    refuse_spilled_cells,
+    refuse_unread_censoring,
+)
+from lotwatch.readers.layout.headers import Headers, Match, Rank
+from lotwatch.readers.layout.label_fields import labelled_fields, labels_for
+from lotwatch.readers.layout.labels import Label
+from lotwatch.readers.layout.skipped_rows import records_only
+from lotwatch.readers.layout.table import Table
 from lotwatch.readers.problems import Findings, Problem, listed, quoted
-from lotwatch.readers.skipped_rows import records_only
-from lotwatch.readers.table import Table
+from lotwatch.readers.values.fields import Field
+from lotwatch.readers.values.fill_down import filled_down
 from lotwatch.schemas.records.kind import Column, Mask
 
 Chosen = dict[str, tuple[int, Match]]

@@ -6,18 +6,18 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from lotwatch.errors import WrongCall
-from lotwatch.readers.choosing import choose, with_counts_settled
-from lotwatch.readers.fields import Field
-from lotwatch.readers.gather import Chosen, Gathered, gather
 from lotwatch.readers.grid import Grid
-from lotwatch.readers.headers import Assigned, Match, Rank, assign, stated_unit
-from lotwatch.readers.kinds import MEASURES, kinds_for
-from lotwatch.readers.labels import Label
-from lotwatch.readers.layout import find_tables, likely_headers
+from lotwatch.readers.layout.choosing import choose, with_counts_settled
+from lotwatch.readers.layout.finding import find_tables, likely_headers
+from lotwatch.readers.layout.gather import Chosen, Gathered, gather
+from lotwatch.readers.layout.headers import Assigned, Match, Rank, assign, stated_unit
+from lotwatch.readers.layout.kinds import MEASURES, kinds_for
+from lotwatch.readers.layout.labels import Label
+from lotwatch.readers.layout.table import Table
 from lotwatch.readers.limits import Unreadable
 from lotwatch.readers.problems import Findings, listed, quoted
-from lotwatch.readers.role_headers import GROUP, Role, group_headers, role_headers
-from lotwatch.readers.table import Table
+from lotwatch.readers.roles.headers import GROUP, Role, group_headers, role_headers
+from lotwatch.readers.values.fields import Field
 from lotwatch.readers.vocabulary import squeezed
 from lotwatch.schemas.records.kind import Column
 from lotwatch.schemas.settings.reading import ReadingSettings

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
-from lotwatch.readers.units import is_unit, unit_key, unit_name
+from lotwatch.readers.values.units import is_unit, unit_key, unit_name
 from lotwatch.readers.vocabulary import squeezed, vocabulary
 
 ANY_UNIT = "*"

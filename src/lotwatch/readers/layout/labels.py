@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from lotwatch.readers.grid import Cell, cell_text
-from lotwatch.readers.headers import Headers
+from lotwatch.readers.layout.headers import Headers
 
 _SEPARATOR = re.compile(r"\s*[:=]\s*")
 _BETWEEN_LABELS = re.compile(

@@ -2,8 +2,8 @@
 
 import re
 
-from lotwatch.readers.fields import BadCell, Field, is_missing
 from lotwatch.readers.grid import Cell, cell_text
+from lotwatch.readers.values.fields import BadCell, Field, is_missing
 from lotwatch.readers.vocabulary import is_word, word_key, words
 from lotwatch.schemas.settings.reading import ReadingSettings
 

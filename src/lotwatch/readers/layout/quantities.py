@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from lotwatch.readers.fields import Field
-from lotwatch.readers.gather import Gathered
 from lotwatch.readers.grid import cell_text
-from lotwatch.readers.headers import stated_unit
+from lotwatch.readers.layout.gather import Gathered
+from lotwatch.readers.layout.headers import stated_unit
 from lotwatch.readers.problems import Findings, quoted
-from lotwatch.readers.units import conversion, converted, is_unit, usual_units
+from lotwatch.readers.values.fields import Field
+from lotwatch.readers.values.units import conversion, converted, is_unit, usual_units
 from lotwatch.readers.vocabulary import squeezed
 from lotwatch.schemas.records.kind import Column, Mask
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lotwatch.readers.fields import Field
 from lotwatch.readers.grid import BLANK, Cell, Codes, Grid, Positions
-from lotwatch.readers.labels import Label
+from lotwatch.readers.layout.labels import Label
 from lotwatch.readers.problems import Problem
+from lotwatch.readers.values.fields import Field
 from lotwatch.schemas.records.kind import Mask
 
 

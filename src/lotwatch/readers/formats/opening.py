@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from lotwatch.readers.delimited import delimited_grid
+from lotwatch.readers.formats.delimited import delimited_grid
 from lotwatch.readers.grid import Grid
 from lotwatch.readers.limits import MAX_FILE_BYTES, MEGABYTE, Unreadable
 from lotwatch.readers.problems import Findings
@@ -36,11 +36,11 @@ def open_grids(
     if not content or content.isspace():
         raise Unreadable("the file is empty")
     if content.startswith(_WORKBOOK_MARKS):
-        from lotwatch.readers.workbooks import workbook_grids
+        from lotwatch.readers.formats.workbooks import workbook_grids
 
         return workbook_grids(content, frozenset(map(squeezed, reading.ignore_sheets)), findings)
     if content.startswith(b"PAR1") and (content.endswith(b"PAR1") or b"\0" in content[:200]):
-        from lotwatch.readers.parquet import parquet_grid
+        from lotwatch.readers.formats.parquet import parquet_grid
 
         return [parquet_grid(content, findings)]
     start = content[:200].removeprefix(b"\xef\xbb\xbf").lstrip().lower()

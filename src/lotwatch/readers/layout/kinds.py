@@ -3,9 +3,9 @@
 import functools
 from collections.abc import Collection, Iterator, Sequence
 
-from lotwatch.readers.choosing import with_counts_settled
-from lotwatch.readers.headers import Assigned, Headers, Rank, assign, spellings_of, stem
-from lotwatch.readers.table import Table
+from lotwatch.readers.layout.choosing import with_counts_settled
+from lotwatch.readers.layout.headers import Assigned, Headers, Rank, assign, spellings_of, stem
+from lotwatch.readers.layout.table import Table
 from lotwatch.schemas.records import KINDS, Column, Kind
 from lotwatch.schemas.settings.reading import ReadingSettings
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 
-from lotwatch.readers.gather import Chosen
 from lotwatch.readers.grid import cell_text
-from lotwatch.readers.headers import Assigned, Headers, Match, Rank
-from lotwatch.readers.table import Table
-from lotwatch.readers.units import is_unit, unit_name
+from lotwatch.readers.layout.gather import Chosen
+from lotwatch.readers.layout.headers import Assigned, Headers, Match, Rank
+from lotwatch.readers.layout.table import Table
+from lotwatch.readers.values.units import is_unit, unit_name
 from lotwatch.readers.vocabulary import squeezed
 from lotwatch.schemas.records.kind import Column
 

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from lotwatch.readers.fields import Field
 from lotwatch.readers.grid import Cell, cell_text
-from lotwatch.readers.headers import Headers, Match, Rank
-from lotwatch.readers.labels import Label
+from lotwatch.readers.layout.headers import Headers, Match, Rank
+from lotwatch.readers.layout.labels import Label
+from lotwatch.readers.layout.table import Table
 from lotwatch.readers.problems import Findings, quoted
-from lotwatch.readers.table import Table
+from lotwatch.readers.values.fields import Field
 from lotwatch.schemas.records.kind import Column
 
 _ROWS_OF_LABELS = 3

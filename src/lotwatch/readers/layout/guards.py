@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 
 from lotwatch.readers.grid import BLANK
-from lotwatch.readers.headers import stated_unit
+from lotwatch.readers.layout.headers import stated_unit
+from lotwatch.readers.layout.table import Table
 from lotwatch.readers.problems import Findings, Problem
-from lotwatch.readers.table import Table
-from lotwatch.readers.units import is_unit
+from lotwatch.readers.values.units import is_unit
 from lotwatch.readers.vocabulary import is_word
 from lotwatch.schemas.records.kind import Column
 

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from lotwatch.readers.grid import BLANK, Cell, cell_text, column_letters, is_figure
-from lotwatch.readers.headers import Headers, Rank
-from lotwatch.readers.labels import Label, heading, labels_in
+from lotwatch.readers.layout.headers import Headers, Rank
+from lotwatch.readers.layout.labels import Label, heading, labels_in
+from lotwatch.readers.layout.summary_rows import ends_in_unnamed_summary, result_columns, summary_rows
+from lotwatch.readers.layout.table import Table
 from lotwatch.readers.problems import Findings, Problem, counted, listed, quoted
-from lotwatch.readers.summary_rows import ends_in_unnamed_summary, result_columns, summary_rows
-from lotwatch.readers.table import Table
 from lotwatch.readers.vocabulary import is_word
 from lotwatch.schemas.records.kind import Column
 

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lotwatch.readers.dates import DateParser, orders_shown
-from lotwatch.readers.fields import BadCell, Field, is_missing
 from lotwatch.readers.grid import Cell, Grid
-from lotwatch.readers.identifiers import parse_name
-from lotwatch.readers.numbers import DecimalMarks, NumberParser, marks_shown
-from lotwatch.readers.outcomes import OutcomeParser, parse_flag
 from lotwatch.readers.problems import Findings
+from lotwatch.readers.values.dates import DateParser, orders_shown
+from lotwatch.readers.values.fields import BadCell, Field, is_missing
+from lotwatch.readers.values.identifiers import parse_name
+from lotwatch.readers.values.numbers import DecimalMarks, NumberParser, marks_shown
+from lotwatch.readers.values.outcomes import OutcomeParser, parse_flag
 from lotwatch.readers.vocabulary import is_word
 from lotwatch.schemas.records.kind import Column, Mask
 from lotwatch.schemas.settings.reading import ReadingSettings

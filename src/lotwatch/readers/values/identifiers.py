@@ -4,9 +4,9 @@ import datetime
 import re
 from collections.abc import Iterable
 
-from lotwatch.readers.dates import MONTH_NAMES, full_year
-from lotwatch.readers.fields import BadCell
 from lotwatch.readers.grid import Cell, cell_text
+from lotwatch.readers.values.dates import MONTH_NAMES, full_year
+from lotwatch.readers.values.fields import BadCell
 
 _MONTH = "(?:" + "|".join(name[:3].title() for name in MONTH_NAMES) + ")"
 # How spreadsheets write out what they took for a date, or for a long number.

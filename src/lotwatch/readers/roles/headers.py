@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from lotwatch.readers.headers import ANY_UNIT, Headers, Rank, spellings_of, stem
+from lotwatch.readers.layout.headers import ANY_UNIT, Headers, Rank, spellings_of, stem
 from lotwatch.readers.vocabulary import vocabulary
 from lotwatch.schemas.records import KINDS
 from lotwatch.schemas.records.kind import Column, ColumnType

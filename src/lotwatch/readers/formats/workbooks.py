@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
+from lotwatch.readers.formats.workbook_xml import ERROR, PERCENT, Shown, inspected
 from lotwatch.readers.grid import BLANK, CellCodes, Codes, Grid
 from lotwatch.readers.limits import MAX_WORKBOOK_CELLS, Unreadable, check_extent
 from lotwatch.readers.problems import Findings
 from lotwatch.readers.vocabulary import squeezed
-from lotwatch.readers.workbook_xml import ERROR, PERCENT, Shown, inspected
 from lotwatch.schemas.records.kind import Mask
 
 # The DATEMODE record of an xls file, set to 1904.

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from lotwatch.readers.grid import BLANK, Cell, cell_text
-from lotwatch.readers.numbers import written
-from lotwatch.readers.table import Table
+from lotwatch.readers.layout.table import Table
+from lotwatch.readers.values.numbers import written
 from lotwatch.readers.vocabulary import is_word
 from lotwatch.schemas.records.kind import Column, Mask
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from lotwatch.readers.encodings import as_utf8
+from lotwatch.readers.formats.encodings import as_utf8
 from lotwatch.readers.grid import CellCodes, Grid, long_cell_cause
 from lotwatch.readers.limits import MAX_COLUMNS, MEGABYTE, Unreadable, check_extent
 from lotwatch.readers.problems import Findings

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from lotwatch.readers.fields import BadCell, Field, is_missing
 from lotwatch.readers.grid import Cell, cell_text
+from lotwatch.readers.values.fields import BadCell, Field, is_missing
 
 FIRST_YEAR, LAST_YEAR = 1900, 2100
 # A two-digit year from this one up is of the 1900s. A fixed pivot keeps reading free of the clock.
