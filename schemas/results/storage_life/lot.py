@@ -1,0 +1,67 @@
+"""What one characteristic says of one lot. Ages are in years from manufacture."""
+
+from typing import NotRequired, TypedDict, final
+
+from lotwatch.schemas.results.storage_life.characteristic import FitSummary, Refusal
+
+
+class LotReading(TypedDict):
+    """The lot's mean on one test day. Without a date of manufacture, it has no age or standard error."""
+
+    age: float | None
+    value: float
+    standard_error: float | None
+    date: str
+
+
+class LotReadings(FitSummary):
+    """`results` run oldest first, and are empty for a lot never tested."""
+
+    results: list[LotReading]
+
+
+@final
+class LotWithoutLife(LotReadings):
+    """`reason` says why nothing is forecast."""
+
+
+class StateCurve(TypedDict):
+    """The predictive distribution of the lot's true value at each age, to be joined by straight lines."""
+
+    age: list[float]
+    mean: list[float]
+    sd: list[float]
+    skewness: list[float]
+    low: list[float]
+    high: list[float]
+    test_day_sd: float
+
+
+class LifeAges(TypedDict):
+    """`far_reach` holds the multiples of the oldest age tested at which the bound and median are flagged.
+
+    `state` is there when the fit's status is "ok".
+    """
+
+    life_lower: float | None
+    life_median: float | None
+    retest_age: float
+    retest_risk: float
+    past_limit_at_last_test: float | None
+    extrapolated: bool
+    far_reach: list[float]
+    state: NotRequired[StateCurve]
+
+
+class LotLife(LotReadings, LifeAges):
+    """Only a tested lot has `ages_fast` and `pace_chance`."""
+
+    life_lower_date: str | None
+    life_median_date: str | None
+    retest_date: str | None
+    ages_fast: NotRequired[bool]
+    pace_chance: NotRequired[float]
+
+
+# `"life_lower" in part` tells a LotLife, and `"results" not in part` a Refusal.
+LotCharacteristic = Refusal | LotWithoutLife | LotLife
