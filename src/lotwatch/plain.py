@@ -17,7 +17,7 @@ def plain(value: Any) -> Any:
     if value is None or type(value) in (str, int, bool):
         return value
     if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
+        return finite(value)
     if isinstance(value, Mapping):
         return {str(key): plain(member) for key, member in value.items()}
     if isinstance(value, list | tuple):
@@ -36,6 +36,11 @@ def plain(value: Any) -> Any:
     if type(value).__name__ == "NAType":
         return None
     raise TypeError(f"{type(value).__name__} has no JSON form")
+
+
+def finite(value: float) -> float | None:
+    """A number as it is stored: NaN and infinity become None."""
+    return float(value) if math.isfinite(value) else None
 
 
 def canonical_json(value: Any) -> str:

@@ -9,7 +9,7 @@ from scipy import integrate, stats
 from lotwatch.analyses.margin.analysis import check_device
 from lotwatch.analyses.margin.device import nominal_law
 from lotwatch.errors import WrongCall
-from lotwatch.reports.sections.margin.wording import reliability
+from lotwatch.wording import reliability
 
 STRENGTH = '{ distribution = "weibull", shape = 25, scale = 600 }'
 STRESS = '{ distribution = "normal", mean = 300, sd = 15 }'

@@ -6,8 +6,7 @@ from statistics import NormalDist
 from lotwatch.plain import Json
 from lotwatch.reports.charts import Axis, Chart, Histogram, Line, Mark, Points, Rule, Tone
 from lotwatch.reports.document import Figure
-from lotwatch.reports.sections.margin.wording import with_unit
-from lotwatch.wording import percent
+from lotwatch.wording import percent, with_unit
 
 _INDEX = NormalDist().inv_cdf
 _TONES: dict[str, Tone] = {"strength": "main", "stress": "second"}

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 
 from lotwatch.plain import Json
-from lotwatch.reports.sections.margin.wording import amount, reliability, small
 from lotwatch.schemas.results.common import Finding
-from lotwatch.wording import counted, percent
+from lotwatch.wording import amount, counted, percent, reliability, small
 
 BOUND_ALLOWS_FOR = {
     "sampling": "sampling error only",

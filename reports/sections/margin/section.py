@@ -6,8 +6,18 @@ from lotwatch.plain import Json
 from lotwatch.reports.document import Block, Facts, Heading, Section, Table
 from lotwatch.reports.sections.margin.figures import histogram_figure, sweep_figure, trace_figures
 from lotwatch.reports.sections.margin.findings import BOUND_ALLOWS_FOR, findings
-from lotwatch.reports.sections.margin.wording import amount, reliability, small, with_unit
-from lotwatch.wording import NO_VALUE, counted, fixed, number, percent, state_words
+from lotwatch.wording import (
+    NO_VALUE,
+    amount,
+    counted,
+    fixed,
+    number,
+    percent,
+    reliability,
+    small,
+    state_words,
+    with_unit,
+)
 
 _ENERGY_TERMS = {
     "gas_work_j": "Work of the gas (strength)",
