@@ -4,11 +4,12 @@ import datetime
 from collections.abc import Generator, Iterator, Sequence
 
 from lotwatch.errors import LotwatchError
-from lotwatch.pipeline.assess.assessment import Assessment, occasion_now, record_failure
+from lotwatch.judgement.item import judge_item
+from lotwatch.pipeline.assess.assessment import Assessment, record_failure, stamp_run
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.outcome import ItemOutcome, RunOutcome
-from lotwatch.plain import Json
 from lotwatch.progress import progress
+from lotwatch.schemas.reports import RunStamp
 from lotwatch.store.writer import CannotWrite
 from lotwatch.tasks.models import MODEL_TASKS, Jobs, write_reports
 from lotwatch.tasks.workers import Workers, WorkersLost
@@ -21,7 +22,7 @@ def item_steps(
     store: OpenStore, workers: Workers, items: Sequence[str], as_of: datetime.date, run: RunOutcome
 ) -> Iterator[Steps]:
     """For each item, an iterator that pauses whenever it has handed work to the workers."""
-    occasion = occasion_now(store, as_of)
+    occasion = stamp_run(store, as_of)
 
     def steps(item: str) -> Steps:
         try:
@@ -41,7 +42,7 @@ def item_steps(
 
 
 def _assess(
-    store: OpenStore, workers: Workers, item: str, occasion: Json
+    store: OpenStore, workers: Workers, item: str, occasion: RunStamp
 ) -> Generator[None, None, ItemOutcome]:
     assessment = Assessment(store, item)
     models = [
@@ -51,6 +52,8 @@ def _assess(
     yield
     for results in models:
         assessment.keep_results(results())
-    reports = workers.submit(write_reports, item, assessment.order(occasion))
+    reports = workers.submit(
+        write_reports, item, assessment.report_order(judge_item(assessment.evidence()), occasion)
+    )
     yield
     return assessment.keep_reports(reports())

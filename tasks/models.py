@@ -6,9 +6,9 @@ from typing import Any
 
 from prefect import Task, task
 
-from lotwatch.analyses import MODEL_VERSIONS
 from lotwatch.errors import LotwatchError
-from lotwatch.pipeline.assess.issuing import Order, issue_reports
+from lotwatch.methods import MODEL_VERSIONS
+from lotwatch.pipeline.assess.issuing import ReportOrder, issue_reports
 from lotwatch.pipeline.assess.item_state import KeyedJob
 from lotwatch.store.writer import Batch
 from lotwatch.tasks.steps import UNCACHED
@@ -42,7 +42,7 @@ MODEL_TASKS: dict[str, Task[..., Any]] = {
 }
 
 
-def render_reports(item: str, work: Order) -> Batch:
+def render_reports(item: str, work: ReportOrder) -> Batch:
     with _ONE_AT_A_TIME:
         return issue_reports(work)
 

@@ -6,7 +6,8 @@ import json
 import numpy as np
 from command_line import lotwatch
 
-from lotwatch.pipeline.assess.assessment import Assessment, occasion_now
+from lotwatch.judgement.item import judge_item
+from lotwatch.pipeline.assess.assessment import Assessment, stamp_run
 from lotwatch.pipeline.assess.issuing import issue_reports
 from lotwatch.pipeline.create import create_workspace
 from lotwatch.pipeline.ingest.sweep import sweep
@@ -66,12 +67,13 @@ def run_steps(folder, as_of=None):
     day = datetime.date.fromisoformat(as_of) if as_of else datetime.date.today()
     with open_store(Workspace.at(folder)) as store:
         sweep(store, [])
-        occasion, outcomes = occasion_now(store, day), []
+        stamp, outcomes = stamp_run(store, day), []
         for item in stale_items(store.ledger, store.catalogue, store.settings):
             assessment = Assessment(store, item)
             for jobs in assessment.jobs_to_run().values():
                 assessment.keep_results({keyed.key: keyed.run() for keyed in jobs})
-            outcomes.append(assessment.keep_reports(issue_reports(assessment.order(occasion))))
+            order = assessment.report_order(judge_item(assessment.evidence()), stamp)
+            outcomes.append(assessment.keep_reports(issue_reports(order)))
         refresh_pages(store, day, dated=as_of is not None)
     return outcomes
 

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 
-from lotwatch.judgement.verdict import VERDICT_WORDS, verdict_of
-from lotwatch.plain import Json
 from lotwatch.reports.charts import Axis, Chart, Line, Mark, Points, Tone
 from lotwatch.reports.document import Block, Figure, Link, Page, Section, Table
-from lotwatch.reports.pages import parts as frame
+from lotwatch.reports.pages import parts
 from lotwatch.reports.paths import history_path, report_path
-from lotwatch.schemas.results.common import Finding
+from lotwatch.schemas.reports import VERDICT_WORDS, ForecastVersion, ItemForecast
+from lotwatch.schemas.results.common import Finding, Headline
 from lotwatch.wording import NO_VALUE, fixed, month
 
 _NO_AGEING = Finding(
@@ -21,45 +20,45 @@ _TONES: tuple[Tone, ...] = ("main", "second", "third", "fourth")
 _MOST_VERSIONS_LISTED = 12
 
 
-def forecast_page(report: Json) -> Page:
-    evidence = frame.evidence_sections(report)
-    results = frame.findings_at(report, "fail", "pass", "info")
+def forecast_page(report: ItemForecast) -> Page:
+    evidence = parts.evidence_sections(report)
+    results = parts.findings_at(report, "fail", "pass", "info")
     return Page(
         title=f"{report['item']}: storage-life forecast",
-        subtitle=frame.subtitle(report, "Forecast"),
-        notices=list(frame.notices(report)),
+        subtitle=parts.subtitle(report, "Forecast"),
+        notices=list(parts.notices(report)),
         links=[
-            frame.stockpile_link(report),
-            frame.link_to(report, "Versions and decisions", history_path(report["item"])),
+            parts.stockpile_link(report),
+            parts.link_to(report, "Versions and decisions", history_path(report["item"])),
         ],
         sections=[
             *([Section("Conclusion", results)] if results else []),
             *([] if report["findings"] else [Section("Conclusion", [_NO_AGEING])]),
-            *frame.warnings_section(report),
-            *frame.evidence_only(evidence),
+            *parts.warnings_section(report),
+            *parts.evidence_only(evidence),
             *_movement(report),
             *_lots(report),
-            *frame.method_section(evidence),
-            frame.provenance_section(report),
+            *parts.method_section(evidence),
+            parts.provenance_section(report),
         ],
     )
 
 
-def _lots(report: Json) -> Iterator[Section]:
+def _lots(report: ItemForecast) -> Iterator[Section]:
     rows: list[list[str | Link]] = []
-    for lot in sorted(report["lots"], key=lambda lot: (lot["life"] or {}).get("until") or "9999"):
-        life = lot["life"] or {}
+    for lot in sorted(report["lots"], key=lambda lot: (lot["life"] and lot["life"]["until"]) or "9999"):
+        life = lot["life"]
         target = report_path(report["item"], lot["lot"], lot["report_version"], "html")
-        verdict = VERDICT_WORDS[verdict_of(lot, report["as_of"])]
+        verdict = VERDICT_WORDS[lot["verdict"]]
         cells = (
             lot["manufactured"],
             lot["grade"],
             verdict,
-            month(life.get("until")),
-            life.get("characteristic"),
-            month(life.get("retest_by")),
+            life and month(life["until"]),
+            life and life["characteristic"],
+            life and month(life["retest_by"]),
         )
-        rows.append([frame.link_to(report, lot["lot"], target), *(cell or NO_VALUE for cell in cells)])
+        rows.append([parts.link_to(report, lot["lot"], target), *(cell or NO_VALUE for cell in cells)])
     caption = (
         "Shortest life first, as this forecast has them. A lot's report is reissued only when its life "
         "moves by more than the set amount, so its dates may differ a little."
@@ -69,21 +68,21 @@ def _lots(report: Json) -> Iterator[Section]:
         yield Section("Lots", blocks=[Table(caption, header, rows)])
 
 
-def _movement(report: Json) -> Iterator[Section]:
+def _movement(report: ItemForecast) -> Iterator[Section]:
     lines = [(version, line) for version in report["history"] for line in version["headline"]]
     if len(report["history"]) < 2 or not lines:
         return
     rows: list[list[str | Link]] = [
         [
-            frame.link_to(
+            parts.link_to(
                 report, str(version["version"]), report_path(report["item"], None, version["version"], "html")
             ),
             version["as_of"],
             str(version["data_version"]),
             line["characteristic"],
             *(
-                fixed(line[name], missing="cannot tell")
-                for name in ("b10_lower_years", "b10_years", "b50_years")
+                fixed(years, missing="cannot tell")
+                for years in (line["b10_lower_years"], line["b10_years"], line["b50_years"])
             ),
         ]
         for version, line in lines
@@ -95,7 +94,7 @@ def _movement(report: Json) -> Iterator[Section]:
     yield Section("How the forecast has moved", blocks=blocks)
 
 
-def _movement_figure(lines: list[tuple[Json, Json]]) -> Iterator[Figure]:
+def _movement_figure(lines: list[tuple[ForecastVersion, Headline]]) -> Iterator[Figure]:
     by_characteristic: dict[str, list[tuple[int, float | None, float | None]]] = {}
     for version, line in lines:
         if line["b10_lower_years"] is not None:

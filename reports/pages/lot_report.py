@@ -1,12 +1,12 @@
 """A lot's report: the conclusion, warnings, evidence, method and provenance."""
 
-import datetime
 from collections.abc import Iterator
 
-from lotwatch.plain import Json
+from lotwatch.ages import years_between
 from lotwatch.reports.document import Facts, Page, Section, Table
-from lotwatch.reports.pages import parts as frame
+from lotwatch.reports.pages import parts
 from lotwatch.reports.paths import history_path, lot_anchor, report_path
+from lotwatch.schemas.reports import LotReport
 from lotwatch.schemas.results.common import Finding, Level
 from lotwatch.wording import fixed, month
 
@@ -17,32 +17,32 @@ _RULE = (
 )
 
 
-def lot_page(report: Json) -> Page:
+def lot_page(report: LotReport) -> Page:
     item, lot, conclusion = report["item"], report["lot"], report["conclusion"]
-    evidence = frame.evidence_sections(report)
+    evidence = parts.evidence_sections(report)
     verdict = Finding(_LEVELS.get(conclusion["verdict"], "warn"), "verdict", conclusion["text"], _RULE)
     forecast = report_path(item, None, report["forecast_version"], "html")
-    results = frame.findings_at(report, "fail", "pass", "info")
+    results = parts.findings_at(report, "fail", "pass", "info")
     return Page(
         title=f"{item}, lot {lot}",
-        subtitle=frame.subtitle(report, "Lot report"),
-        notices=list(frame.notices(report)),
+        subtitle=parts.subtitle(report, "Lot report"),
+        notices=list(parts.notices(report)),
         links=[
-            frame.stockpile_link(report),
-            frame.link_to(report, "Item forecast", forecast),
-            frame.link_to(report, "Versions and decisions", history_path(item), lot_anchor(lot)),
+            parts.stockpile_link(report),
+            parts.link_to(report, "Item forecast", forecast),
+            parts.link_to(report, "Versions and decisions", history_path(item), lot_anchor(lot)),
         ],
         sections=[
             Section("Conclusion", [verdict, *results], [Facts(list(_key_facts(report)))]),
-            *frame.warnings_section(report),
-            *frame.evidence_only(evidence),
-            *frame.method_section(evidence),
-            frame.provenance_section(report, *_sources(report)),
+            *parts.warnings_section(report),
+            *parts.evidence_only(evidence),
+            *parts.method_section(evidence),
+            parts.provenance_section(report, *_sources(report)),
         ],
     )
 
 
-def _key_facts(report: Json) -> Iterator[tuple[str, str]]:
+def _key_facts(report: LotReport) -> Iterator[tuple[str, str]]:
     facts, life = report["facts"], report["life"]
     if report["grade"]:
         yield "Functional grade", report["grade"]
@@ -59,9 +59,7 @@ def _key_facts(report: Json) -> Iterator[tuple[str, str]]:
     if made is None:
         yield "Made", "not known"
     else:
-        age_years = (
-            datetime.date.fromisoformat(report["as_of"]) - datetime.date.fromisoformat(made)
-        ).days / 365.25
+        age_years = years_between(made, report["as_of"])
         maker = f" by {facts['manufacturer']}" if facts["manufacturer"] else ""
         yield "Made", f"{made}{maker}" + (f", so now {age_years:.1f} years old" if age_years >= 0 else "")
     if facts["quantity"] is not None:
@@ -69,7 +67,7 @@ def _key_facts(report: Json) -> Iterator[tuple[str, str]]:
     yield "Last tested", facts["last_tested"] or "never"
 
 
-def _sources(report: Json) -> Iterator[Table]:
+def _sources(report: LotReport) -> Iterator[Table]:
     rows = [
         (
             source["name"],

@@ -4,27 +4,27 @@ from collections.abc import Iterator, Sequence
 from typing import Literal
 
 from lotwatch.differences import differences
-from lotwatch.plain import Json
 from lotwatch.reports.document import Block, Facts, Heading, Link, Paragraph, Section, Table
 from lotwatch.reports.paths import STOCKPILE_PAGE, href, report_path
 from lotwatch.reports.sections import section_of
-from lotwatch.schemas.results.common import Finding
+from lotwatch.schemas.reports import Report
+from lotwatch.schemas.results.common import Finding, loaded_findings
 
 SIMULATED_NOTICE = (
     "Simulated data: some or all of the records behind this page were made by a computer, not by tests."
 )
 
 
-def link_to(report: Json, text: str, target: str, anchor: str = "") -> Link:
+def link_to(report: Report, text: str, target: str, anchor: str = "") -> Link:
     here = report_path(report["item"], report["lot"], report["version"], "html")
     return Link(text, href(here, target) + (f"#{anchor}" if anchor else ""))
 
 
-def stockpile_link(report: Json) -> Link:
+def stockpile_link(report: Report) -> Link:
     return link_to(report, "Stockpile", STOCKPILE_PAGE)
 
 
-def subtitle(report: Json, noun: str) -> str:
+def subtitle(report: Report, noun: str) -> str:
     parts = (
         report["settings"].get("description"),
         f"{noun} version {report['version']}",
@@ -34,7 +34,7 @@ def subtitle(report: Json, noun: str) -> str:
     return " · ".join(filter(None, parts))
 
 
-def notices(report: Json) -> Iterator[str]:
+def notices(report: Report) -> Iterator[str]:
     if report["simulated"]:
         yield SIMULATED_NOTICE
     if report["replaces"]:
@@ -43,21 +43,16 @@ def notices(report: Json) -> Iterator[str]:
         )
 
 
-def findings_at(report: Json, *levels: str) -> list[Finding]:
-    return [
-        Finding(found["level"], found["code"], found["text"], found["rule"])
-        for level in levels
-        for found in report["findings"]
-        if found["level"] == level
-    ]
+def findings_at(report: Report, *levels: str) -> list[Finding]:
+    return loaded_findings(one for level in levels for one in report["findings"] if one["level"] == level)
 
 
-def warnings_section(report: Json) -> Iterator[Section]:
+def warnings_section(report: Report) -> Iterator[Section]:
     if warnings := findings_at(report, "warn"):
         yield Section("Warnings", warnings)
 
 
-def evidence_sections(report: Json) -> list[Section]:
+def evidence_sections(report: Report) -> list[Section]:
     page: Literal["lot", "item"] = "item" if report["lot"] is None else "lot"
     return [section_of(analysis["model"], page, analysis["result"]) for analysis in report["analyses"]]
 
@@ -78,7 +73,7 @@ def method_section(sections: Sequence[Section], general: Sequence[str] = ()) -> 
         yield Section("Method and assumptions", blocks=blocks)
 
 
-def provenance_section(report: Json, *further: Block) -> Section:
+def provenance_section(report: Report, *further: Block) -> Section:
     item, lot, version = report["item"], report["lot"], report["version"]
     head = report["ledger_head"]
     rows: list[tuple[str, str | Link]] = [

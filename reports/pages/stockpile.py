@@ -3,13 +3,19 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from lotwatch.plain import Json
 from lotwatch.reports.document import Link
-from lotwatch.reports.pages.lot_table import ATTENTION_WORDS, HEADER, lot_row
+from lotwatch.reports.pages.lot_table import HEADER, lot_row
 from lotwatch.reports.pages.parts import SIMULATED_NOTICE
-from lotwatch.reports.pages.serviceable import serviceable_blocks, serviceable_by_year
+from lotwatch.reports.pages.serviceable import serviceable_blocks
 from lotwatch.reports.paths import STOCKPILE_PAGE, history_path, href, summary_path
 from lotwatch.reports.render.html import render_page
+from lotwatch.schemas.stockpile import (
+    ATTENTION_WORDS,
+    LotStanding,
+    PublishedStockpile,
+    Serviceable,
+    Stockpile,
+)
 from lotwatch.wording import counted
 
 _MOST_IN_ATTENTION = 20
@@ -18,7 +24,12 @@ _ROWS_AT_A_TIME = 200
 _RECENT_SUMMARIES = 24
 
 
-def stockpile_page(stock: Json, here: str, summaries: Sequence[tuple[str, int]]) -> str:
+def stockpile_page(
+    stock: PublishedStockpile,
+    serviceable: Serviceable | None,
+    here: str,
+    summaries: Sequence[tuple[str, int]],
+) -> str:
     """`here` is the page's own path. `summaries` gives the date and version of each earlier summary."""
     lots = stock["lots"]
     # All reports share this start, so each row needs only the rest of its link, which is safe in a URL.
@@ -29,13 +40,13 @@ def stockpile_page(stock: Json, here: str, summaries: Sequence[tuple[str, int]])
         key=lambda pair: _urgency(pair[0]),
     )
     counts = Counter(code for lot, _ in needy for code in {need["code"] for need in lot["attention"]})
-    dated = "version" in stock
+    version = stock.get("version")
     return render_page(
         "stockpile.html",
-        title=f"Stockpile summary, {stock['as_of']}, version {stock['version']}" if dated else "Stockpile",
+        title=f"Stockpile summary, {stock['as_of']}, version {version}" if version else "Stockpile",
         subtitle=f"{counted(len(lots), 'lot')} of {counted(len({lot['item'] for lot in lots}), 'item')}",
         stock=stock,
-        current=href(here, STOCKPILE_PAGE) if dated else None,
+        current=href(here, STOCKPILE_PAGE) if version else None,
         notices=[SIMULATED_NOTICE] if any(lot["simulated"] for lot in lots) else [],
         words=ATTENTION_WORDS,
         counts=counts,
@@ -44,7 +55,7 @@ def stockpile_page(stock: Json, here: str, summaries: Sequence[tuple[str, int]])
         header=HEADER,
         rows=[[*lot_row(lot), link] for lot, link in zip(lots, links, strict=True)],
         rows_at_a_time=_ROWS_AT_A_TIME,
-        outlook=list(serviceable_blocks(serviceable_by_year(lots, stock["as_of"]))),
+        outlook=list(serviceable_blocks(serviceable)),
         items=list(_item_links(stock, here)),
         summaries=[
             Link(f"{date} (version {version})", href(here, summary_path(date, version, "html")))
@@ -53,12 +64,12 @@ def stockpile_page(stock: Json, here: str, summaries: Sequence[tuple[str, int]])
     )
 
 
-def _urgency(lot: Json) -> tuple[list[bool], str]:
+def _urgency(lot: LotStanding) -> tuple[list[bool], str]:
     codes = {need["code"] for need in lot["attention"]}
-    return [code not in codes for code in ATTENTION_WORDS], (lot["life"] or {}).get("until") or "9999"
+    return [code not in codes for code in ATTENTION_WORDS], (lot["life"] and lot["life"]["until"]) or "9999"
 
 
-def _item_links(stock: Json, here: str) -> Iterator[tuple[str, Link, Link]]:
+def _item_links(stock: Stockpile, here: str) -> Iterator[tuple[str, Link, Link]]:
     for item in stock["items"]:
         forecast = Link(f"Forecast {item['forecast']['version']}", href(here, item["forecast"]["html"]))
         yield item["item"], forecast, Link("Versions and decisions", href(here, history_path(item["item"])))

@@ -1,13 +1,13 @@
 """Read a workspace from Python. Nothing here changes it, takes its lock or loads Prefect."""
 
 import datetime
-import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from lotwatch.pipeline.issued import issued_report, stored_json
+from lotwatch.pipeline.issued import issued_report, stored_report
 from lotwatch.pipeline.status import workspace_status
-from lotwatch.plain import Json
+from lotwatch.schemas.reports import Report
+from lotwatch.schemas.stockpile import Status
 from lotwatch.store.ledger import Ledger
 from lotwatch.store.workspace import Workspace
 
@@ -17,17 +17,47 @@ if TYPE_CHECKING:
 __all__ = ["records", "report", "status"]
 
 
-def status(folder: Path | str, *, as_of: datetime.date | None = None) -> Json:
-    """What `lotwatch status --json` prints."""
+def status(folder: Path | str, *, as_of: datetime.date | None = None) -> Status:
+    """Where every lot stands: what `lotwatch status --json` prints.
+
+    Parameters
+    ----------
+    folder : The workspace.
+    as_of : The day on which lots are judged; by default today.
+
+    Returns
+    -------
+    `lots` has each lot's verdict, life, decision and attention. See lotwatch.schemas.stockpile.
+
+    Examples
+    --------
+    >>> [row["verdict"] for row in status(".")["lots"] if row["lot"] == "11-A"]
+    ['fails']
+    """
     return workspace_status(Workspace.at(folder), as_of or datetime.date.today())
 
 
-def report(folder: Path | str, item: str, lot: str | None = None, *, version: int | None = None) -> Json:
-    """A lot's report or, with no lot, the item's forecast; by default the current one."""
+def report(folder: Path | str, item: str, lot: str | None = None, *, version: int | None = None) -> Report:
+    """An issued report, checked against the ledger.
+
+    Parameters
+    ----------
+    folder : The workspace.
+    item, lot : With no lot, the item's forecast.
+    version : By default the current one.
+
+    Returns
+    -------
+    The report's JSON. See lotwatch.schemas.reports.
+
+    Examples
+    --------
+    >>> report(".", "KM4A2", "11-A")["conclusion"]["verdict"]
+    'fails'
+    """
     workspace = Workspace.at(folder)
     with Ledger(workspace.ledger_path) as ledger:
-        content: Json = json.loads(stored_json(workspace, issued_report(ledger, item, lot, version)))
-    return content
+        return stored_report(workspace, issued_report(ledger, item, lot, version))
 
 
 def records(
@@ -38,7 +68,24 @@ def records(
     item: str | None = None,
     lot: str | None = None,
 ) -> "pd.DataFrame":
-    """The stored records of one kind. `at` is a data version, or an ISO date or time in UTC."""
+    """The stored records of one kind.
+
+    Parameters
+    ----------
+    folder : The workspace.
+    kind : Such as "firing" or "assay".
+    at : A data version, or an ISO date or time in UTC; by default the latest.
+    item, lot : Only the records of this item or lot.
+
+    Returns
+    -------
+    One row for each record, in canonical units, with the file and row that it came from.
+
+    Examples
+    --------
+    >>> int(records(".", "drop", lot="CHOI-2012")["trials"].sum())
+    40
+    """
     from lotwatch.pipeline.selection import Selection
 
     return Selection(Workspace.at(folder), kind, at, item, lot).frame()

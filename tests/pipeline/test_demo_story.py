@@ -4,8 +4,8 @@ from importlib import resources
 from command_line import lotwatch
 from workspaces import lots_of, report_of
 
-from lotwatch.analyses import MODEL_VERSIONS
 from lotwatch.data import simulate
+from lotwatch.methods import MODEL_VERSIONS
 
 
 def test_every_model_runs(demo):

@@ -2,8 +2,8 @@ import pytest
 
 from lotwatch.analyses.contract import outlook_of
 from lotwatch.judgement.life import governing_life
+from lotwatch.judgement.serviceable import serviceable_by_year
 from lotwatch.plain import plain
-from lotwatch.reports.pages.serviceable import serviceable_by_year
 
 
 def test_the_shortest_life_governs_and_is_named():

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from lotwatch.audit.keys import public_text, signature_of
 from lotwatch.audit.signing import breach_of, keys_by_name, statement
 from lotwatch.errors import LotwatchError, WrongCall
-from lotwatch.judgement.verdict import VERDICT_WORDS, verdict_of
+from lotwatch.judgement.verdict import verdict_of
 from lotwatch.pipeline.ingest.inbox import inbox_files
 from lotwatch.pipeline.ingest.refusals import file_name, open_refusals
 from lotwatch.pipeline.issued import issued_report, stored_json
@@ -20,6 +20,7 @@ from lotwatch.progress import progress
 from lotwatch.reports.document import Facts, Section
 from lotwatch.reports.pages.layout import report_layout
 from lotwatch.reports.paths import report_path
+from lotwatch.schemas.reports import VERDICT_WORDS
 from lotwatch.software import software_versions
 from lotwatch.store.ledger import Entry, utc_now
 from lotwatch.store.writer import Batch

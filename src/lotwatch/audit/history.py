@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterable, Iterator
 
 from lotwatch.audit.settings_changes import RecordedSettings
 from lotwatch.errors import LotwatchError, WrongCall
-from lotwatch.judgement.verdict import VERDICT_WORDS, verdict_of
+from lotwatch.judgement.verdict import verdict_of
 from lotwatch.plain import Json
 from lotwatch.reports.render.text import printable
+from lotwatch.schemas.reports import VERDICT_WORDS
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.ledger import Entry, Ledger
 from lotwatch.store.seal import BROKEN_SEALS

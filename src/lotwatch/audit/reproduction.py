@@ -9,11 +9,13 @@ from lotwatch.audit.comparison import methods_of
 from lotwatch.audit.replay import RawFiles, replayed_tables
 from lotwatch.differences import Difference, differences
 from lotwatch.errors import WrongCall
-from lotwatch.pipeline.assess.contents import Dossier
+from lotwatch.judgement.evidence import ItemEvidence
+from lotwatch.judgement.item import judge_item
 from lotwatch.pipeline.assess.issuing import item_forecast, lot_report, report_files
 from lotwatch.pipeline.assess.item_state import ItemState, KeyedJob
 from lotwatch.pipeline.issued import issued_report, stored_json
 from lotwatch.plain import Json, plain, sha256_of
+from lotwatch.schemas.reports import Report
 from lotwatch.software import software_versions
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.ledger import Entry, Ledger
@@ -46,7 +48,7 @@ def reproduce_report(workspace: Workspace, ledger: Ledger, entry: Entry, toleran
     }
 
 
-def recomputed_report(workspace: Workspace, ledger: Ledger, entry: Entry) -> Json:
+def recomputed_report(workspace: Workspace, ledger: Ledger, entry: Entry) -> Report:
     item, issue = str(entry.item), entry.body["issue"]
     catalogue = Catalogue.at(ledger, issue["data_version"])
     settings = settings_at(workspace, ledger, issue["settings_version"])
@@ -54,12 +56,11 @@ def recomputed_report(workspace: Workspace, ledger: Ledger, entry: Entry) -> Jso
         item, replayed_tables(RawFiles(workspace, ledger), catalogue, item), settings, catalogue
     )
     analyses = [json.loads(keyed.run()) for keyed in _needed(state.jobs(), entry)]
-    dossier = Dossier(item, settings.item_values(item), state.lot_facts(), analyses)
+    judged = judge_item(ItemEvidence(item, settings.settings.for_item(item), state.lot_records(), analyses))
     if entry.lot is not None:
-        return lot_report(dossier.lot_content(entry.lot), issue)
+        return lot_report(judged.lot(entry.lot), issue)
     earlier = [other.body for other in ledger.entries("forecast", item=item) if other.seq < entry.seq]
-    lots = {lot: dossier.lot_content(lot) for lot in issue["lot_reports"]}
-    return item_forecast(dossier.item_content(), lots, issue, earlier)
+    return item_forecast(judged, issue, earlier)
 
 
 def report_at_path(workspace: Workspace, ledger: Ledger, path: Path) -> Entry:

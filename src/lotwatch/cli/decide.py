@@ -36,8 +36,8 @@ def decide(
     """Record a decision on a lot's current report."""
     from lotwatch.audit import decisions
     from lotwatch.audit.keys import load_key
-    from lotwatch.judgement.verdict import VERDICT_WORDS
     from lotwatch.pipeline.open_store import open_store
+    from lotwatch.schemas.reports import VERDICT_WORDS
     from lotwatch.store.workspace import Workspace
 
     workspace = Workspace.at(folder)

@@ -13,9 +13,9 @@ def demo(workspace_folder: Path, folder: Path | None) -> None:
     from lotwatch import api
     from lotwatch.demo import demo_workspace, tell_story
     from lotwatch.hosting.session import session
-    from lotwatch.reports.pages.lot_table import ATTENTION_WORDS
     from lotwatch.reports.paths import STOCKPILE_PAGE
     from lotwatch.reports.render.text import table_text
+    from lotwatch.schemas.stockpile import ATTENTION_WORDS
 
     workspace = demo_workspace(
         folder or (_unused_folder() if workspace_folder == Path() else workspace_folder)

@@ -19,12 +19,12 @@ def report(
 ) -> None:
     """Show a lot's report or, with no lot, an item's forecast."""
     from lotwatch import api
-    from lotwatch.reports.pages.layout import report_layout
+    from lotwatch.pipeline.issued import page_of
     from lotwatch.reports.paths import report_path
     from lotwatch.reports.render.text import printable, section_text
 
     content = api.report(folder, item, lot, version=version)
-    page = report_layout(content)
+    page = page_of(content)
     if pdf is not None:
         from lotwatch.reports.render.pdf import page_pdf
 

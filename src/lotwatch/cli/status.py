@@ -9,7 +9,8 @@ import click
 
 from lotwatch.cli.options import NEW_FILE, as_of_option, json_option
 from lotwatch.garbage_collection import collector_paused
-from lotwatch.plain import Json, compact_json, readable_json
+from lotwatch.plain import compact_json, readable_json
+from lotwatch.schemas.stockpile import Status
 
 # Past this many lots, indenting the JSON would take longer than all the rest.
 _MOST_LOTS_INDENTED = 1000
@@ -38,7 +39,7 @@ def status(folder: Path, as_json: bool, xlsx: Path | None, as_of: datetime.date 
     sys.exit(int(bool(found["failures"] or found["damage"])))
 
 
-def _lines(found: Json) -> Iterator[str]:
+def _lines(found: Status) -> Iterator[str]:
     from lotwatch.reports.pages.lot_table import HEADER, lot_row
     from lotwatch.reports.render.text import printable, table_text
     from lotwatch.wording import NO_VALUE, counted

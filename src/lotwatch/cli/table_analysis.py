@@ -4,19 +4,19 @@ import dataclasses
 import functools
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 from lotwatch.cli.options import EXISTING_FILE, confidence_option, echo_json, html_option, json_option
 from lotwatch.errors import WrongCall
-from lotwatch.plain import Json, plain
+from lotwatch.plain import plain
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from lotwatch.readers.roles import Role, RoleTable
     from lotwatch.reports.document import Section
+
+_Result = TypeVar("_Result")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -40,29 +40,29 @@ class TableCall:
         return table
 
     def report(
-        self, table: "RoleTable", analyse: Callable[["RoleTable"], Json], section: Callable[[Json], "Section"]
+        self,
+        table: "RoleTable",
+        analyse: Callable[["RoleTable"], _Result],
+        section: Callable[[_Result], "Section"],
     ) -> None:
         """Analyse the table, or each of its groups, and print the outcome."""
 
-        def analysed(rows: "pd.DataFrame") -> Json:
+        groups = table.frame.groupby("group", sort=False) if self.by else [(None, table.frame)]
+        results, labels = [], []
+        for group, rows in groups:
             simulated = "simulated" in rows and bool(rows["simulated"].any())
             part = dataclasses.replace(table, frame=rows.drop(columns="simulated", errors="ignore"))
-            return {**plain(analyse(part)), "simulated": simulated}
+            named = {"group": group} if self.by else {}
+            results.append({**named, **plain(analyse(part)), "simulated": simulated})
+            labels.append((f": {self.by} {group!s}" if self.by else "") + " (simulated data)" * simulated)
 
-        def titled(result: Json) -> "Section":
-            part = section(result)
-            group = "" if self.by is None else f": {self.by} {result['group']}"
-            label = " (simulated data)" if result["simulated"] else ""
-            return dataclasses.replace(part, title=f"{part.title}{group}{label}")
+        def sections() -> list["Section"]:
+            parts = map(section, plain(results))
+            return [
+                dataclasses.replace(p, title=p.title + label) for p, label in zip(parts, labels, strict=True)
+            ]
 
-        if self.by is None:
-            result = analysed(table.frame)
-            show(result, lambda: [titled(result)], self.file.name, self.as_json, self.html)
-            return
-        results = [
-            {"group": group, **analysed(rows)} for group, rows in table.frame.groupby("group", sort=False)
-        ]
-        show(results, lambda: [titled(result) for result in results], self.file.name, self.as_json, self.html)
+        show(results if self.by else results[0], sections, self.file.name, self.as_json, self.html)
 
 
 def show(

@@ -2,7 +2,7 @@
 
 import importlib
 
-from lotwatch.analyses import MODEL_VERSIONS
+from lotwatch.methods import MODEL_VERSIONS
 
 
 def load_ahead() -> None:

@@ -2,39 +2,34 @@
 
 from collections.abc import Iterator, Sequence
 
-from lotwatch.plain import Json, plain
-from lotwatch.schemas.results.common import Finding
-
-# The settings table and its key that state a requirement, the model that judges it, and its records.
-_REQUIREMENTS = (
-    ("function", "required_reliability", "oneshot", "function"),
-    ("drop", "requirement", "sensitivity", "drop"),
-    ("strength", "max_burst_probability", "strength", "burst"),
-)
+from lotwatch.schemas.reports import CitedAnalysis, ModelFinding
+from lotwatch.schemas.settings.item import ItemSettings
 
 
-def unchecked_findings(settings: Json, analyses: Sequence[Json]) -> list[Json]:
+def unchecked_findings(settings: ItemSettings, analyses: Sequence[CitedAnalysis]) -> list[ModelFinding]:
     """`analyses` are those that one lot's report cites."""
     return [
-        {"model": model, **plain(Finding("warn", "not_checked", _text(setting, records)))}
+        {
+            "model": model,
+            "level": "warn",
+            "code": "not_checked",
+            "text": f"The requirement in the setting {setting} is not checked: this lot has no {records}.",
+            "rule": "",
+        }
         for model, setting, records in _unchecked(settings, analyses)
     ]
 
 
-def _text(setting: str, records: str) -> str:
-    return f"The requirement in the setting {setting} is not checked: this lot has no {records}."
-
-
-def _unchecked(settings: Json, analyses: Sequence[Json]) -> Iterator[tuple[str, str, str]]:
-    results = {analysis["model"]: analysis["result"] for analysis in analyses}
-    for table, key, model, kind in _REQUIREMENTS:
-        if key in settings.get(table, {}) and model not in results:
-            yield model, f"{table}.{key}", f"{kind} records"
-    if "velocity" in settings and "grade" not in results:
-        yield "grade", "velocity", "firing records"
-    parts = [
-        *results.get("storage_life", {}).get("characteristics", ()),
-        *results.get("aging", {}).get("studies", ()),
-    ]
-    for name in sorted(settings.get("assays", {}).keys() - {part["characteristic"] for part in parts}):
+def _unchecked(settings: ItemSettings, analyses: Sequence[CitedAnalysis]) -> Iterator[tuple[str, str, str]]:
+    function, drop, strength = settings.function, settings.drop, settings.strength
+    for required, setting, model, kind in (
+        (function and function.required_reliability, "function.required_reliability", "oneshot", "function"),
+        (drop and drop.requirement, "drop.requirement", "sensitivity", "drop"),
+        (strength and strength.max_burst_probability, "strength.max_burst_probability", "strength", "burst"),
+        (settings.velocity, "velocity", "grade", "firing"),
+    ):
+        if required and all(analysis["model"] != model for analysis in analyses):
+            yield model, setting, f"{kind} records"
+    followed = {one["characteristic"] for cited in analyses for one in cited["result"].get("outlooks", ())}
+    for name in sorted(settings.assays.keys() - followed):
         yield "storage_life", f"assays.{name}", f"assay records of “{name}”, in that spelling"

@@ -1,11 +1,18 @@
 """Find a report that has been issued."""
 
 import difflib
+import json
+from typing import TYPE_CHECKING
 
 from lotwatch.errors import WrongCall
+from lotwatch.judgement.verdict import verdict_of
 from lotwatch.reports.paths import report_path
+from lotwatch.schemas.reports import Report
 from lotwatch.store.ledger import Entry, Ledger
 from lotwatch.store.workspace import Workspace
+
+if TYPE_CHECKING:
+    from lotwatch.reports.document import Page
 
 
 def issued_report(ledger: Ledger, item: str, lot: str | None, version: int | None = None) -> Entry:
@@ -22,6 +29,24 @@ def issued_report(ledger: Ledger, item: str, lot: str | None, version: int | Non
 def stored_json(workspace: Workspace, entry: Entry) -> bytes:
     path = report_path(str(entry.item), entry.lot, entry.body["issue"]["version"], "json")
     return workspace.read_stored(path, entry.body["files"][path])
+
+
+def stored_report(workspace: Workspace, entry: Entry) -> Report:
+    report: Report = json.loads(stored_json(workspace, entry))
+    return report
+
+
+def page_of(report: Report) -> "Page":
+    """An issued report of any release, laid out."""
+    from lotwatch.reports.pages.layout import report_layout
+
+    if report["type"] == "item_forecast":
+        # The first release's forecasts hold no verdicts.
+        lots = [lot.copy() for lot in report["lots"]]
+        for lot in lots:
+            lot.setdefault("verdict", verdict_of(lot, report["as_of"]))
+        report = {**report, "lots": lots}
+    return report_layout(report)
 
 
 def _advice(ledger: Ledger, item: str, lot: str | None) -> str:

@@ -2,7 +2,7 @@
 
 import datetime
 
-from lotwatch.analyses import MODEL_VERSIONS
+from lotwatch.methods import METHOD_VERSIONS
 from lotwatch.pipeline.ingest.inbox import inbox_files
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.publish.alerts import has_undelivered
@@ -16,7 +16,7 @@ from lotwatch.store.settings_history import SettingsVersion
 def item_inputs(item: str, catalogue: Catalogue, settings: SettingsVersion) -> str:
     """A hash of all that an item's reports depend on."""
     files = sorted(file.path + file.sha256 for file in catalogue.files(item))
-    return fingerprint([files, settings.item_fingerprint(item), MODEL_VERSIONS])
+    return fingerprint([files, settings.item_fingerprint(item), METHOD_VERSIONS])
 
 
 def stale_items(ledger: Ledger, catalogue: Catalogue, settings: SettingsVersion) -> list[str]:

@@ -7,7 +7,7 @@ from lotwatch.pipeline.ingest.inbox import inbox_files
 from lotwatch.pipeline.ingest.refusals import file_name
 from lotwatch.pipeline.publish.stockpile import standing
 from lotwatch.pipeline.stale import stale_items
-from lotwatch.plain import Json
+from lotwatch.schemas.stockpile import Status
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.ledger import Ledger
 from lotwatch.store.settings_history import settings_on_disk
@@ -15,7 +15,7 @@ from lotwatch.store.workspace import Workspace
 
 
 @collector_paused()
-def workspace_status(workspace: Workspace, as_of: datetime.date) -> Json:
+def workspace_status(workspace: Workspace, as_of: datetime.date) -> Status:
     with Ledger(workspace.ledger_path) as ledger, ledger.snapshot():
         catalogue = Catalogue.at(ledger)
         settings = settings_on_disk(workspace, ledger)

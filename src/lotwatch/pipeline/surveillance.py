@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from cronsim import CronSim
 
 from lotwatch.pipeline.open_store import OpenStore
-from lotwatch.plain import Json
+from lotwatch.schemas.ledger import SUMMARY, VERIFICATION, Damage
 from lotwatch.schemas.settings.schedule import ScheduleSettings
 from lotwatch.store.ledger import Ledger
 from lotwatch.store.writer import Batch
@@ -43,16 +43,16 @@ def run_was_missed(ledger: Ledger, schedule: ScheduleSettings, now: datetime.dat
         # A summary that was issued ahead of its date, with --as-of, does not stand in for the run.
         first <= entry.body["as_of"] <= today
         and first <= datetime.datetime.fromisoformat(entry.time).astimezone(now.tzinfo).date().isoformat()
-        for entry in ledger.entries("summary")
+        for entry in ledger.entries(SUMMARY)
     )
 
 
-def damage_of(problems: Sequence[str]) -> Json | None:
+def damage_of(problems: Sequence[str]) -> Damage | None:
     return {"problems": len(problems), "first": problems[0].rstrip(".") + "."} if problems else None
 
 
-def record_verification(store: OpenStore, damage: Json | None) -> None:
+def record_verification(store: OpenStore, damage: Damage | None) -> None:
     """Only a change is recorded, so that a doubled run adds nothing."""
-    last = store.ledger.latest("verification")
+    last = store.ledger.latest(VERIFICATION)
     if damage != (last and last.body["damage"]):
-        store.writer.commit(Batch().add("verification", {"damage": damage}))
+        store.writer.commit(Batch().add(VERIFICATION, {"damage": damage}))

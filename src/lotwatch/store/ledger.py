@@ -12,15 +12,16 @@ import functools
 import getpass
 import sqlite3
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic
 
 from pydantic_core import from_json
 
 from lotwatch.errors import LotwatchError
-from lotwatch.plain import Json, canonical_json, fingerprint, sha256_of
+from lotwatch.plain import canonical_json, fingerprint, sha256_of
+from lotwatch.schemas.ledger import Body, EntryKind
 
 FORMAT_VERSION = 1
 NO_HASH = "0" * 64
@@ -43,7 +44,7 @@ class LedgerNotWritten(LotwatchError):
 
 
 @dataclass(frozen=True)
-class Entry:
+class Entry(Generic[Body]):
     """In `body`, "files" maps each file that the entry stored to its SHA-256; such a file never changes.
 
     "pages" does the same for index pages, which a later entry may replace.
@@ -60,10 +61,10 @@ class Entry:
     hash: str
 
     @functools.cached_property
-    def body(self) -> Json:
+    def body(self) -> Body:
         try:
             # Three times as fast as json.loads, and a fleet has tens of thousands of entries.
-            body: Json = from_json(self.body_text)
+            body: Body = from_json(self.body_text)
         except ValueError:
             raise LotwatchError(f"Ledger entry {self.seq} is damaged. Run lotwatch verify.") from None
         return body
@@ -84,7 +85,7 @@ class Entry:
 @dataclass(frozen=True)
 class Draft:
     kind: str
-    body: Json
+    body: Mapping[str, object]
     item: str | None = None
     lot: str | None = None
 
@@ -149,20 +150,22 @@ class Ledger:
             yield from self._db.execute(sql, parameters)
 
     def entries(
-        self, *kinds: str, item: str | None = None, lot: str | None = None, after: int = 0
-    ) -> Iterator[Entry]:
+        self, *kinds: EntryKind[Body] | str, item: str | None = None, lot: str | None = None, after: int = 0
+    ) -> Iterator[Entry[Body]]:
         """Entries in order. A filter that is not given matches every entry."""
         where, parameters = _conditions(kinds, item, lot)
         sql = f"SELECT * FROM entries WHERE {where} AND seq > ? ORDER BY seq"
         return (Entry(*row) for row in self.rows(sql, [*parameters, after]))
 
-    def latest_of_each(self, *kinds: str, item: str | None = None) -> Iterator[Entry]:
+    def latest_of_each(self, *kinds: EntryKind[Body] | str, item: str | None = None) -> Iterator[Entry[Body]]:
         """The last entry of these kinds for each item and lot."""
         where, parameters = _conditions(kinds, item, None)
         last = f"SELECT max(seq) FROM entries WHERE {where} GROUP BY item, lot"
         return (Entry(*row) for row in self.rows(f"SELECT * FROM entries WHERE seq IN ({last})", parameters))
 
-    def latest(self, *kinds: str, item: str | None = None, lot: str | None = None) -> Entry | None:
+    def latest(
+        self, *kinds: EntryKind[Body] | str, item: str | None = None, lot: str | None = None
+    ) -> Entry[Body] | None:
         where, parameters = _conditions(kinds, item, lot)
         sql = f"SELECT * FROM entries WHERE seq = (SELECT max(seq) FROM entries WHERE {where})"
         found = list(self.rows(sql, parameters))

@@ -38,7 +38,7 @@ class Batch:
     def add(
         self,
         kind: str,
-        body: Json,
+        body: Mapping[str, object],
         *,
         item: str | None = None,
         lot: str | None = None,

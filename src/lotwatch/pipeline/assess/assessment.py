@@ -5,16 +5,19 @@ import json
 from collections.abc import Collection, Iterator, Mapping
 
 from lotwatch.differences import differences
-from lotwatch.pipeline.assess.contents import Dossier
-from lotwatch.pipeline.assess.issuing import Order
+from lotwatch.judgement.evidence import ItemEvidence
+from lotwatch.judgement.item import JudgedItem
+from lotwatch.methods import METHOD_VERSIONS
+from lotwatch.pipeline.assess.issuing import ReportOrder
 from lotwatch.pipeline.assess.item_state import ItemState, KeyedJob
 from lotwatch.pipeline.assess.reissue import Changes, DataChange
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.outcome import ItemOutcome
 from lotwatch.pipeline.stale import item_inputs
-from lotwatch.plain import Json
 from lotwatch.progress import progress
 from lotwatch.readers import similar_names
+from lotwatch.schemas.ledger import ANALYSIS, FAILURE, FORECAST, REPORT, AnalysisBody, DataBody, FailureBody
+from lotwatch.schemas.reports import RunStamp
 from lotwatch.software import software_versions
 from lotwatch.store.ledger import Entry, utc_now
 from lotwatch.store.records import read_tables
@@ -23,9 +26,10 @@ from lotwatch.store.workspace import result_path
 from lotwatch.store.writer import Batch
 
 
-def occasion_now(store: OpenStore, as_of: datetime.date) -> Json:
+def stamp_run(store: OpenStore, as_of: datetime.date) -> RunStamp:
     """Taken once for a run, so that no report depends on the order in which items finish."""
     seq, head = store.ledger.head()
+    assert store.settings.version is not None
     return {
         "as_of": as_of.isoformat(),
         "issued_at": utc_now(),
@@ -33,6 +37,7 @@ def occasion_now(store: OpenStore, as_of: datetime.date) -> Json:
         "settings_version": store.settings.version,
         "ledger_head": {"entry": seq, "hash": head},
         "software": software_versions(),
+        "methods": METHOD_VERSIONS,
     }
 
 
@@ -43,11 +48,11 @@ class Assessment:
         _point_out_misspelt_settings(item, store.settings.settings.items)
         tables = read_tables(store.workspace, store.catalogue, item)
         state = ItemState(item, tables, store.settings, store.catalogue)
-        self._lots = state.lot_facts()
+        self._lots = state.lot_records()
         self._jobs = state.jobs()
         self._stored = {
             path: sha256
-            for entry in store.ledger.entries("analysis", item=item)
+            for entry in store.ledger.entries(ANALYSIS, item=item)
             for path, sha256 in entry.body["files"].items()
         }
         self._computed: dict[str, bytes] = {}
@@ -63,29 +68,35 @@ class Assessment:
         """`results` are those of one model, by key."""
         self._computed.update(results)
         done = [keyed for keyed in self._jobs if keyed.key in results]
-        body = {
+        body: AnalysisBody = {
             "model": done[0].model,
             "data_version": self._store.catalogue.version,
             "settings_version": self._store.settings.version,
             "lots": sorted({keyed.job.lot for keyed in done if keyed.job.lot is not None}),
         }
         files = {result_path(key): content for key, content in results.items()}
-        self._store.writer.commit(Batch().add("analysis", body, item=self.item, files=files))
+        self._store.writer.commit(Batch().add(ANALYSIS, body, item=self.item, files=files))
 
-    def order(self, occasion: Json) -> Order:
-        store, item = self._store, self.item
+    def evidence(self) -> ItemEvidence:
         analyses = [json.loads(self._result(keyed.key)) for keyed in self._jobs]
-        reports = {str(entry.lot): entry.body for entry in store.ledger.latest_of_each("report", item=item)}
-        forecasts = [entry.body for entry in store.ledger.entries("forecast", item=item)]
-        versions = {body["issue"]["settings_version"] for body in (*reports.values(), *forecasts[-1:])}
+        return ItemEvidence(
+            self.item, self._store.settings.settings.for_item(self.item), self._lots, analyses
+        )
+
+    def report_order(self, judged: JudgedItem, stamp: RunStamp) -> ReportOrder:
+        store, item = self._store, self.item
+        reports = {str(entry.lot): entry.body for entry in store.ledger.latest_of_each(REPORT, item=item)}
+        forecasts = [entry.body for entry in store.ledger.entries(FORECAST, item=item)]
+        issues = [body["issue"] for body in reports.values()], [body["issue"] for body in forecasts[-1:]]
+        versions = {issue["settings_version"] for some in issues for issue in some}
         changes = Changes(
             [_data_change(entry, item) for entry in store.catalogue.history[item]],
             {version: list(self._settings_changes(version)) for version in versions},
         )
-        return Order(
-            Dossier(item, store.settings.item_values(item), self._lots, analyses),
+        return ReportOrder(
+            judged,
             item_inputs(item, store.catalogue, store.settings),
-            occasion,
+            stamp,
             reports,
             forecasts,
             changes,
@@ -114,10 +125,10 @@ class Assessment:
 
 def record_failure(store: OpenStore, item: str, cause: str) -> ItemOutcome:
     """The item stays stale, so each run tries it again. The same failure is recorded once."""
-    body = {"cause": cause, "inputs": item_inputs(item, store.catalogue, store.settings)}
+    body: FailureBody = {"cause": cause, "inputs": item_inputs(item, store.catalogue, store.settings)}
     last = store.ledger.latest("forecast", "failure", item=item)
     if last is None or last.body != body:
-        store.writer.commit(Batch().add("failure", body, item=item))
+        store.writer.commit(Batch().add(FAILURE, body, item=item))
     return ItemOutcome(item, failure=cause)
 
 
@@ -128,10 +139,10 @@ def _point_out_misspelt_settings(item: str, with_settings: Collection[str]) -> N
             progress(f"The item {item!r} has no settings: lotwatch.toml spells it {spellings}")
 
 
-def _data_change(entry: Entry, item: str) -> DataChange:
+def _data_change(entry: Entry[DataBody], item: str) -> DataChange:
     body = entry.body
     lots = frozenset(lot for change in body["changes"] if change["item"] == item for lot in change["lots"])
     what = {"ingest": "New records", "correct": "A correction", "withdraw": "A withdrawal"}[body["action"]]
     source = f" from {body['source']['name']}" if body["source"] else ""
-    reason = f": {body['reason'].rstrip('.')}" if body.get("reason") else ""
+    reason = f": {body['reason'].rstrip('.')}" if body["reason"] else ""
     return DataChange(body["version"], lots, f"{what}{source} (data version {body['version']}){reason}.")

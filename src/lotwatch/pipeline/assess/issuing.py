@@ -1,98 +1,128 @@
-"""Write an item's reports. Pure, so that any worker gives the same bytes, and so does `reproduce`.
-
-An `issue` is all that a report takes from its occasion: version, as_of, issued_at, data_version,
-settings_version, ledger_head, software, and what it `replaces`. The report's ledger entry keeps it.
-"""
+"""Write an item's reports. Pure, so that any worker gives the same bytes, and so does `reproduce`."""
 
 import json
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TypeVar
 
-from lotwatch.analyses import MODEL_VERSIONS
-from lotwatch.judgement.verdict import conclusion_of
-from lotwatch.pipeline.assess.contents import Dossier
-from lotwatch.pipeline.assess.reissue import Changes, basis_of, method_changes, reasons_to_reissue, summary_of
-from lotwatch.plain import Json, canonical_json, readable_json
+from lotwatch.judgement.item import JudgedItem
+from lotwatch.judgement.verdict import conclusion_of, summary_of, verdict_of
+from lotwatch.methods import MODEL_VERSIONS
+from lotwatch.pipeline.assess.reissue import Changes, basis_of, method_changes, reasons_to_reissue
+from lotwatch.plain import canonical_json, readable_json
 from lotwatch.reports.pages.layout import report_layout
 from lotwatch.reports.paths import report_path
 from lotwatch.reports.render.html import page_html
+from lotwatch.schemas.ledger import FORECAST, REPORT, Downgrade, ForecastBody, ReportBody
+from lotwatch.schemas.reports import (
+    ForecastIssue,
+    ForecastLot,
+    ForecastVersion,
+    Issue,
+    ItemForecast,
+    LotContent,
+    LotIssue,
+    LotReport,
+    Report,
+    RunStamp,
+)
 from lotwatch.schemas.settings.workspace import ReportSettings
 from lotwatch.store.writer import Batch
 
 REPORT_FORMAT = 1
+_Plain = TypeVar("_Plain")
 
 
-class Order:
-    """What a worker needs to bring one item's reports up to date.
+class ReportOrder:
+    """What a worker needs to bring one item's reports up to date. Not a dataclass, which Prefect would walk.
 
-    `occasion` is the part of an issue that one run's reports share. `reports` holds the body of each lot's
-    last "report" entry, and `forecasts` those of all the item's "forecast" entries.
+    `reports` holds the body of each lot's last "report" entry, and `forecasts` those of all the item's
+    "forecast" entries.
     """
 
     def __init__(
         self,
-        dossier: Dossier,
+        judged: JudgedItem,
         inputs: str,
-        occasion: Json,
-        reports: Mapping[str, Json],
-        forecasts: Sequence[Json],
+        stamp: RunStamp,
+        reports: Mapping[str, ReportBody],
+        forecasts: Sequence[ForecastBody],
         changes: Changes,
         rules: ReportSettings,
     ) -> None:
-        self.dossier = dossier
+        self.judged = judged
         self.inputs = inputs
-        self.occasion = occasion
+        self.stamp = stamp
         self.reports = reports
         self.forecasts = forecasts
         self.changes = changes
         self.rules = rules
 
 
-def issue_reports(order: Order) -> Batch:
+def issue_reports(order: ReportOrder) -> Batch:
     """The lots' reports that are due, and then the item's forecast."""
-    dossier, batch = order.dossier, Batch()
-    contents = {lot: dossier.lot_content(lot) for lot in sorted({*dossier.lots, *order.reports})}
-    versions = {lot: _issue_lot(order, content, batch) for lot, content in contents.items()}
+    judged, batch = order.judged, Batch()
+    lots = sorted({*judged.lots, *order.reports})
+    versions = {lot: _issue_lot(order, judged.lot(lot), batch) for lot in lots}
     last = order.forecasts[-1] if order.forecasts else None
     reasons = []
     if last is not None:
-        reasons = order.changes.since(last["issue"]) + method_changes(last["models"], MODEL_VERSIONS)
-    issue = {**_issue(order, last, reasons or ["The item was assessed again."]), "lot_reports": versions}
-    forecast = item_forecast(dossier.item_content(), contents, issue, order.forecasts)
-    body = {
+        reasons = order.changes.since(last["issue"]) + method_changes(last["issue"], MODEL_VERSIONS)
+    issue: ForecastIssue = {
+        **_issue(order.stamp, last, reasons or ["The item was assessed again."]),
+        "lot_reports": versions,
+    }
+    forecast = item_forecast(judged, issue, order.forecasts)
+    body: ForecastBody = {
         "issue": issue,
         "inputs": order.inputs,
         "models": MODEL_VERSIONS,
         "analyses": [analysis["key"] for analysis in forecast["analyses"]],
         "headline": forecast["headline"],
     }
-    return batch.add("forecast", body, item=dossier.item, files=report_files(forecast))
+    return batch.add(FORECAST, body, item=judged.item, files=report_files(forecast))
 
 
-def lot_report(content: Json, issue: Json) -> Json:
+def lot_report(content: LotContent, issue: LotIssue) -> LotReport:
     conclusion = conclusion_of(summary_of(content), issue["as_of"])
-    return {**_heading("lot_report", content, issue), "conclusion": conclusion, **content}
+    return {
+        "type": "lot_report",
+        "format": REPORT_FORMAT,
+        **_key_sorted(issue),
+        "conclusion": conclusion,
+        **content,
+    }
 
 
-def item_forecast(content: Json, lots: Mapping[str, Json], issue: Json, earlier: Sequence[Json]) -> Json:
-    """`lots` holds each lot's content, and `earlier` the bodies of the item's earlier "forecast" entries."""
-    summaries = [
-        {"lot": lot, **summary_of(lots[lot]), "report_version": version}
-        for lot, version in sorted(issue["lot_reports"].items())
-    ]
-    history = [
+def item_forecast(judged: JudgedItem, issue: ForecastIssue, earlier: Sequence[ForecastBody]) -> ItemForecast:
+    """`earlier` holds the bodies of the item's earlier "forecast" entries."""
+    lots: list[ForecastLot] = []
+    for lot, version in sorted(issue["lot_reports"].items()):
+        summary = summary_of(judged.lot(lot))
+        verdict = verdict_of(summary, issue["as_of"])
+        lots.append({"lot": lot, **summary, "report_version": version, "verdict": verdict})
+    versions = [(body["issue"], body["headline"]) for body in earlier] + [(issue, judged.content["headline"])]
+    history: list[ForecastVersion] = [
         {
-            **{name: body["issue"][name] for name in ("version", "as_of", "data_version")},
-            "headline": body["headline"],
+            "version": of["version"],
+            "as_of": of["as_of"],
+            "data_version": of["data_version"],
+            "headline": lines,
         }
-        for body in (*earlier, {"issue": issue, "headline": content["headline"]})
+        for of, lines in versions
     ]
-    heading = _heading("item_forecast", content, issue)
-    del heading["lot_reports"]
-    return {**heading, **content, "lots": summaries, "history": _key_sorted(history)}
+    # The table of lots gives each report's version.
+    heading: Issue = json.loads(canonical_json({k: v for k, v in issue.items() if k != "lot_reports"}))
+    return {
+        "type": "item_forecast",
+        "format": REPORT_FORMAT,
+        **heading,
+        **judged.content,
+        "lots": lots,
+        "history": _key_sorted(history),
+    }
 
 
-def report_files(report: Json) -> dict[str, bytes]:
+def report_files(report: Report) -> dict[str, bytes]:
     """A lot's report or an item's forecast, as JSON and as a page that is made from that JSON alone."""
     place = (report["item"], report["lot"], report["version"])
     return {
@@ -101,16 +131,16 @@ def report_files(report: Json) -> dict[str, bytes]:
     }
 
 
-def _issue_lot(order: Order, content: Json, batch: Batch) -> int:
+def _issue_lot(order: ReportOrder, content: LotContent, batch: Batch) -> int:
     """Returns the version that is current afterwards."""
     last = order.reports.get(content["lot"])
     reasons = []
     if last is not None:
-        reasons = reasons_to_reissue(last, content, order.changes, order.rules, order.occasion["as_of"])
+        reasons = reasons_to_reissue(last, content, order.changes, order.rules, order.stamp["as_of"])
         if not reasons or (last["summary"]["withdrawn"] and not content["sources"]):
-            return int(last["issue"]["version"])
-    issue = {**_issue(order, last, reasons), "forecast_version": len(order.forecasts) + 1}
-    body = {
+            return last["issue"]["version"]
+    issue: LotIssue = {**_issue(order.stamp, last, reasons), "forecast_version": len(order.forecasts) + 1}
+    body: ReportBody = {
         "issue": issue,
         "basis": basis_of(content),
         "analyses": [analysis["key"] for analysis in content["analyses"]],
@@ -118,32 +148,30 @@ def _issue_lot(order: Order, content: Json, batch: Batch) -> int:
         "downgrade": _downgrade(last, content["grade"], issue["version"]),
     }
     files = report_files(lot_report(content, issue))
-    batch.add("report", body, item=content["item"], lot=content["lot"], files=files)
-    return int(issue["version"])
+    batch.add(REPORT, body, item=content["item"], lot=content["lot"], files=files)
+    return issue["version"]
 
 
-def _issue(order: Order, last: Json | None, reasons: list[str]) -> Json:
+def _issue(stamp: RunStamp, last: ReportBody | ForecastBody | None, reasons: list[str]) -> Issue:
     if last is None:
-        return {**order.occasion, "version": 1, "replaces": None}
+        return {**stamp, "version": 1, "replaces": None}
     version = last["issue"]["version"]
     (sha256,) = (digest for path, digest in last["files"].items() if path.endswith(".json"))
-    replaces = {"version": version, "sha256": sha256, "reasons": reasons}
-    return {**order.occasion, "version": version + 1, "replaces": replaces}
+    return {
+        **stamp,
+        "version": version + 1,
+        "replaces": {"version": version, "sha256": sha256, "reasons": reasons},
+    }
 
 
-def _downgrade(last: Json | None, grade: str | None, version: int) -> Json | None:
-    """The grade that the lot fell from, and the report that first said so, for as long as it stays down."""
+def _downgrade(last: ReportBody | None, grade: str | None, version: int) -> Downgrade | None:
+    """It is kept for as long as the grade stays down."""
     if last is None or grade is None or (was := last["summary"]["grade"]) is None or grade < was:
         return None
-    earlier: Json | None = last["downgrade"]
-    return earlier if grade == was else {"from": was, "version": version}
+    return last["downgrade"] if grade == was else {"from": was, "version": version}
 
 
-def _heading(kind: str, content: Json, issue: Json) -> Json:
-    subject = {"type": kind, "format": REPORT_FORMAT, "item": content["item"], "lot": content["lot"]}
-    return {**subject, **_key_sorted(issue)}
-
-
-def _key_sorted(value: Any) -> Any:
+def _key_sorted(value: _Plain) -> _Plain:
     """As the ledger would give it back, so that a report is the same before and after it is stored."""
-    return json.loads(canonical_json(value))
+    same: _Plain = json.loads(canonical_json(value))
+    return same

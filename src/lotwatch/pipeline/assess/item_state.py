@@ -1,6 +1,7 @@
 """One item's records and settings, and the analysis jobs that they make."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,9 +11,12 @@ import pandas as pd
 from pydantic import BaseModel
 
 from lotwatch.ages import DAYS_PER_YEAR
-from lotwatch.analyses import MODEL_VERSIONS, analysis_named
+from lotwatch.analyses import analysis_named
 from lotwatch.analyses.contract import ItemData, Job
-from lotwatch.plain import Json, canonical_json, compact_json, fingerprint, plain
+from lotwatch.judgement.evidence import LotRecords
+from lotwatch.methods import MODEL_VERSIONS
+from lotwatch.plain import canonical_json, compact_json, fingerprint, plain
+from lotwatch.schemas.reports import Source, StoredAnalysis
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.records import SOURCE_COLUMNS, Tables, manufacture_dates
 from lotwatch.store.settings_history import SettingsVersion
@@ -25,12 +29,12 @@ class KeyedJob:
     item: str
     model: str
     key: str
-    job: Job
+    job: Job[Any]
 
     def run(self) -> bytes:
         """The result, as it is stored."""
         tables = self.job.tables.values()
-        analysis = {
+        analysis: StoredAnalysis = {
             "model": self.model,
             "model_version": MODEL_VERSIONS[self.model],
             "key": self.key,
@@ -39,7 +43,18 @@ class KeyedJob:
             "simulated": any("simulated" in frame and bool(frame["simulated"].any()) for frame in tables),
             "result": plain(analysis_named(self.model).run(self.job)),
         }
+        _findings_from_sections(self.model, analysis["result"], "item" if self.job.lot is None else "lot")
         return compact_json(analysis).encode()
+
+
+def _findings_from_sections(model: str, result: Any, page: Any) -> None:
+    """Until every analysis gives its own findings."""
+    from lotwatch.reports.sections import section_of
+
+    if "findings" not in result:
+        result["findings"] = plain(list(section_of(model, page, result).findings))
+        for part in result.get("lots", {}).values():
+            _findings_from_sections(model, part, "lot")
 
 
 class ItemState:
@@ -74,20 +89,16 @@ class ItemState:
             for job in analysis_named(model).jobs(data)
         ]
 
-    def lot_facts(self) -> dict[str, Json]:
-        """For each lot: what is known of it, and the files that its records came from."""
-        facts: dict[str, Json] = {
-            row["lot"]: {**plain(row), "simulated": False, "last_tested": None, "sources": []}
-            for row in self._lots.to_dict("records")
-        }
+    def lot_records(self) -> dict[str, LotRecords]:
+        sources: dict[str, list[Source]] = defaultdict(list)
+        last_tested: dict[str, str] = {}
         for kind, frame in self._tables.items():
             groups = frame.groupby(["lot", "data_version", "source_sha256"])
             sizes = groups.size()
             for (lot, version, sha256), count, simulated in zip(
                 sizes.index, sizes, groups["simulated"].any(), strict=True
             ):
-                facts[lot]["simulated"] |= bool(simulated)
-                facts[lot]["sources"].append(
+                sources[lot].append(
                     {
                         "name": self._catalogue.sources[sha256][0],
                         "sha256": sha256,
@@ -98,10 +109,22 @@ class ItemState:
                     }
                 )
             for lot, date in frame.groupby("lot")["test_date"].max().items() if kind != "lots" else ():
-                facts[str(lot)]["last_tested"] = max(facts[str(lot)]["last_tested"] or "", plain(date))
-        return facts
+                last_tested[str(lot)] = max(last_tested.get(str(lot), ""), plain(date))
+        return {
+            row["lot"]: LotRecords(
+                {
+                    "manufactured": row["manufactured"],
+                    "manufacturer": row["manufacturer"],
+                    "quantity": row["quantity"],
+                    "storage_temperature_c": row["storage_temperature_c"],
+                    "last_tested": last_tested.get(row["lot"]),
+                },
+                sources[row["lot"]],
+            )
+            for row in plain(self._lots.to_dict("records"))
+        }
 
-    def _key(self, model: str, job: Job) -> str:
+    def _key(self, model: str, job: Job[Any]) -> str:
         tables = {name: _table_hash(frame) for name, frame in job.tables.items()}
         return fingerprint(
             [model, MODEL_VERSIONS[model], self.item, job.lot, tables, _set_values(job.options)]
@@ -125,9 +148,11 @@ def _lot_table(tables: Tables) -> pd.DataFrame:
 
 
 def _table_hash(frame: pd.DataFrame) -> str:
-    """From the values alone, so that it does not change with the version of pandas."""
+    """From the values alone, so that neither a new pandas nor a new, empty column changes it."""
     digest = hashlib.sha256()
     for name, column in frame.items():
+        if column.isna().all():
+            continue
         digest.update(canonical_json([name, len(column)]).encode())
         if column.dtype.kind in "fiub":
             values = column.to_numpy(dtype="<f8", na_value=np.nan)

@@ -5,6 +5,7 @@ import os
 import shutil
 from pathlib import Path
 
+from lotwatch.schemas.ledger import DATA, REFUSAL, RefusalBody
 from lotwatch.store.ledger import Entry, Ledger
 from lotwatch.store.workspace import Workspace
 from lotwatch.store.writer import Batch, Writer
@@ -36,7 +37,7 @@ def refuse(writer: Writer, path: Path, sha256: str, faults: str, first_fault: st
         "Mend the file and put it in the inbox again. To drop the matter, delete it from this folder.\n",
         encoding="utf-8",
     )
-    body = {
+    body: RefusalBody = {
         "name": name,
         "sha256": sha256,
         "kept_as": f"rejected/{copy.name}",
@@ -44,25 +45,24 @@ def refuse(writer: Writer, path: Path, sha256: str, faults: str, first_fault: st
         "first_fault": first_fault,
     }
     if all(entry.body != body for entry in open_refusals(workspace, writer.ledger)):
-        writer.commit(Batch().add("refusal", body))
+        writer.commit(Batch().add(REFUSAL, body))
     return body["note"]
 
 
-def open_refusals(workspace: Workspace, ledger: Ledger) -> list[Entry]:
+def open_refusals(workspace: Workspace, ledger: Ledger) -> list[Entry[RefusalBody]]:
     """Refusals whose file is still in rejected/, and has not come in since under the same name or bytes."""
     waiting = {
         entry.body["kept_as"]: entry
-        for entry in ledger.entries("refusal")
+        for entry in ledger.entries(REFUSAL)
         if (workspace.root / entry.body["kept_as"]).exists()
     }
     last_stored: dict[str, int] = {}
     if waiting:
-        for entry in ledger.entries("data", after=min(entry.seq for entry in waiting.values())):
-            if entry.body["source"] is not None:
-                last_stored[entry.body["source"]["name"]] = entry.seq
-                last_stored[entry.body["source"]["sha256"]] = entry.seq
+        for stored in ledger.entries(DATA, after=min(entry.seq for entry in waiting.values())):
+            if source := stored.body["source"]:
+                last_stored[source["name"]] = last_stored[source["sha256"]] = stored.seq
     return [
         entry
         for entry in waiting.values()
-        if all(last_stored.get(entry.body[mark], 0) < entry.seq for mark in ("name", "sha256"))
+        if all(last_stored.get(mark, 0) < entry.seq for mark in (entry.body["name"], entry.body["sha256"]))
     ]

@@ -8,8 +8,8 @@ import httpx
 
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.publish.alerts import EVENT, alert_line, channels, undelivered
-from lotwatch.plain import Json
 from lotwatch.progress import progress
+from lotwatch.schemas.ledger import DELIVERY, SentAlert
 from lotwatch.schemas.settings.alerts import AlertSettings, web_address
 from lotwatch.store.writer import Batch
 from lotwatch.wording import counted
@@ -17,7 +17,7 @@ from lotwatch.wording import counted
 _WEBHOOK_TIMEOUT_S = 10
 _MOST_SHOWN = 5
 
-Send = Callable[[Sequence[Json]], None]
+Send = Callable[[Sequence[SentAlert]], None]
 
 
 class NotSent(Exception):
@@ -42,13 +42,13 @@ def deliver(store: OpenStore, send_events: Send) -> None:
             )
         finally:
             if receipt is not None:
-                store.writer.commit(Batch().add("delivery", receipt))
+                store.writer.commit(Batch().add(DELIVERY, receipt))
         if channel == EVENT:
             for line in _lines([alert for parcel in parcels for alert in parcel.alerts]):
                 progress(f"Alert: {line}")
 
 
-def post_webhook(settings: AlertSettings, workspace_name: str, alerts: Sequence[Json]) -> None:
+def post_webhook(settings: AlertSettings, workspace_name: str, alerts: Sequence[SentAlert]) -> None:
     """Straight to the address in the settings: through no proxy, and on to no other."""
     try:
         url = web_address(settings.webhook_url or os.environ.get(str(settings.webhook_url_variable), ""))
@@ -74,7 +74,7 @@ def post_webhook(settings: AlertSettings, workspace_name: str, alerts: Sequence[
         raise NotSent(str(error) if isinstance(error, httpx.ConnectError) else type(error).__name__) from None
 
 
-def _lines(alerts: Sequence[Json]) -> list[str]:
+def _lines(alerts: Sequence[SentAlert]) -> list[str]:
     more = len(alerts[_MOST_SHOWN:])
     rest = [f"And {more:,} more: see the stockpile page."] if more else []
     return [*map(alert_line, alerts[:_MOST_SHOWN]), *rest]

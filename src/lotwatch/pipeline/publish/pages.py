@@ -6,9 +6,12 @@ from lotwatch.garbage_collection import collector_paused
 from lotwatch.pipeline.ingest.refusals import open_refusals
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.publish.alerts import add_alerts
+from lotwatch.pipeline.publish.history import history_rows
 from lotwatch.pipeline.publish.stockpile import standing
-from lotwatch.plain import Json, compact_json, fingerprint, plain
+from lotwatch.plain import compact_json, fingerprint, plain
 from lotwatch.reports.paths import STOCKPILE_PAGE, history_path, summary_path
+from lotwatch.schemas.ledger import PAGES, SUMMARY, PagesBody, SummaryBody
+from lotwatch.schemas.stockpile import DatedSummary, PublishedStockpile, Stockpile
 from lotwatch.store.ledger import Entry, utc_now
 from lotwatch.store.writer import Batch
 
@@ -16,10 +19,11 @@ _SHOWN_KINDS = ("report", "forecast", "decision", "failure", "verification")
 
 
 def pages_are_stale(store: OpenStore) -> bool:
-    last = store.ledger.latest("pages")
+    last = store.ledger.latest(PAGES)
     if last is None:
         return store.ledger.latest(*_SHOWN_KINDS, "refusal") is not None
-    return bool(last.body["basis"] != _basis(store))
+    body: PagesBody = last.body
+    return body["basis"] != _basis(store)
 
 
 def summary_is_due(store: OpenStore, as_of: datetime.date) -> bool:
@@ -30,6 +34,7 @@ def summary_is_due(store: OpenStore, as_of: datetime.date) -> bool:
 @collector_paused()
 def refresh_pages(store: OpenStore, as_of: datetime.date, dated: bool = False) -> str | None:
     """Rewrite the pages that are behind. If `dated`, also issue the day's summary, and return its path."""
+    from lotwatch.judgement.serviceable import serviceable_by_year
     from lotwatch.reports.pages.history import history_page
     from lotwatch.reports.pages.stockpile import stockpile_page
 
@@ -38,34 +43,38 @@ def refresh_pages(store: OpenStore, as_of: datetime.date, dated: bool = False) -
         return None
     ledger, batch, basis = store.ledger, Batch(), _basis(store)
     seq, head = ledger.head()
-    stock = {
+    stock: PublishedStockpile = {
         **standing(store.workspace, ledger, store.catalogue, store.settings.settings.reports, as_of),
         "issued_at": utc_now(),
         "ledger_head": {"entry": seq, "hash": head},
         "warning_horizon_years": store.settings.settings.reports.warning_horizon_years,
     }
-    summaries = [_summary_name(entry.body) for entry in ledger.entries("summary")]
+    serviceable = serviceable_by_year(stock["lots"], stock["as_of"])
+    summaries = [_summary_name(entry.body) for entry in ledger.entries(SUMMARY)]
     path = None
     if summarise:
-        body = {"as_of": as_of.isoformat(), "version": len(_summaries(store, as_of)) + 1, "basis": basis}
-        summary = {"type": "stockpile_summary", "version": body["version"], **stock}
+        body: SummaryBody = {
+            "as_of": as_of.isoformat(),
+            "version": len(_summaries(store, as_of)) + 1,
+            "basis": basis,
+        }
+        summary: DatedSummary = {"type": "stockpile_summary", "version": body["version"], **stock}
         path = summary_path(*_summary_name(body), "html")
         files = {
-            path: stockpile_page(summary, path, summaries).encode(),
+            path: stockpile_page(summary, serviceable, path, summaries).encode(),
             summary_path(*_summary_name(body), "json"): compact_json(summary).encode(),
         }
-        batch.add("summary", body, files=files)
+        batch.add(SUMMARY, body, files=files)
         summaries.append(_summary_name(body))
-    pages = {STOCKPILE_PAGE: stockpile_page(stock, STOCKPILE_PAGE, summaries).encode()}
+    pages = {STOCKPILE_PAGE: stockpile_page(stock, serviceable, STOCKPILE_PAGE, summaries).encode()}
     for item in _items_with_news(store):
-        events = [_event(entry) for entry in ledger.entries("report", "forecast", "decision", item=item)]
-        pages[history_path(item)] = history_page(item, events).encode()
+        pages[history_path(item)] = history_page(item, history_rows(ledger, item)).encode()
     add_alerts(store, _standing_today(store, stock, as_of), batch)
-    store.writer.commit(batch.add("pages", {"basis": basis, "as_of": as_of.isoformat()}, pages=pages))
+    store.writer.commit(batch.add(PAGES, {"basis": basis, "as_of": as_of.isoformat()}, pages=pages))
     return path
 
 
-def _standing_today(store: OpenStore, stock: Json, as_of: datetime.date) -> Json:
+def _standing_today(store: OpenStore, stock: Stockpile, as_of: datetime.date) -> Stockpile:
     """A look ahead or back must raise no alarm. The schedule's time zone can be a day off the machine's."""
     today = datetime.date.today()
     if abs((as_of - today).days) <= 1:
@@ -79,19 +88,15 @@ def _basis(store: OpenStore) -> str:
     return fingerprint([last and last.seq, refusals, plain(store.settings.settings.reports)])
 
 
-def _summaries(store: OpenStore, as_of: datetime.date) -> list[Entry]:
-    return [entry for entry in store.ledger.entries("summary") if entry.body["as_of"] == as_of.isoformat()]
+def _summaries(store: OpenStore, as_of: datetime.date) -> list[Entry[SummaryBody]]:
+    return [entry for entry in store.ledger.entries(SUMMARY) if entry.body["as_of"] == as_of.isoformat()]
 
 
-def _summary_name(body: Json) -> tuple[str, int]:
+def _summary_name(body: SummaryBody) -> tuple[str, int]:
     return body["as_of"], body["version"]
 
 
 def _items_with_news(store: OpenStore) -> list[str]:
-    last = store.ledger.latest("pages")
+    last = store.ledger.latest(PAGES)
     news = store.ledger.entries("forecast", "decision", after=last.seq if last else 0)
     return sorted({str(entry.item) for entry in news})
-
-
-def _event(entry: Entry) -> Json:
-    return {"kind": entry.kind, "lot": entry.lot, "time": entry.time, **entry.body}

@@ -1,0 +1,224 @@
+"""The kinds of ledger entry, and the body of each."""
+
+from typing import Any, Generic, Literal, NotRequired, TypedDict
+
+from typing_extensions import TypeVar
+
+from lotwatch.schemas.reports import ForecastIssue, LedgerHead, LotIssue, LotSummary, Verdict
+from lotwatch.schemas.results.common import Headline
+
+Body = TypeVar("Body", covariant=True, default=Any)
+
+
+class EntryKind(str, Generic[Body]):
+    """A kind's name, which also tells the type checker what its entries hold."""
+
+
+class WithFiles(TypedDict):
+    """`files` maps the path of each file that the entry stored to its SHA-256. The writer adds it."""
+
+    files: NotRequired[dict[str, str]]
+
+
+class SourceFile(TypedDict):
+    name: str
+    sha256: str
+    bytes: int
+
+
+class RecordChange(TypedDict):
+    kind: str
+    item: str
+    lots: list[str]
+    stored: int
+    removed: int
+    withdrawn_keys: NotRequired[list[dict[str, Any]]]
+
+
+class AddedFile(TypedDict):
+    path: str
+    kind: str
+    item: str
+    rows: int
+    lots: list[str]
+
+
+class RetiredFile(TypedDict):
+    item: str
+    path: str
+
+
+class DataDetails(TypedDict):
+    reason: str | None
+    settings_version: int | None
+    notes: NotRequired[list[str]]
+
+
+class DataBody(DataDetails, WithFiles):
+    version: int
+    action: Literal["ingest", "correct", "withdraw"]
+    source: SourceFile | None
+    changes: list[RecordChange]
+    added: list[AddedFile]
+    retired: list[RetiredFile]
+
+
+class SettingsBody(WithFiles):
+    version: int
+    texts: dict[str, str]
+
+
+class RefusalBody(TypedDict):
+    name: str
+    sha256: str
+    kept_as: str
+    note: str
+    first_fault: str
+
+
+class AnalysisBody(WithFiles):
+    model: str
+    data_version: int
+    settings_version: int | None
+    lots: list[str]
+
+
+class Basis(TypedDict):
+    """What a lot's report rests on, other than the rest of its item."""
+
+    own_analyses: str
+    models: dict[str, int]
+
+
+# The grade that a lot fell from, and the report that first said so.
+Downgrade = TypedDict("Downgrade", {"from": str, "version": int})
+
+
+class ReportBody(WithFiles):
+    issue: LotIssue
+    basis: Basis
+    analyses: list[str]
+    summary: LotSummary
+    downgrade: Downgrade | None
+
+
+class ForecastBody(WithFiles):
+    """`inputs` is a hash of all that the item's reports depend on."""
+
+    issue: ForecastIssue
+    inputs: str
+    models: dict[str, int]
+    analyses: list[str]
+    headline: list[Headline]
+
+
+class FailureBody(TypedDict):
+    cause: str
+    inputs: str
+
+
+class DecidedReport(TypedDict):
+    version: int
+    data_version: int
+    settings_version: int
+    software: dict[str, str]
+    entry: int
+    sha256: str
+    analyses: list[str]
+    models: dict[str, int]
+
+
+class Signature(TypedDict):
+    key: str
+    value: str
+
+
+class DecisionBody(WithFiles):
+    """`report` holds the versions that the report was made from; the rest are those of the decision."""
+
+    outcome: str
+    by: str
+    reason: str
+    number: int
+    decided_at: str
+    report: DecidedReport
+    verdict: Verdict
+    refused_files: list[str]
+    data_version: int
+    settings_version: int | None
+    software: dict[str, str]
+    ledger_head: LedgerHead
+    signature: NotRequired[Signature | None]
+
+
+class SummaryBody(WithFiles):
+    as_of: str
+    version: int
+    basis: str
+
+
+class PagesBody(TypedDict):
+    basis: str
+    as_of: str
+    pages: NotRequired[dict[str, str]]
+
+
+class AlertText(TypedDict):
+    code: str
+    item: str | None
+    lot: str | None
+    text: str
+    see: str
+
+
+class Alert(AlertText):
+    key: str
+
+
+class SentAlert(AlertText):
+    """Its `id` is the same at every attempt to send it."""
+
+    id: str
+    time: str
+
+
+class AlertsBody(TypedDict):
+    """The alerts `raised`, the keys of those `cleared`, and the `channels` that the former are owed to."""
+
+    as_of: str
+    raised: list[Alert]
+    cleared: list[str]
+    channels: list[str]
+
+
+class DeliveryBody(TypedDict):
+    """A channel has the first `sent` alerts of that `entry`, and all earlier ones."""
+
+    channel: str
+    entry: int
+    sent: int
+    of: int
+
+
+class Damage(TypedDict):
+    problems: int
+    first: str
+
+
+class VerificationBody(TypedDict):
+    damage: Damage | None
+
+
+DATA = EntryKind[DataBody]("data")
+SETTINGS = EntryKind[SettingsBody]("settings")
+REFUSAL = EntryKind[RefusalBody]("refusal")
+ANALYSIS = EntryKind[AnalysisBody]("analysis")
+REPORT = EntryKind[ReportBody]("report")
+FORECAST = EntryKind[ForecastBody]("forecast")
+FAILURE = EntryKind[FailureBody]("failure")
+DECISION = EntryKind[DecisionBody]("decision")
+SUMMARY = EntryKind[SummaryBody]("summary")
+PAGES = EntryKind[PagesBody]("pages")
+ALERTS = EntryKind[AlertsBody]("alerts")
+DELIVERY = EntryKind[DeliveryBody]("delivery")
+VERIFICATION = EntryKind[VerificationBody]("verification")

@@ -1,0 +1,203 @@
+"""A lot's report and an item's forecast, as they are stored. Dates are in ISO form.
+
+Issued reports never change, so a key that a later release adds is NotRequired.
+"""
+
+from typing import Any, Literal, NotRequired, TypedDict
+
+from lotwatch.schemas.results.common import Headline, Level, Result, StoredFinding
+
+Verdict = Literal["fails", "life_ended", "caution", "meets", "undetermined", "withdrawn"]
+VERDICT_WORDS: dict[Verdict, str] = {
+    "fails": "Fails",
+    "life_ended": "Past life bound",
+    "caution": "Caution",
+    "meets": "Meets",
+    "undetermined": "Cannot tell",
+    "withdrawn": "Withdrawn",
+}
+
+
+class LedgerHead(TypedDict):
+    entry: int
+    hash: str
+
+
+class RunStamp(TypedDict):
+    """What the reports of one run have in common. `methods` holds the version of each method."""
+
+    as_of: str
+    issued_at: str
+    data_version: int
+    settings_version: int
+    ledger_head: LedgerHead
+    software: dict[str, str]
+    methods: NotRequired[dict[str, int]]
+
+
+class Replaced(TypedDict):
+    version: int
+    sha256: str
+    reasons: list[str]
+
+
+class Issue(RunStamp):
+    """All that a report takes from the moment of its issue. Its ledger entry keeps this."""
+
+    version: int
+    replaces: Replaced | None
+
+
+class LotIssue(Issue):
+    forecast_version: int
+
+
+class ForecastIssue(Issue):
+    lot_reports: dict[str, int]
+
+
+class AnalysisName(TypedDict):
+    model: str
+    model_version: int
+    key: str
+    simulated: bool
+
+
+class StoredAnalysis(AnalysisName):
+    """A file of store/results. `lot` is None for a result about the whole item."""
+
+    item: str
+    lot: str | None
+    result: Result
+
+
+class CitedAnalysis(AnalysisName):
+    """A result as a report holds it. `scope` says whose records were fitted."""
+
+    scope: Literal["lot", "item"]
+    result: Result
+
+
+class ModelFinding(StoredFinding):
+    model: str
+
+
+class Source(TypedDict):
+    """A lot's records of one kind from one file."""
+
+    name: str
+    sha256: str
+    data_version: int
+    kind: str
+    records: int
+    simulated: bool
+
+
+class LotFacts(TypedDict):
+    manufactured: str | None
+    manufacturer: str | None
+    quantity: int | None
+    storage_temperature_c: float | None
+    last_tested: str | None
+
+
+class LifeSummary(TypedDict):
+    """A lot's governing life. `characteristic` is None where none can tell.
+
+    `past_limit` is the chance of being past any limit at each of `ages_years`. `status` leaves both out.
+    """
+
+    characteristic: str | None
+    lower_years: float | None
+    median_years: float | None
+    until: str | None
+    retest_by: str | None
+    ages_years: NotRequired[list[float]]
+    past_limit: NotRequired[list[float]]
+
+
+class Life(LifeSummary):
+    """`untold` names the characteristics that give no life."""
+
+    basis: str | None
+    untold: list[str]
+
+
+class Flag(TypedDict):
+    level: Level
+    code: str
+    text: str
+
+
+class LotSummary(TypedDict):
+    """What the ledger keeps of a lot's report: enough for `status` and the stockpile page."""
+
+    manufactured: str | None
+    quantity: int | None
+    last_tested: str | None
+    simulated: bool
+    withdrawn: bool
+    grade: str | None
+    life: LifeSummary | None
+    passes: int
+    warnings: int
+    flags: list[Flag]
+
+
+class Content(TypedDict):
+    """`settings` holds what the user set for the item, as in lotwatch.toml."""
+
+    item: str
+    simulated: bool
+    findings: list[ModelFinding]
+    analyses: list[CitedAnalysis]
+    settings: dict[str, Any]
+
+
+class LotContent(Content):
+    """A lot's report, but for its date and number."""
+
+    lot: str
+    facts: LotFacts
+    grade: str | None
+    life: Life | None
+    sources: list[Source]
+
+
+class ItemContent(Content):
+    lot: None
+    headline: list[Headline]
+
+
+class Conclusion(TypedDict):
+    verdict: Verdict
+    text: str
+
+
+class LotReport(LotIssue, LotContent):
+    type: Literal["lot_report"]
+    format: int
+    conclusion: Conclusion
+
+
+class ForecastLot(LotSummary):
+    lot: str
+    report_version: int
+    verdict: NotRequired[Verdict]
+
+
+class ForecastVersion(TypedDict):
+    version: int
+    as_of: str
+    data_version: int
+    headline: list[Headline]
+
+
+class ItemForecast(Issue, ItemContent):
+    type: Literal["item_forecast"]
+    format: int
+    lots: list[ForecastLot]
+    history: list[ForecastVersion]
+
+
+Report = LotReport | ItemForecast

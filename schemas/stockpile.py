@@ -1,0 +1,126 @@
+"""Where every lot stands on one day: `status`, the stockpile page and the dated summaries."""
+
+from typing import Literal, TypedDict
+
+from lotwatch.schemas.ledger import Damage
+from lotwatch.schemas.reports import LedgerHead, LifeSummary, Verdict
+
+# In order of urgency.
+ATTENTION_WORDS = {
+    "failed": "Failed",
+    "downgraded": "Downgraded",
+    "needs_review": "Decision to review",
+    "end_of_life": "End of life",
+    "ages_fast": "Ages fast",
+    "retest_overdue": "Retest overdue",
+}
+
+
+class Attention(TypedDict):
+    """`code` is a key of ATTENTION_WORDS."""
+
+    code: str
+    text: str
+
+
+class ReportPlace(TypedDict):
+    version: int
+    html: str
+    json: str
+    data_version: int
+
+
+class Decision(TypedDict):
+    """`changes` are the reasons for each report that has been issued since."""
+
+    outcome: str
+    by: str
+    reason: str
+    state: Literal["current", "needs_review"]
+    time: str
+    report_version: int
+    changes: list[str]
+
+
+class LotStanding(TypedDict):
+    """`verdict` and `report` are None until the lot has a report."""
+
+    item: str
+    lot: str
+    manufactured: str | None
+    quantity: int | None
+    last_tested: str | None
+    grade: str | None
+    life: LifeSummary | None
+    simulated: bool
+    withdrawn: bool
+    verdict: Verdict | None
+    report: ReportPlace | None
+    decision: Decision | None
+    attention: list[Attention]
+
+
+class ItemStanding(TypedDict):
+    item: str
+    forecast: ReportPlace
+
+
+class FailedItem(TypedDict):
+    item: str
+    cause: str
+
+
+class RefusedFile(TypedDict):
+    name: str
+    note: str
+    first_fault: str
+
+
+class Stockpile(TypedDict):
+    as_of: str
+    data_version: int
+    lots: list[LotStanding]
+    items: list[ItemStanding]
+    failures: list[FailedItem]
+    damage: Damage | None
+    refused: list[RefusedFile]
+
+
+class Status(Stockpile):
+    stale_items: list[str]
+    inbox: list[str]
+    ledger_head: LedgerHead
+
+
+class PublishedStockpile(Stockpile):
+    issued_at: str
+    ledger_head: LedgerHead
+    warning_horizon_years: float
+
+
+class DatedSummary(PublishedStockpile):
+    type: Literal["stockpile_summary"]
+    version: int
+
+
+class Serviceable(TypedDict):
+    """How much of the stockpile is expected to be within its limits in each of `years`."""
+
+    unit: Literal["units", "lots"]
+    lots: int
+    lots_out_of_service: int
+    lots_not_forecast: int
+    years: list[float]
+    expected: list[float]
+    low: list[float]
+    high: list[float]
+
+
+class HistoryRow(TypedDict):
+    """A report, forecast or decision on an item's page of versions. `lot` is None for a forecast."""
+
+    lot: str | None
+    time: str
+    title: str
+    path: str
+    detail: str
