@@ -2,30 +2,31 @@
 
 from collections.abc import Iterator
 from statistics import NormalDist
+from typing import Literal
 
-from lotwatch.plain import Json
 from lotwatch.reports.charts import Axis, Chart, Histogram, Line, Mark, Points, Rule, Tone
 from lotwatch.reports.document import Figure
+from lotwatch.schemas.results.margin import GoNoGoRow, Prediction, Stroke
 from lotwatch.wording import percent, with_unit
 
 _INDEX = NormalDist().inv_cdf
-_TONES: dict[str, Tone] = {"strength": "main", "stress": "second"}
+_TONES: dict[Literal["strength", "stress"], Tone] = {"strength": "main", "stress": "second"}
 
 
-def histogram_figure(result: Json) -> Figure:
+def histogram_figure(result: Prediction) -> Figure:
     bins, fit = result["histograms"], result["normal_fit"]
     marks: list[Mark] = []
     for name, tone in _TONES.items():
-        if fit[name]["sd"] > 0:
-            marks.append(Histogram(bins["edges"], [100 * share for share in bins[name]], name.title(), tone))
+        if fit[name]["sd"] == 0 and (constant := fit[name]["mean"]) is not None:
+            marks.append(Rule("x", constant, name.title(), tone))
         else:
-            marks.append(Rule("x", fit[name]["mean"], name.title(), tone))
+            marks.append(Histogram(bins["edges"], [100 * share for share in bins[name]], name.title(), tone))
     what = "Energy over the required travel" if result["model"] == "pin-puller" else "Stress or strength"
     chart = Chart(Axis(with_unit(what, result["unit"])), Axis("Share of samples (%)"), marks)
     return Figure(f"Stress and strength in {fit['samples']:,} simulated samples.", chart)
 
 
-def trace_figures(stroke: Json) -> Iterator[Figure]:
+def trace_figures(stroke: Stroke) -> Iterator[Figure]:
     trace, time = stroke["trace"], Axis("Time from ignition (ms)")
     pressure = Chart(time, Axis("Chamber pressure (MPa)"), [Line(trace["time_ms"], trace["pressure_mpa"])])
     yield Figure("Simulated pressure, with every input at its median.", pressure)
@@ -36,12 +37,11 @@ def trace_figures(stroke: Json) -> Iterator[Figure]:
     yield Figure("Simulated travel of the pin in the same stroke.", Chart(time, Axis("Travel (mm)"), marks))
 
 
-def sweep_figure(result: Json) -> Figure | None:
+def sweep_figure(result: Prediction) -> Figure | None:
     sweep = result["sweep"]
-    values, direct, fitted = (
-        [point[key] for point in sweep["points"]]
-        for key in ("value", "reliability_index", "normal_fit_index")
-    )
+    values = [point["value"] for point in sweep["points"]]
+    direct = [point["reliability_index"] for point in sweep["points"]]
+    fitted = [point["normal_fit_index"] for point in sweep["points"]]
     known = [index for index in direct if index is not None]
     if not known:
         return None
@@ -70,7 +70,7 @@ def sweep_figure(result: Json) -> Figure | None:
     return Figure(caption, Chart(Axis(with_unit(f"Mean of {sweep['input']}", sweep["unit"])), y, marks))
 
 
-def _test_marks(rows: list[Json], limits: tuple[float, float]) -> Iterator[Points]:
+def _test_marks(rows: list[GoNoGoRow], limits: tuple[float, float]) -> Iterator[Points]:
     def index(reliability: float) -> float:
         return _INDEX(reliability) if 0 < reliability < 1 else limits[reliability > 0]
 

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from lotwatch.plain import Json
 from lotwatch.reports.document import Block, Facts, Heading, Section, Table
 from lotwatch.reports.sections.margin.figures import histogram_figure, sweep_figure, trace_figures
-from lotwatch.reports.sections.margin.findings import BOUND_ALLOWS_FOR, findings
+from lotwatch.schemas.results.margin import InputRow, MarginResult, Prediction, Stroke, SweepResult, SweepRow
 from lotwatch.wording import (
     NO_VALUE,
     amount,
@@ -19,13 +18,11 @@ from lotwatch.wording import (
     with_unit,
 )
 
-_ENERGY_TERMS = {
-    "gas_work_j": "Work of the gas (strength)",
-    "shear_j": "Shear pin",
-    "oring_j": "O-ring",
-    "load_j": "Load friction",
-    "lock_j": "Locking mechanism",
-    "margin_j": "Margin",
+_BOUND_ALLOWS_FOR = {
+    "sampling": "sampling error only",
+    "fit": "the few measurements behind the fitted inputs",
+    "count": "the plain count of failed samples",
+    "bounds": "nothing but the stated bounds",
 }
 _VERDICTS = {"agrees": "yes", "worse": "no: tests are worse", "better": "no: tests are better"}
 
@@ -50,27 +47,22 @@ _FIT_METHOD = (
 )
 
 
-def item_section(result: Json) -> Section:
-    return _section(result, of_lot=False)
-
-
-def lot_section(result: Json) -> Section:
-    return _section(result, of_lot=True)
-
-
-def _section(result: Json, of_lot: bool) -> Section:
+def item_section(result: MarginResult) -> Section:
     title = "Stress–strength reliability" + (f": {result['name']}" if result["name"] else "")
     if "inputs" not in result:
-        return Section(title, findings(result, of_lot))
+        return Section(title)
     method = [*_METHOD]
     if result["model"] == "pin-puller":
         method.insert(1, _PIN_PULLER_METHOD)
     if result["bound_basis"] == "fit":
         method.insert(-1, _FIT_METHOD)
-    return Section(title, findings(result, of_lot), list(_blocks(result)), method)
+    return Section(title, blocks=list(_blocks(result)), method=method)
 
 
-def _blocks(result: Json) -> Iterator[Block]:
+lot_section = item_section
+
+
+def _blocks(result: Prediction) -> Iterator[Block]:
     yield _estimates(result)
     yield Facts(list(_facts(result)))
     if "histograms" in result:
@@ -91,7 +83,7 @@ def _blocks(result: Json) -> Iterator[Block]:
     yield _inputs(result)
 
 
-def _estimates(result: Json) -> Table:
+def _estimates(result: Prediction) -> Table:
     fit, exact = result["normal_fit"], result["quadrature_failure_probability"]
     direct = (small(result["failure_probability"]), small(result["standard_error"], 2))
     fitted = "below 1e-300" if fit["failure_probability"] == 0 else small(fit["failure_probability"])
@@ -116,17 +108,16 @@ def _estimates(result: Json) -> Table:
     return Table("Estimates.", header, rows)
 
 
-def _facts(result: Json) -> Iterator[tuple[str, str]]:
-    fit, lower, upper = (
-        result[key] for key in ("normal_fit", "failure_probability_lower", "failure_probability_upper")
-    )
+def _facts(result: Prediction) -> Iterator[tuple[str, str]]:
+    fit = result["normal_fit"]
+    lower, upper = result["failure_probability_lower"], result["failure_probability_upper"]
     if upper:
         level = percent(result["confidence"])
         yield (
             "Failure probability",
             f"at least {small(lower)}, at most {small(upper)} (each one-sided {level})",
         )
-        yield "The bounds allow for", BOUND_ALLOWS_FOR[result["bound_basis"]]
+        yield "The bounds allow for", _BOUND_ALLOWS_FOR[result["bound_basis"]]
     for name in ("strength", "stress", "margin"):
         mean, sd = number(fit[name]["mean"], 4, result["unit"]), number(fit[name]["sd"], 3, result["unit"])
         yield name.title(), f"mean {mean}, SD {sd}"
@@ -136,7 +127,7 @@ def _facts(result: Json) -> Iterator[tuple[str, str]]:
         yield "Runs left unfinished", f"{result['unfinished']:,}{held if result['unfinished'] else ''}"
 
 
-def _ranking(result: Json) -> Table:
+def _ranking(result: Prediction) -> Table:
     rows = [
         (row["input"], f"{100 * row['share']:.1f}%", f"{row['shift_sd']:+.2f}")
         for row in result["ranking"]
@@ -148,7 +139,7 @@ def _ranking(result: Json) -> Table:
     return Table(caption, ("Input", "Share", "SDs from its median"), rows)
 
 
-def _tests(result: Json) -> Table:
+def _tests(result: Prediction) -> Table:
     tests = result["tests"]
     rows = [
         (
@@ -165,7 +156,7 @@ def _tests(result: Json) -> Table:
     return Table(caption, (tests["input"] or "Stimulus", "Worked", interval, "Predicted", "Agree"), rows)
 
 
-def _sweep(sweep: Json) -> Table:
+def _sweep(sweep: SweepResult) -> Table:
     rows = [
         (
             amount(point["value"]),
@@ -188,12 +179,12 @@ def _sweep(sweep: Json) -> Table:
     return Table(f"Along the sweep.{note}", header, rows)
 
 
-def _point_words(point: Json) -> str:
+def _point_words(point: SweepRow) -> str:
     probability, state = point["failure_probability"], state_words(point["status"])
     return state if probability is None else small(probability) + ("" if state == "ok" else f" ({state})")
 
 
-def _stroke(stroke: Json) -> Iterator[Block]:
+def _stroke(stroke: Stroke) -> Iterator[Block]:
     end = "reaches" if stroke["arrived"] else "was last computed at" if stroke["unfinished"] else "stalls at"
     travel = f"{end} {fixed(stroke['travel_mm'], 2, 'mm')} after {number(stroke['time_ms'], 3, 'ms')}"
     balances = f"energy {small(stroke['energy_residual'], 1)}, mass {small(stroke['mass_residual'], 1)}"
@@ -201,7 +192,12 @@ def _stroke(stroke: Json) -> Iterator[Block]:
         [
             ("Pin", travel),
             ("Peak pressure", number(stroke["peak_pressure_mpa"], 3, "MPa")),
-            *((label, fixed(stroke[key], 3, "J")) for key, label in _ENERGY_TERMS.items()),
+            ("Work of the gas (strength)", fixed(stroke["gas_work_j"], 3, "J")),
+            ("Shear pin", fixed(stroke["shear_j"], 3, "J")),
+            ("O-ring", fixed(stroke["oring_j"], 3, "J")),
+            ("Load friction", fixed(stroke["load_j"], 3, "J")),
+            ("Locking mechanism", fixed(stroke["lock_j"], 3, "J")),
+            ("Margin", fixed(stroke["margin_j"], 3, "J")),
             ("Relative error of the balances", balances),
         ]
     )
@@ -209,7 +205,7 @@ def _stroke(stroke: Json) -> Iterator[Block]:
         yield from trace_figures(stroke)
 
 
-def _inputs(result: Json) -> Table:
+def _inputs(result: Prediction) -> Table:
     rows = [
         (
             row["name"],
@@ -225,14 +221,14 @@ def _inputs(result: Json) -> Table:
     )
 
 
-def _distribution_words(row: Json) -> str:
+def _distribution_words(row: InputRow) -> str:
     details = [
         f"{key} {amount(row[key], digits=4)}" for key in ("shape", "min", "max") if row[key] is not None
     ]
     return ", ".join([row["distribution"], *details])
 
 
-def _basis_words(row: Json) -> str:
+def _basis_words(row: InputRow) -> str:
     lot = row["lot_records"]
     if lot and lot["use"] != "unused":
         how = "fitted to" if lot["use"] == "fitted" else "mean of"

@@ -1,12 +1,12 @@
 """lotwatch analyze margin"""
 
+from dataclasses import replace
 from pathlib import Path
 
 import click
 
 from lotwatch.cli.options import EXISTING_FILE, Number, confidence_option, html_option, json_option
 from lotwatch.cli.table_analysis import show
-from lotwatch.errors import WrongCall
 
 
 @click.command()
@@ -48,18 +48,12 @@ def margin(
       stress = { distribution = "normal", mean = 300, sd = 15 }
     """
     from lotwatch.analyses.margin.analysis import analyse_device
-    from lotwatch.analyses.margin.device import device_from
+    from lotwatch.analyses.margin.device import check_device
     from lotwatch.reports.sections.margin.section import item_section
-    from lotwatch.settings_file import parse_toml, toml_text
+    from lotwatch.schemas.results.common import loaded_findings
+    from lotwatch.settings_file import toml_text
 
-    content = parse_toml(toml_text(file), file.name)
-    content |= {key: value for key, value in (("samples", samples), ("seed", seed)) if value is not None}
-    if sweep is not None:
-        content["sweep"] = dict(zip(("input", "start", "stop"), sweep, strict=True))
-    if target is not None:
-        if not isinstance(content.get("sweep"), dict):
-            raise WrongCall("--target needs a sweep: add --sweep INPUT START STOP, or [sweep] to the file")
-        content["sweep"]["target_reliability"] = target
-    device = device_from(content, file.name)
-    result = analyse_device(device, 1 if device.seed is None else device.seed, confidence)
-    show(result, lambda: [item_section(result)], file.name, as_json, html)
+    device = check_device(toml_text(file), file.name, samples, seed, sweep, target)
+    result = analyse_device(device, confidence)
+    found = loaded_findings(result["findings"])
+    show(result, lambda: [replace(item_section(result), findings=found)], file.name, as_json, html)

@@ -3,7 +3,6 @@
 import dataclasses
 import math
 from collections.abc import Iterator, Mapping
-from typing import Any, cast
 
 from lotwatch.errors import WrongCall
 from lotwatch.models.margin import Distribution, FittedInput, fit_input
@@ -16,12 +15,26 @@ _SD_PER_TOLERANCE = 3
 _LEAST_MASS = 0.01
 
 
-def check_device(text: str, name: str) -> DeviceFile:
-    """The device that `text` describes. Raises WrongCall, naming the file and each wrong key."""
-    return device_from(parse_toml(text, name), name)
+def check_device(
+    text: str,
+    name: str,
+    samples: int | None = None,
+    seed: int | None = None,
+    sweep: tuple[str, float, float] | None = None,
+    target: float | None = None,
+) -> DeviceFile:
+    """The device that `text` describes, with the command's options in place of the file's keys.
 
-
-def device_from(content: Mapping[str, Any], name: str) -> DeviceFile:
+    Raises WrongCall, naming the file and each wrong key.
+    """
+    content = parse_toml(text, name)
+    content |= {key: value for key, value in (("samples", samples), ("seed", seed)) if value is not None}
+    if sweep is not None:
+        content["sweep"] = dict(zip(("input", "start", "stop"), sweep, strict=True))
+    if target is not None:
+        if not isinstance(content.get("sweep"), dict):
+            raise WrongCall("--target needs a sweep: add --sweep INPUT START STOP, or [sweep] to the file")
+        content["sweep"]["target_reliability"] = target
     model = content.get("model")
     if not isinstance(model, str) or model not in DEVICE_FILES:
         fault = "this key is missing" if model is None else f"there is no model {model!r}"
@@ -40,7 +53,7 @@ def bounds_of(device: DeviceFile, name: str) -> tuple[float, float]:
 
 
 def fitted_family(given: Input) -> FittedFamily:
-    return cast(FittedFamily, given.distribution or "normal")
+    return given.distribution if given.distribution in ("lognormal", "weibull") else "normal"
 
 
 def own_fit(device: DeviceFile, name: str) -> FittedInput | None:

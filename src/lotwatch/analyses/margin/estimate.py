@@ -20,7 +20,9 @@ from lotwatch.models.margin import (
 )
 from lotwatch.models.margin.device import stress_strength_model
 from lotwatch.models.margin.quadrature import cannot_fail
-from lotwatch.plain import Json, plain
+from lotwatch.plain import finite
+from lotwatch.schemas.results.common import Result
+from lotwatch.schemas.results.margin import BoundBasis, Bounds, Estimate, Histograms, NormalFit, Spread
 
 _LEAST_TAIL_RUNS = 40_000
 _DISAGREEMENT_FACTOR = 2.0
@@ -43,31 +45,63 @@ _cached_normal_fit = functools.lru_cache(maxsize=64)(fit_normal_margin)
 
 def estimate(
     device: Device, fits: Mapping[str, FittedInput], samples: int, seed: int, confidence: float
-) -> Json:
+) -> Estimate:
     normal = _cached_normal_fit(device, samples, seed)
     tail = _cached_tail(device, max(samples, _LEAST_TAIL_RUNS), seed)
     pair = device.model is stress_strength_model
     exact = interference_probability(device.inputs["strength"], device.inputs["stress"]) if pair else None
     status = _status(device, tail, normal, exact)
     certain = status == "no_overlap"
+    state: Result = {"status": status} if status == "ok" else {"status": status, "reason": _REASONS[status]}
     return {
-        "status": status,
-        **({} if status == "ok" else {"reason": _REASONS[status]}),
-        "failure_probability": 0.0 if certain else tail.failure_probability,
-        "standard_error": 0.0 if certain else tail.standard_error,
-        "reliability_index": tail.reliability_index,
-        "index_standard_error": tail.index_standard_error,
+        **state,
+        "failure_probability": 0.0 if certain else finite(tail.failure_probability),
+        "standard_error": 0.0 if certain else finite(tail.standard_error),
+        "reliability_index": finite(tail.reliability_index),
+        "index_standard_error": finite(tail.index_standard_error),
         "confidence": confidence,
         **_widened_by_fits(_bounds(status, tail, normal, confidence), device, fits, confidence, seed),
         "seed": seed,
         "model_runs": tail.runs + normal.samples,
         "tail_runs": tail.runs,
         "unfinished": tail.unfinished + normal.unfinished,
-        "unfinished_probability": tail.unfinished_probability,
+        "unfinished_probability": finite(tail.unfinished_probability),
         "quadrature_failure_probability": exact if exact or certain else None,
         "estimates_disagree": disagree(tail, normal),
-        "normal_fit": plain(normal),
-        "ranking": [{"input": name, **plain(influence)} for name, influence in tail.influences.items()],
+        "normal_fit": _stored_fit(normal),
+        "ranking": [
+            {"input": name, "share": one.share, "shift_sd": one.shift_sd}
+            for name, one in tail.influences.items()
+        ],
+    }
+
+
+def histograms(device: Device, samples: int, seed: int) -> Histograms:
+    bins = _cached_normal_fit(device, samples, seed).histograms
+    strength, stress = ([rounded(share) for share in side] for side in (bins.strength, bins.stress))
+    return {"edges": bins.edges.tolist(), "strength": strength, "stress": stress}
+
+
+def rounded(value: float) -> float:
+    """To the six digits that a figure needs."""
+    return float(f"{value:.6g}")
+
+
+def _stored_fit(fit: NormalMargin) -> NormalFit:
+    strength, stress, margin = (
+        Spread(mean=finite(one.mean), sd=finite(one.sd)) for one in (fit.strength, fit.stress, fit.margin)
+    )
+    return {
+        "status": fit.status,
+        "samples": fit.samples,
+        "failures": fit.failures,
+        "unfinished": fit.unfinished,
+        "strength": strength,
+        "stress": stress,
+        "margin": margin,
+        "reliability_index": finite(fit.reliability_index),
+        "index_standard_error": finite(fit.index_standard_error),
+        "failure_probability": finite(fit.failure_probability),
     }
 
 
@@ -90,7 +124,7 @@ def _status(device: Device, tail: TailEstimate, normal: NormalMargin, exact: flo
 
 def _bounds(
     status: str, tail: TailEstimate, normal: NormalMargin, confidence: float
-) -> tuple[float, float, str]:
+) -> tuple[float, float, BoundBasis]:
     """One-sided bounds for inputs that are known, and which uncertainty they allow for."""
     if status == "no_overlap":
         return 0.0, 0.0, "bounds"
@@ -106,12 +140,12 @@ def _bounds(
 
 
 def _widened_by_fits(
-    bounds: tuple[float, float, str],
+    bounds: tuple[float, float, BoundBasis],
     device: Device,
     fits: Mapping[str, FittedInput],
     confidence: float,
     seed: int,
-) -> Json:
+) -> Bounds:
     lower, upper, basis = bounds
     if fits:
         low, high = (
@@ -119,7 +153,11 @@ def _widened_by_fits(
         )
         basis = basis if basis == "count" and high < upper else "fit"
         lower, upper = np.minimum(lower, low), np.maximum(upper, high)
-    result = {"failure_probability_lower": lower, "failure_probability_upper": upper, "bound_basis": basis}
+    result: Bounds = {
+        "failure_probability_lower": finite(lower),
+        "failure_probability_upper": finite(upper),
+        "bound_basis": basis,
+    }
     if fits and math.isnan(lower + upper):
         result["bound_reason"] = "Failure is too remote, or the measurements too few, for both bounds."
     return result

@@ -9,8 +9,9 @@ import pandas as pd
 
 from lotwatch.analyses.margin.device import bounds_of, can_take, fitted_family, nominal_law, own_fit
 from lotwatch.models.margin import Distribution, FittedInput, fit_input
-from lotwatch.plain import Json
+from lotwatch.plain import finite
 from lotwatch.schemas.device import DeviceFile, Measured, same_unit
+from lotwatch.schemas.results.margin import InputRow, LotRecords, RecordUse
 
 _VALUE_COLUMNS = {"assay": "value", "burst": "burst_pressure_mpa", "coupon": "strength_mpa"}
 # An assay follows a lot as it ages, so only its latest round of tests says what the lot is now.
@@ -23,7 +24,7 @@ class Inputs:
 
     laws: dict[str, Distribution] = field(default_factory=dict)
     fits: dict[str, FittedInput] = field(default_factory=dict)
-    from_lot: dict[str, Json] = field(default_factory=dict)
+    from_lot: dict[str, LotRecords] = field(default_factory=dict)
     fault: tuple[str, str] | None = None
 
 
@@ -74,6 +75,7 @@ def _measure(
     censored = rows["censored"].to_numpy(bool) if "censored" in rows else np.zeros(len(rows), dtype=bool)
     fit = fit_input(fitted_family(device.inputs[name]), values, censored, bounds_of(device, name))
     mean = math.nan if censored.all() else float(values[~censored].mean())
+    use: RecordUse
     if fit.distribution is not None:
         inputs.laws[name], inputs.fits[name], use = fit.distribution, fit, "fitted"
     elif nominal is not None and censored.all():
@@ -83,11 +85,12 @@ def _measure(
     else:
         inputs.fault = (fit.status, f"The lot's records for {name} cannot be fitted. {fit.reason}")
         return
-    inputs.from_lot[name] = {"use": use, "count": len(values), "last_tested": rows["test_date"].max()}
+    last_tested = rows["test_date"].max().date().isoformat()
+    inputs.from_lot[name] = {"use": use, "count": len(values), "last_tested": last_tested}
 
 
-def input_rows(device: DeviceFile, inputs: Inputs) -> list[Json]:
-    rows = []
+def input_rows(device: DeviceFile, inputs: Inputs) -> list[InputRow]:
+    rows: list[InputRow] = []
     for name, law in inputs.laws.items():
         given, lot = device.inputs[name], inputs.from_lot.get(name)
         replaced = lot is not None and lot["use"] != "unused"
@@ -96,15 +99,15 @@ def input_rows(device: DeviceFile, inputs: Inputs) -> list[Json]:
                 "name": name,
                 "unit": device.physical(name).unit,
                 "distribution": "exponential" if given.family == "exponential" else law.family,
-                "mean": law.mean,
-                "sd": law.sd,
-                "shape": law.shape if law.family in ("weibull", "gamma") else None,
+                "mean": finite(law.mean),
+                "sd": finite(law.sd),
+                "shape": float(law.shape) if law.family in ("weibull", "gamma") else None,
                 "min": given.min,
                 "max": given.max,
                 "basis": "measured" if replaced else given.basis,
                 "note": "" if replaced else given.note,
                 "fitted_to": inputs.fits[name].count if name in inputs.fits else None,
-                "fit_p_value": inputs.fits[name].p_value if name in inputs.fits else None,
+                "fit_p_value": finite(inputs.fits[name].p_value) if name in inputs.fits else None,
                 "lot_records": lot,
             }
         )

@@ -26,9 +26,35 @@ Laws = dict[str, Distribution]
 def failure_probability_bound(
     device: Device, fits: Mapping[str, FittedInput], confidence: float = 0.95, seed: int = 1
 ) -> float:
-    """One-sided. `device` holds the fitted distributions named in `fits`. NaN where there is no bound.
+    """A one-sided confidence bound on the failure probability, allowing for the error of fitted inputs.
 
-    A `confidence` below one half gives a lower bound.
+    Parameters
+    ----------
+    device : Device
+        It holds the fitted distributions named in `fits`.
+    fits : mapping of str to FittedInput
+        The fit behind each measured input.
+    confidence : float
+        Above one half for an upper bound, and below it for a lower bound.
+    seed : int
+        The same seed gives the same answer.
+
+    Returns
+    -------
+    float
+        NaN where there is no bound.
+
+    References
+    ----------
+    Lawless's conditional method for a location-scale fit; see docs/methods/margin.md, "Method".
+
+    Examples
+    --------
+    >>> from lotwatch.models.margin import Device, Distribution, fit_input
+    >>> fit = fit_input("normal", [561, 574, 583, 590, 596, 603, 611, 624])
+    >>> device = Device({"strength": fit.distribution, "stress": Distribution("constant", 520)})
+    >>> round(failure_probability_bound(device, {"strength": fit}), 2)
+    0.03
     """
     count = min(
         max(round(_DRAWS_BEYOND_QUANTILE / min(confidence, 1 - confidence)), _LEAST_DRAWS), _MOST_DRAWS

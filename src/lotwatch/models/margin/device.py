@@ -17,7 +17,23 @@ Mask = NDArray[np.bool_]
 
 @dataclass(frozen=True)
 class Response:
-    """One value for each sample. `unfinished` marks samples that the model could not compute."""
+    """What a device's model returns: one value for each sample.
+
+    Attributes
+    ----------
+    strength, stress : ndarray
+        In the same unit.
+    margin : ndarray, optional
+        The device works where this is above zero. Default: strength less stress.
+    unfinished : ndarray of bool, optional
+        Samples that the model could not compute.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> Response(strength=np.array([5.0, 3.0]), stress=np.array([4.0, 4.0]))
+    Response: 1 of 2 failed, 0 unfinished
+    """
 
     strength: Array
     stress: Array
@@ -34,6 +50,10 @@ class Response:
     def unfinished_count(self) -> int:
         return 0 if self.unfinished is None else int(self.unfinished.sum())
 
+    def __repr__(self) -> str:
+        failed = self.failed
+        return f"Response: {failed.sum():,} of {failed.size:,} failed, {self.unfinished_count:,} unfinished"
+
 
 def stress_strength_model(values: Mapping[str, Array]) -> Response:
     """The model whose two inputs are the strength and the stress themselves."""
@@ -42,7 +62,23 @@ def stress_strength_model(values: Mapping[str, Array]) -> Response:
 
 @dataclass(frozen=True)
 class Device:
-    """`model` takes an array for each input, and is called from several threads at once."""
+    """Independent inputs, and a model that turns them into a strength and a stress.
+
+    Attributes
+    ----------
+    inputs : mapping of str to Distribution
+        The default model needs "strength" and "stress".
+    model : callable
+        Takes an array for each input, and returns a Response. It is called from several threads at once.
+
+    Examples
+    --------
+    >>> from lotwatch.models.margin import Device, Distribution
+    >>> strength, stress = Distribution("normal", 120, 3), Distribution("normal", 100, 4)
+    >>> device = Device({"strength": strength, "stress": stress})
+    >>> device.with_mean("stress", 110).inputs["stress"].mean
+    110.0
+    """
 
     inputs: Mapping[str, Distribution]
     model: Callable[[Mapping[str, Array]], Response] = stress_strength_model

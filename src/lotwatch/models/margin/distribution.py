@@ -25,8 +25,22 @@ _POSITIVE = ("lognormal", "weibull", "gamma")
 class Distribution:
     """location + scale · (the family's standard variable), truncated to [low, high].
 
-    `shape` is the Weibull or gamma shape, or the SD of a lognormal's logarithm, whose `scale` is its median.
-    A uniform runs from `location` to `location + scale`. Gumbel is the law of maxima.
+    Attributes
+    ----------
+    family : str
+        constant, normal, lognormal, weibull, gumbel (of maxima), uniform or gamma.
+    location, scale : float
+        A normal's mean and SD. A lognormal's `scale` is its median. A uniform runs from `location` to
+        `location + scale`.
+    shape : float
+        The Weibull or gamma shape, or the SD of a lognormal's logarithm.
+    low, high : float
+        The physical bounds.
+
+    Examples
+    --------
+    >>> float(Distribution("normal", 640, 25).value_at(-2))
+    590.0
     """
 
     family: Family

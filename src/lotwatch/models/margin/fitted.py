@@ -27,9 +27,23 @@ Parameters = Callable[[Array, Array], dict[str, Array]]
 
 @dataclass(frozen=True)
 class FittedInput:
-    """Unless `status` is ok, `distribution` is None and `reason` says why.
+    """An input fitted to measurements.
 
-    `p_value` is that of a Kolmogorov–Smirnov test, simulated to allow for the fitting.
+    Attributes
+    ----------
+    status, reason : str
+        "ok", or a named state and why there is no fit.
+    count : int
+        The number of measurements.
+    distribution : Distribution or None
+        None unless `status` is ok.
+    p_value : float
+        Of a Kolmogorov–Smirnov test, simulated to allow for the fitting.
+
+    Examples
+    --------
+    >>> fit_input("normal", [561, 574, 583, 590, 596, 603, 611, 624])
+    FittedInput: normal, mean 592.8, SD 19, from 8 values (test of fit: p = ...)
     """
 
     status: str
@@ -50,6 +64,14 @@ class FittedInput:
             for row in zip(*(column.tolist() for column in columns.values()), strict=True)
         ]
 
+    def __repr__(self) -> str:
+        if (law := self.distribution) is None:
+            return f"FittedInput: {self.status}. {self.reason}"
+        return (
+            f"FittedInput: {law.family}, mean {law.mean:.4g}, SD {law.sd:.3g}, from {self.count} values "
+            f"(test of fit: p = {self.p_value:.2g})"
+        )
+
 
 def fit_input(
     family: FittedFamily,
@@ -57,7 +79,34 @@ def fit_input(
     censored: ArrayLike | None = None,
     bounds: tuple[float, float] = (-math.inf, math.inf),
 ) -> FittedInput:
-    """Maximum likelihood. `bounds` truncate the fitted distribution; the fit itself takes them as remote."""
+    """Fit an input's distribution to measurements, by maximum likelihood.
+
+    Parameters
+    ----------
+    family : str
+        normal, lognormal or weibull.
+    values : array_like
+        The measurements.
+    censored : array_like of bool, optional
+        True where the real value is above the one given.
+    bounds : (float, float)
+        They truncate the fitted distribution. The fit itself takes them as remote.
+
+    Returns
+    -------
+    FittedInput
+        The fit, or a named state.
+
+    References
+    ----------
+    Lawless's conditional method, for the other parameters that the values allow; see
+    docs/methods/margin.md, "Method".
+
+    Examples
+    --------
+    >>> fit_input("normal", [561, 574, 583, 590, 596, 603, 611, 624]).distribution.mean
+    592.75
+    """
     x = np.asarray(values, dtype=float)
     failed = np.ones(len(x), dtype=bool) if censored is None else ~np.asarray(censored, dtype=bool)
     if ((x < bounds[0]) | (x > bounds[1])).any() or (family != "normal" and (x <= 0).any()):

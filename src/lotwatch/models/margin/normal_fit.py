@@ -35,7 +35,31 @@ class Histograms:
 
 @dataclass(frozen=True)
 class NormalMargin:
-    """`failures` is the plain count, and includes the `unfinished` samples. `status` is ok or no_scatter."""
+    """A normal fit to the margin of plain Monte Carlo samples.
+
+    Attributes
+    ----------
+    status : str
+        ok or no_scatter.
+    samples, failures, unfinished : int
+        Plain counts. `failures` includes the `unfinished` samples.
+    strength, stress, margin : Spread
+        The mean and SD of each.
+    reliability_index, index_standard_error : float
+        The margin's mean over its SD, and the sampling error of that.
+    failure_probability : float
+        Φ(−reliability_index).
+    histograms : Histograms
+        Of strength and stress.
+
+    Examples
+    --------
+    >>> from lotwatch.models.margin import Device, Distribution
+    >>> strength, stress = Distribution("normal", 120, 3), Distribution("normal", 100, 4)
+    >>> device = Device({"strength": strength, "stress": stress})
+    >>> fit_normal_margin(device, 100_000)
+    NormalMargin: failure probability ..., reliability index ...; ... of 100,000 samples failed
+    """
 
     status: str
     samples: int
@@ -49,11 +73,47 @@ class NormalMargin:
     failure_probability: float
     histograms: Histograms
 
+    def __repr__(self) -> str:
+        p, index = self.failure_probability, self.reliability_index
+        found = f"failure probability {p:.3g}, reliability index {index:.3f}"
+        count = f"{self.failures:,} of {self.samples:,} samples failed"
+        return f"NormalMargin: {found if self.status == 'ok' else self.status}; {count}"
+
 
 def fit_normal_margin(
     device: Device, samples: int = 10_000, seed: int = 1, threads: int | None = None
 ) -> NormalMargin:
-    """Memory does not grow with `samples`: each chunk is reduced to sums."""
+    """Sample the device, and take its margin as normal.
+
+    Parameters
+    ----------
+    device : Device
+        The inputs and the model.
+    samples : int
+        Memory does not grow with it: each chunk is reduced to sums.
+    seed : int
+        The same seed gives the same answer.
+    threads : int, optional
+        Default: every usable core. It does not change the answer.
+
+    Returns
+    -------
+    NormalMargin
+        The fit, with the plain count of failures.
+
+    References
+    ----------
+    The pin puller paper (in Korean; the copy consulted has no title or authors); see
+    docs/methods/margin.md, "Method".
+
+    Examples
+    --------
+    >>> from lotwatch.models.margin import Device, Distribution
+    >>> strength, stress = Distribution("normal", 120, 3), Distribution("normal", 100, 4)
+    >>> device = Device({"strength": strength, "stress": stress})
+    >>> round(fit_normal_margin(device, 100_000).reliability_index, 1)  # 20 / √(3² + 4²)
+    4.0
+    """
     dimensions = len(device.random_names)
     pilot_scores = np.random.default_rng([seed, _PILOT_STREAM]).standard_normal((dimensions, _PILOT_SAMPLES))
     pilot = _terms(device.respond(pilot_scores))

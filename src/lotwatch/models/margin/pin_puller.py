@@ -33,10 +33,26 @@ Rows = dict[str, Array]
 
 @dataclass(frozen=True)
 class Strokes:
-    """One value for each sample. Energies are over the required travel; the rest is where the run ended.
+    """The strokes of a pin puller: one value for each sample.
 
-    `margin_j` is the gas's work less the resistances. For a pin that stalled it is the greatest shortfall on
-    the rest of the way, and never above zero.
+    Attributes
+    ----------
+    arrived, unfinished : ndarray of bool
+        Whether the pin made the required travel, and whether the integrator gave up.
+    gas_work_j, shear_j, oring_j, load_j, lock_j : ndarray
+        The gas's work and the four resistances, over the required travel.
+    margin_j : ndarray
+        The gas's work less the resistances. For a pin that stalled it is the greatest shortfall on the rest
+        of the way, and never above zero.
+    travel_mm, time_ms : ndarray
+        Where the run ended.
+
+    Examples
+    --------
+    >>> from lotwatch.validation.pin_puller import example_device
+    >>> values = {name: law.mean for name, law in example_device().inputs.items()}
+    >>> pull_pins(values | {"charge_mg": [10, 53.1]})
+    Strokes: 1 of 2 arrived, 0 unfinished
     """
 
     arrived: Mask
@@ -54,10 +70,29 @@ class Strokes:
     def resistance_j(self) -> Array:
         return self.shear_j + self.oring_j + self.load_j + self.lock_j
 
+    def __repr__(self) -> str:
+        arrived, unfinished = self.arrived.sum(), self.unfinished.sum()
+        return f"Strokes: {arrived:,} of {self.arrived.size:,} arrived, {unfinished:,} unfinished"
+
 
 @dataclass(frozen=True)
 class StrokeTrace:
-    """One stroke against time. The residuals are the worst along it, as shares of what the charge gave."""
+    """One stroke against time.
+
+    Attributes
+    ----------
+    time_ms, pressure_mpa, travel_mm, speed_m_s : ndarray
+        One value for each step.
+    energy_residual, mass_residual : float
+        The worst errors of the two balances, as shares of what the charge gave.
+
+    Examples
+    --------
+    >>> from lotwatch.validation.pin_puller import example_device
+    >>> values = {name: law.mean for name, law in example_device().inputs.items()}
+    >>> trace_stroke(values)
+    StrokeTrace: 8.50 mm in ... ms, peak pressure ... MPa
+    """
 
     time_ms: Array
     pressure_mpa: Array
@@ -66,9 +101,36 @@ class StrokeTrace:
     energy_residual: float
     mass_residual: float
 
+    def __repr__(self) -> str:
+        travel = f"{self.travel_mm[-1]:.2f} mm in {self.time_ms[-1]:.3g} ms"
+        return f"StrokeTrace: {travel}, peak pressure {self.pressure_mpa.max():.3g} MPa"
+
 
 def pin_puller_model(values: Mapping[str, Array]) -> Response:
-    """The model for a `Device`."""
+    """The pin puller, as the model of a `Device`.
+
+    Parameters
+    ----------
+    values : mapping
+        An array for each input of a pin-puller device file, in its key's unit.
+
+    Returns
+    -------
+    Response
+        Strength is the gas's work, and stress the energy of the resistances, in J.
+
+    References
+    ----------
+    The pin puller paper (in Korean; the copy consulted has no title or authors); see
+    docs/methods/margin.md, "The pin puller".
+
+    Examples
+    --------
+    >>> from lotwatch.validation.pin_puller import example_device
+    >>> values = {name: law.mean for name, law in example_device().inputs.items()}
+    >>> pin_puller_model(values | {"charge_mg": [10, 53.1]}).failed.tolist()
+    [True, False]
+    """
     strokes = pull_pins(values)
     return Response(strokes.gas_work_j, strokes.resistance_j, strokes.margin_j, strokes.unfinished)
 
@@ -79,7 +141,36 @@ def pull_pins(
     max_step_ms: float = math.inf,
     max_steps: int = MAX_STEPS,
 ) -> Strokes:
-    """`values` has a number or an array for each input of a pin-puller device file, in its key's unit."""
+    """Integrate the stroke of each sample.
+
+    Parameters
+    ----------
+    values : mapping
+        A number or an array for each input of a pin-puller device file, in its key's unit.
+    tolerance : float
+        The relative error allowed in a step.
+    max_step_ms : float
+        The longest step.
+    max_steps : int
+        A run that needs more is left unfinished.
+
+    Returns
+    -------
+    Strokes
+        The outcome and the energies of each.
+
+    References
+    ----------
+    The pin puller paper (in Korean; the copy consulted has no title or authors); see
+    docs/methods/margin.md, "The pin puller".
+
+    Examples
+    --------
+    >>> from lotwatch.validation.pin_puller import example_device
+    >>> values = {name: law.mean for name, law in example_device().inputs.items()}
+    >>> pull_pins(values | {"charge_mg": [10, 53.1]}).arrived.tolist()
+    [False, True]
+    """
     from lotwatch.models.margin.pin_puller_kernel import integrate
 
     given = _arrays(values)
@@ -112,6 +203,30 @@ def pull_pins(
 
 
 def trace_stroke(values: Mapping[str, float]) -> StrokeTrace:
+    """Integrate one stroke finely, and keep every step.
+
+    Parameters
+    ----------
+    values : mapping
+        A number for each input of a pin-puller device file, in its key's unit.
+
+    Returns
+    -------
+    StrokeTrace
+        Pressure, travel and speed against time.
+
+    References
+    ----------
+    The pin puller paper (in Korean; the copy consulted has no title or authors); see
+    docs/methods/margin.md, "The pin puller".
+
+    Examples
+    --------
+    >>> from lotwatch.validation.pin_puller import example_device
+    >>> values = {name: law.mean for name, law in example_device().inputs.items()}
+    >>> trace_stroke(values).energy_residual < 1e-4
+    True
+    """
     from lotwatch.models.margin.pin_puller_kernel import integrate
 
     constants, start = _starting_rows(_arrays(values))

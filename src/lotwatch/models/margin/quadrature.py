@@ -11,7 +11,30 @@ _REACH_SD = 38.0
 
 
 def interference_probability(strength: Distribution, stress: Distribution, nodes: int = 8001) -> float:
-    """P(strength ≤ stress). The integral runs over the narrower of the two, to keep it smooth."""
+    """The failure probability of two independent distributions, by quadrature.
+
+    Parameters
+    ----------
+    strength, stress : Distribution
+        The integral runs over the narrower of the two, to keep it smooth.
+    nodes : int
+        Points of the trapezoid rule.
+
+    Returns
+    -------
+    float
+        P(strength ≤ stress).
+
+    References
+    ----------
+    docs/methods/margin.md, "Method".
+
+    Examples
+    --------
+    >>> p = interference_probability(Distribution("normal", 120, 3), Distribution("normal", 100, 4))
+    >>> f"{p:.3e}"  # Φ(−4)
+    '3.167e-05'
+    """
     if not stress.is_random:
         return float(special.ndtr(strength.score_of(stress.location)))
     if not strength.is_random:

@@ -18,17 +18,58 @@ _BEYOND_REACH = 40.0
 
 @dataclass(frozen=True)
 class SweepPoint:
+    """Both estimates at one mean of the swept input.
+
+    Attributes
+    ----------
+    value : float
+        The input's mean.
+    tail : TailEstimate
+        The direct estimate.
+    normal_fit : NormalMargin
+        The normal fit to the margin.
+
+    Examples
+    --------
+    >>> from lotwatch.models.margin import Device, Distribution
+    >>> strength, stress = Distribution("normal", 120, 3), Distribution("normal", 100, 4)
+    >>> device = Device({"strength": strength, "stress": stress})
+    >>> sweep_input(device, "stress", [105])[0]
+    SweepPoint at 105
+      TailEstimate: failure probability 0.001...
+      NormalMargin: failure probability 0.001...
+    """
+
     value: float
     tail: TailEstimate
     normal_fit: NormalMargin
 
+    def __repr__(self) -> str:
+        return f"SweepPoint at {self.value:g}\n  {self.tail!r}\n  {self.normal_fit!r}"
+
 
 @dataclass(frozen=True)
 class TargetValue:
-    """`status` is ok, met_throughout or not_reached.
+    """The mean of an input at which a device meets a target reliability.
 
-    `rising` says that the target is met above `value`. `crossings` counts how often the sweep crosses it;
-    `value` is the lowest. Its standard error is that of the sampling alone.
+    Attributes
+    ----------
+    status : str
+        ok, met_throughout or not_reached.
+    value, standard_error : float
+        The lowest mean at which the sweep crosses the target, and its error from sampling alone.
+    rising : bool
+        Whether the target is met above `value`.
+    crossings : int
+        How often the sweep crosses the target.
+
+    Examples
+    --------
+    >>> from lotwatch.models.margin import Device, Distribution
+    >>> strength, stress = Distribution("normal", 120, 3), Distribution("normal", 100, 4)
+    >>> device = Device({"strength": strength, "stress": stress})
+    >>> solve_for_reliability(device, "stress", sweep_input(device, "stress", [100, 110]), 0.999)
+    TargetValue: a mean of at most 104.5... (sampling error ...)
     """
 
     status: str
@@ -37,11 +78,51 @@ class TargetValue:
     rising: bool = True
     crossings: int = 0
 
+    def __repr__(self) -> str:
+        if self.status != "ok":
+            return f"TargetValue: {self.status}"
+        side = "at least" if self.rising else "at most"
+        again = f"; the first of {self.crossings} crossings" if self.crossings > 1 else ""
+        error = f"sampling error {self.standard_error:.1g}"
+        return f"TargetValue: a mean of {side} {self.value:.5g} ({error}){again}"
+
 
 def sweep_input(
     device: Device, name: str, values: Sequence[float], runs: int = 20_000, seed: int = 1
 ) -> list[SweepPoint]:
-    """Every point uses the same seed, which keeps the curve smooth."""
+    """Estimate the reliability at several means of one input.
+
+    Parameters
+    ----------
+    device : Device
+        The inputs and the model.
+    name : str
+        The input whose mean is moved.
+    values : sequence of float
+        The means.
+    runs : int
+        Model runs for the direct estimate at each. The normal fit takes half as many.
+    seed : int
+        Every point uses the same seed, which keeps the curve smooth.
+
+    Returns
+    -------
+    list of SweepPoint
+        In rising order of the mean.
+
+    References
+    ----------
+    The pin puller paper (in Korean; the copy consulted has no title or authors), which sweeps the charge;
+    see docs/methods/margin.md, "The device file".
+
+    Examples
+    --------
+    >>> from lotwatch.models.margin import Device, Distribution
+    >>> strength, stress = Distribution("normal", 120, 3), Distribution("normal", 100, 4)
+    >>> device = Device({"strength": strength, "stress": stress})
+    >>> [round(point.tail.reliability_index, 1) for point in sweep_input(device, "stress", [100, 110])]
+    [4.0, 2.0]
+    """
     moved = {value: device.with_mean(name, value) for value in sorted(values)}
     return [
         SweepPoint(value, quick_tail(one, runs, seed), fit_normal_margin(one, runs // 2, seed))
@@ -57,7 +138,39 @@ def solve_for_reliability(
     runs: int = 20_000,
     seed: int = 1,
 ) -> TargetValue:
-    """Solves on the direct estimate, between the first two points of `sweep` that enclose the target."""
+    """Find the mean of one input at which the direct estimate meets a target.
+
+    Parameters
+    ----------
+    device : Device
+        The inputs and the model.
+    name : str
+        The input whose mean is moved.
+    sweep : sequence of SweepPoint
+        From `sweep_input`. The search is between the first two points that enclose the target.
+    reliability : float
+        The target.
+    runs, seed : int
+        As for `sweep_input`.
+
+    Returns
+    -------
+    TargetValue
+        The mean, or a named state.
+
+    References
+    ----------
+    docs/methods/margin.md, "The device file".
+
+    Examples
+    --------
+    >>> from lotwatch.models.margin import Device, Distribution
+    >>> strength, stress = Distribution("normal", 120, 3), Distribution("normal", 100, 4)
+    >>> device = Device({"strength": strength, "stress": stress})
+    >>> sweep = sweep_input(device, "stress", [100, 110])
+    >>> round(solve_for_reliability(device, "stress", sweep, 0.99).value)  # 120 − 5 · 2.326
+    108
+    """
     from scipy.optimize import brentq
 
     target = float(special.ndtri(reliability))

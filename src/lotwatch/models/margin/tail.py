@@ -33,10 +33,32 @@ class Influence:
 
 @dataclass(frozen=True)
 class TailEstimate:
-    """`status` is ok, imprecise, no_failure_found or no_success_found. The last two have NaN for numbers.
+    """The direct estimate of a failure probability.
 
-    `reliability_index` is −Φ⁻¹(p). `unfinished` runs were counted as failures, and make up
-    `unfinished_probability` of p.
+    Attributes
+    ----------
+    status : str
+        ok, imprecise, no_failure_found or no_success_found. The last two have NaN for numbers.
+    runs, unfinished : int
+        Model runs, and those that could not be computed and were counted as failures.
+    failure_probability, standard_error : float
+        The estimate p, and its sampling error.
+    reliability_index, index_standard_error : float
+        −Φ⁻¹(p), and its sampling error.
+    effective_samples : float
+        How many equally weighted samples would carry the estimate as well.
+    unfinished_probability : float
+        The part of p that is from unfinished runs.
+    influences : mapping of str to Influence
+        Each input's share in failure, largest first.
+
+    Examples
+    --------
+    >>> from lotwatch.models.margin import Device, Distribution
+    >>> strength, stress = Distribution("normal", 120, 3), Distribution("normal", 100, 4)
+    >>> device = Device({"strength": strength, "stress": stress})
+    >>> estimate_tail(device)
+    TailEstimate: failure probability 3...e-05 (standard error ...), reliability index ...
     """
 
     status: str
@@ -50,11 +72,48 @@ class TailEstimate:
     unfinished_probability: float = math.nan
     influences: Mapping[str, Influence] = field(default_factory=dict)
 
+    def __repr__(self) -> str:
+        if math.isnan(self.failure_probability):
+            return f"TailEstimate: {self.status} in {self.runs:,} model runs"
+        return (
+            f"TailEstimate: failure probability {self.failure_probability:.3g} "
+            f"(standard error {self.standard_error:.2g}), reliability index {self.reliability_index:.3f}"
+        ) + ("" if self.status == "ok" else f"; {self.status}")
+
 
 def estimate_tail(
     device: Device, runs: int = 100_000, seed: int = 1, threads: int | None = None
 ) -> TailEstimate:
-    """Calls the model at most `runs` times, search included."""
+    """Estimate the failure probability by importance sampling, whatever the shape of the tail.
+
+    Parameters
+    ----------
+    device : Device
+        The inputs and the model.
+    runs : int
+        The most model runs, search included. At least 4,000.
+    seed : int
+        The same seed gives the same answer.
+    threads : int, optional
+        Default: every usable core. It does not change the answer.
+
+    Returns
+    -------
+    TailEstimate
+        The probability, its error, and each input's share in it.
+
+    References
+    ----------
+    docs/methods/margin.md, "Method".
+
+    Examples
+    --------
+    >>> from lotwatch.models.margin import Device, Distribution
+    >>> strength, stress = Distribution("normal", 120, 3), Distribution("normal", 100, 4)
+    >>> device = Device({"strength": strength, "stress": stress})
+    >>> round(estimate_tail(device).reliability_index, 1)  # 20 / √(3² + 4²)
+    4.0
+    """
     if runs < LEAST_RUNS:
         raise ValueError(f"the tail needs at least {LEAST_RUNS} model runs, not {runs}")
     dimensions = len(device.random_names)

@@ -1,6 +1,7 @@
 import math
 import subprocess
 import sys
+from importlib import resources
 
 import pytest
 from command_line import lotwatch
@@ -11,6 +12,7 @@ from lotwatch.analyses.margin.device import nominal_law
 from lotwatch.errors import WrongCall
 from lotwatch.wording import reliability
 
+EXAMPLE = resources.files("lotwatch.data").joinpath("pin_puller.toml").read_text(encoding="utf-8")
 STRENGTH = '{ distribution = "weibull", shape = 25, scale = 600 }'
 STRESS = '{ distribution = "normal", mean = 300, sd = 15 }'
 REQUIREMENT = 'requirement = { reliability = 0.999999, source = "test" }'
@@ -39,6 +41,7 @@ def test_the_simplest_file(analyze):
     assert result["reliability_index"] == pytest.approx(stats.norm.isf(result["failure_probability"]))
     assert result["model_runs"] <= 200_000
     assert result["estimates_disagree"]
+    assert [one["code"] for one in result["findings"]] == ["margin_reliability", "margin_estimates_disagree"]
     assert "A normal fit to the margin overstates" in analyze(pair()).out
 
 
@@ -53,9 +56,9 @@ def test_sweep_and_target_from_the_command_line(analyze):
     assert analyze(pair(), "--target", 0.9).status == 2
 
 
-def test_the_example_page(analyze, example_text, tmp_path):
+def test_the_example_page(analyze, tmp_path):
     page = tmp_path / "page.html"
-    text = example_text.replace("points = 10", "points = 3")
+    text = EXAMPLE.replace("points = 10", "points = 3")
     result = analyze(text, "--samples", 2000, "--json", "--html", page).json
     assert page.read_text(encoding="utf-8").count("<figure") == 4
     assert all(row["basis"] for row in result["inputs"])
@@ -158,17 +161,17 @@ def test_bad_files_are_refused_by_name(analyze, text, named):
         ("value = 0.5,", "value = 50,", "efficiency"),
     ],
 )
-def test_bad_pin_pullers_are_refused_by_name(example_text, old, new, named):
+def test_bad_pin_pullers_are_refused_by_name(old, new, named):
     with pytest.raises(WrongCall, match=named):
-        check_device(example_text.replace(old, new), "pin_puller.toml")
+        check_device(EXAMPLE.replace(old, new), "pin_puller.toml")
 
 
-def test_only_running_a_pin_puller_imports_numba(example_text):
+def test_only_running_a_pin_puller_imports_numba():
     script = f"""
 import sys
 import lotwatch.reports.sections.margin.section
 from lotwatch.analyses.margin.analysis import analyse_device, check_device
-check_device({example_text!a}, "pin_puller.toml")
+check_device({EXAMPLE!a}, "pin_puller.toml")
 analyse_device(check_device({pair(more="samples = 100")!a}, "pair.toml"))
 sys.exit("numba" in sys.modules)
 """

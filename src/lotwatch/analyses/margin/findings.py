@@ -2,22 +2,23 @@
 
 from collections.abc import Iterator
 
-from lotwatch.plain import Json
 from lotwatch.schemas.results.common import Finding
+from lotwatch.schemas.results.margin import (
+    GoNoGoRow,
+    InputRow,
+    MarginResult,
+    Prediction,
+    SweepResult,
+    SweepTarget,
+)
 from lotwatch.wording import amount, counted, percent, reliability, small
 
-BOUND_ALLOWS_FOR = {
-    "sampling": "sampling error only",
-    "fit": "the few measurements behind the fitted inputs",
-    "count": "the plain count of failed samples",
-    "bounds": "nothing but the stated bounds",
-}
 # Below this share of the failure probability, unfinished runs are a fact to list and not a warning.
 _NOTABLE_SHARE = 0.01
 _POOR_FIT_LEVEL = 0.01
 
 
-def findings(result: Json, of_lot: bool) -> list[Finding]:
+def findings(result: MarginResult, of_lot: bool) -> list[Finding]:
     if "inputs" not in result:
         expected = result["status"] == "needs_lot_records" and not of_lot
         text = f"No stress–strength reliability can be given. {result['reason']}"
@@ -25,12 +26,12 @@ def findings(result: Json, of_lot: bool) -> list[Finding]:
     found = [_conclusion(result), *_doubts(result), *_test_findings(result)]
     if of_lot:
         found.extend(_lot_findings(result))
-    if result.get("sweep") and result["sweep"]["target"]:
-        found.append(Finding("info", "margin_target", _target_text(result["sweep"])))
+    if "sweep" in result and (target := result["sweep"]["target"]):
+        found.append(Finding("info", "margin_target", _target_text(result["sweep"], target)))
     return found
 
 
-def _conclusion(result: Json) -> Finding:
+def _conclusion(result: Prediction) -> Finding:
     text, required = _prediction_text(result), result["requirement"]
     if required is None:
         return Finding("info" if result["status"] == "ok" else "warn", "margin_reliability", text)
@@ -44,13 +45,12 @@ def _conclusion(result: Json) -> Finding:
     trusted = not (_poor_fits(result) or _mean_only(result) or result["status"] == "imprecise")
     if trusted and least is not None and least > allowed:
         return Finding("fail", "margin_not_met", f"{text} The requirement is not met.", rule)
-    contradicted = any(row["verdict"] == "worse" for row in _test_rows(result))
-    if trusted and most is not None and most <= allowed and not contradicted:
+    if trusted and most is not None and most <= allowed and not _worse_tests(result):
         return Finding("pass", "margin_met", f"{text} The model meets the requirement.", rule)
     return Finding("warn", "margin_not_shown", f"{text} The requirement is not shown to be met.", rule)
 
 
-def _prediction_text(result: Json) -> str:
+def _prediction_text(result: Prediction) -> str:
     """Where few measurements stand behind the estimate, the bound is the number to read, and comes first."""
     p, upper = result["failure_probability"], result["failure_probability_upper"]
     sentences = []
@@ -62,18 +62,20 @@ def _prediction_text(result: Json) -> str:
     elif p:
         failure = f"failure probability {small(p)}, sampling error {small(result['standard_error'], 2)}"
         sentences.append(f"Predicted reliability is {reliability(p)}: {failure}.")
-    return " ".join([*sentences, *(result[key] for key in ("reason", "bound_reason") if key in result)])
+    return " ".join(filter(None, [*sentences, result.get("reason"), result.get("bound_reason")]))
 
 
-def _poor_fits(result: Json) -> list[Json]:
+def _poor_fits(result: Prediction) -> list[InputRow]:
     return [row for row in result["inputs"] if (row["fit_p_value"] or 1) < _POOR_FIT_LEVEL]
 
 
-def _mean_only(result: Json) -> list[str]:
-    return [row["name"] for row in result["inputs"] if (row["lot_records"] or {}).get("use") == "mean_only"]
+def _mean_only(result: Prediction) -> list[str]:
+    return [
+        row["name"] for row in result["inputs"] if (lot := row["lot_records"]) and lot["use"] == "mean_only"
+    ]
 
 
-def _doubts(result: Json) -> Iterator[Finding]:
+def _doubts(result: Prediction) -> Iterator[Finding]:
     bases = [row["basis"] for row in result["inputs"]]
     if parts := [f"{bases.count(basis)} {basis}" for basis in ("assumed", "calibrated") if basis in bases]:
         text = f"Some of the {len(bases)} inputs were not measured: {' and '.join(parts)}."
@@ -82,8 +84,8 @@ def _doubts(result: Json) -> Iterator[Finding]:
         text = f"The values of {row['name']} do not fit a {row['distribution']} distribution."
         rule = f"Kolmogorov–Smirnov p = {small(row['fit_p_value'], 2)}, below {_POOR_FIT_LEVEL}."
         yield Finding("warn", "margin_poor_fit", f"{text} Do not rely on its tail.", rule)
-    if result["estimates_disagree"]:
-        direct, fitted = result["reliability_index"], result["normal_fit"]["reliability_index"]
+    direct, fitted = result["reliability_index"], result["normal_fit"]["reliability_index"]
+    if result["estimates_disagree"] and direct is not None and fitted is not None:
         way = "overstates" if fitted > direct else "understates"
         yield Finding(
             "warn" if fitted > direct else "info",
@@ -97,13 +99,12 @@ def _doubts(result: Json) -> Iterator[Finding]:
         yield Finding("warn", "margin_unfinished", text)
 
 
-def _test_rows(result: Json) -> list[Json]:
-    return list(result.get("tests", {}).get("rows", []))
+def _worse_tests(result: Prediction) -> list[GoNoGoRow]:
+    return [row for row in result["tests"]["rows"] if row["verdict"] == "worse"] if "tests" in result else []
 
 
-def _test_findings(result: Json) -> Iterator[Finding]:
-    worse = [row for row in _test_rows(result) if row["verdict"] == "worse"]
-    if worse:
+def _test_findings(result: Prediction) -> Iterator[Finding]:
+    if worse := _worse_tests(result):
         cases = "; ".join(
             f"{row['failures']:,} of {row['trials']:,}"
             + ("" if row["value"] is None else f" at {amount(row['value'], result['tests']['unit'])}")
@@ -115,7 +116,7 @@ def _test_findings(result: Json) -> Iterator[Finding]:
         )
 
 
-def _lot_findings(result: Json) -> Iterator[Finding]:
+def _lot_findings(result: Prediction) -> Iterator[Finding]:
     if all(row["lot_records"] is None or row["lot_records"]["use"] == "unused" for row in result["inputs"]):
         text = "No input of the device was measured on this lot, so its prediction is that of the design."
         yield Finding("info", "margin_nominal", text)
@@ -127,8 +128,8 @@ def _lot_findings(result: Json) -> Iterator[Finding]:
         yield Finding("warn", "margin_few_measurements", text)
 
 
-def _target_text(sweep: Json) -> str:
-    target, unit = sweep["target"], sweep["unit"]
+def _target_text(sweep: SweepResult, target: SweepTarget) -> str:
+    unit = sweep["unit"]
     goal = f"A predicted reliability of {target['reliability']!r}"
     first, last = (sweep["points"][end]["value"] for end in (0, -1))
     span = f"{sweep['input']} from {amount(first)} to {amount(last, unit)}"

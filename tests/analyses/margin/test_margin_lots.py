@@ -1,4 +1,5 @@
 import pickle
+from importlib import resources
 
 import numpy as np
 import pandas as pd
@@ -9,9 +10,10 @@ from lotwatch.analyses.contract import ItemData
 from lotwatch.analyses.margin import analysis as margin
 from lotwatch.plain import canonical_json, plain
 from lotwatch.reports.render.text import section_text
-from lotwatch.reports.sections import section_of
+from lotwatch.reports.sections.margin.section import lot_section
 from lotwatch.schemas.settings.item import ItemSettings
 
+EXAMPLE = resources.files("lotwatch.data").joinpath("pin_puller.toml").read_text(encoding="utf-8")
 VESSEL = """
 model = "stress-strength"
 samples = 1000
@@ -47,9 +49,8 @@ def jobs_of(text, lots=("A", "B"), **tables):
 def assess(job):
     result = margin.run(job)
     assert canonical_json(result) == canonical_json(plain(margin.run(job)))
-    section = section_of("margin", "item" if job.lot is None else "lot", result)
-    assert section_text(section)
-    return result, [finding.code for finding in section.findings]
+    assert section_text(lot_section(result))
+    return result, [finding["code"] for finding in result["findings"]]
 
 
 def test_an_item_without_a_device_has_no_job_and_one_without_records_has_one():
@@ -107,8 +108,8 @@ def test_function_tests_that_contradict_the_model_withhold_a_pass():
     assert codes[:2] == ["margin_not_shown", "margin_tests_worse"]
 
 
-def test_a_lot_of_light_pin_puller_charges_fails(example_text):
-    text = example_text.replace('model = "pin-puller"', 'model = "pin-puller"\nsamples = 1000')
+def test_a_lot_of_light_pin_puller_charges_fails():
+    text = EXAMPLE.replace('model = "pin-puller"', 'model = "pin-puller"\nsamples = 1000')
     job = jobs_of(text, assay=assay(38 + 1.7 * SPREAD, "charge_mg", "mg"))["A"]
     result = margin.run(job)
     assert (
@@ -116,4 +117,21 @@ def test_a_lot_of_light_pin_puller_charges_fails(example_text):
         < result["failure_probability"]
         < result["failure_probability_upper"]
     )
-    assert section_of("margin", "lot", result).findings[0].code == "margin_not_met"
+    assert result["findings"][0]["code"] == "margin_not_met"
+
+
+@pytest.mark.parametrize(("required", "level"), [(0.999, "pass"), (0.99999, "fail")])
+def test_the_design_is_judged_against_its_requirement(required, level):
+    # The index is 50 / √(5² + 11.5²) = 3.99, so the reliability is 0.99997.
+    text = LATCH.replace("100, sd = 5", "100, sd = 11.5").replace("0.999", str(required))
+    result, _ = assess(
+        jobs_of(text + 'sweep = { input = "stress", start = 90, stop = 120, points = 2 }')[None]
+    )
+    conclusion, target = result["findings"]
+    assert (conclusion["level"], target["code"]) == (level, "margin_target")
+    assert f"reliability {required}" in conclusion["rule"]
+
+
+def test_missing_records_warn_of_a_lot_but_not_of_the_design():
+    levels = {lot: margin.run(job)["findings"][0]["level"] for lot, job in jobs_of(VESSEL).items()}
+    assert levels == {None: "info", "A": "warn", "B": "warn"}
