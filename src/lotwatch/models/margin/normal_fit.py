@@ -153,7 +153,7 @@ def fit_normal_margin(
 
 
 def _terms(response: Response) -> Array:
-    return np.array([response.strength, response.stress, response.strength - response.stress])
+    return np.array([response.strength, response.stress, response.strength - response.stress], dtype=float)
 
 
 def _span(values: Array) -> tuple[float, float]:
