@@ -2,25 +2,20 @@
 
 from collections.abc import Iterator
 
-from lotwatch.plain import Json
 from lotwatch.reports.document import Block, Heading, Paragraph, Table
-from lotwatch.reports.sections.sensitivity.words import dates
-from lotwatch.schemas.results.common import Finding
+from lotwatch.schemas.results.sensitivity.energy import (
+    Campaign,
+    EnergyChain,
+    EnergyEstimate,
+    Specimen,
+    StaticCuts,
+    Traces,
+)
+from lotwatch.schemas.results.sensitivity.words import dates
 from lotwatch.wording import NO_VALUE, counted, number, percent, state_words
 
-_PARTS = {"static": "force curve", "traces": "pressure trace"}
 
-
-def energy_findings(chain: Json) -> Iterator[Finding]:
-    for part, noun in _PARTS.items():
-        unused = [each for each in chain[part]["specimens"] if each["status"] != "ok"] if chain[part] else []
-        if unused:
-            reasons = " ".join(dict.fromkeys(each["reason"] for each in unused))
-            text = f"The energy estimates leave out {counted(len(unused), noun)}. {reasons}"
-            yield Finding("warn", f"{noun.replace(' ', '_')}_left_out", text)
-
-
-def energy_blocks(chain: Json) -> Iterator[Block]:
+def energy_blocks(chain: EnergyChain) -> Iterator[Block]:
     charge = chain["charge"]
     if not (chain["static"] or chain["traces"] or (charge and chain["estimates"])):
         return
@@ -44,7 +39,7 @@ def energy_blocks(chain: Json) -> Iterator[Block]:
         yield _traces_table(chain["traces"])
 
 
-def energy_method(chain: Json) -> Iterator[str]:
+def energy_method(chain: EnergyChain) -> Iterator[str]:
     if chain["static"]:
         yield (
             "Static cutting energy is the area under the force–displacement curve. Mean + 3 SD describes the "
@@ -61,7 +56,7 @@ def energy_method(chain: Json) -> Iterator[str]:
         )
 
 
-def _estimate_row(entry: Json) -> list[str]:
+def _estimate_row(entry: EnergyEstimate) -> list[str]:
     kind = entry["kind"]
     if kind == "drop_bound":
         bound = f"one-sided {percent(entry['confidence'])} upper bound"
@@ -80,16 +75,16 @@ def _estimate_row(entry: Json) -> list[str]:
     return [name, counted(entry["count"], noun), energy, charge_mg]
 
 
-def _caption(title: str, part: Json) -> str:
+def _caption(title: str, part: Campaign) -> str:
     when = f", {dates(part)}" if dates(part) else ""
     return f"{title}{when}." + (" Earlier campaigns are left out." if part.get("earlier_left_out") else "")
 
 
-def _note(specimen: Json) -> str:
+def _note(specimen: Specimen) -> str:
     return "" if specimen["status"] == "ok" else state_words(specimen["status"])
 
 
-def _static_table(static: Json) -> Table:
+def _static_table(static: StaticCuts) -> Table:
     span = static["cut_span"]
     over = f"from {span['start_mm']:g} to {span['end_mm']:g} mm" if span else "over the whole curve"
     rows = [
@@ -106,7 +101,7 @@ def _static_table(static: Json) -> Table:
     return Table(_caption(f"Static cuts, {over}", static), ["Specimen", "Peak force", "Energy", "Note"], rows)
 
 
-def _traces_table(traces: Json) -> Table:
+def _traces_table(traces: Traces) -> Table:
     piston, title = traces["piston"], "Pressure traces"
     if piston:
         title += (
@@ -120,7 +115,7 @@ def _traces_table(traces: Json) -> Table:
             number(each.get("peak_pressure_mpa"), 3, "MPa"),
             number(each.get("work_j"), 3, "J"),
             number(each.get("speed_m_s"), 3, "m/s"),
-            number(each.get("cut", {}).get("duration_ms"), 3, "ms"),
+            number(each["cut"]["duration_ms"] if "cut" in each else None, 3, "ms"),
             _note(each),
         ]
         for each in traces["specimens"]

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 
-from lotwatch.plain import Json
 from lotwatch.reports.charts import Axis, Band, Chart, Line, Mark, Points, Rule
 from lotwatch.reports.document import Figure
+from lotwatch.schemas.results.sensitivity.series import Curve, SeriesResult, ShotSequence
 from lotwatch.wording import percent
 
 _SHARES = [(share, percent(share)) for share in (0, 0.25, 0.5, 0.75, 1)]
 
 
-def figures(result: Json) -> Iterator[Figure]:
+def figures(result: SeriesResult) -> Iterator[Figure]:
     series = result["series"]
     label = series["quantity"].capitalize() + (f" ({series['unit']})" if series["unit"] else "")
     axis = Axis(label, log=result["log"] and result["status"] != "stimulus_not_positive")
@@ -20,23 +20,22 @@ def figures(result: Json) -> Iterator[Figure]:
         yield _sequence(result["sequence"], axis)
 
 
-def _response(result: Json, axis: Axis) -> Figure:
+def _response(result: SeriesResult, axis: Axis) -> Figure:
     observed, curve, level = result["observed"], result["curve"], percent(result["confidence"])
-    x, low, high = ([row[key] for row in observed] for key in ("stimulus", "lower", "upper"))
+    x, low, high = zip(*((row["stimulus"], row["lower"], row["upper"]) for row in observed), strict=True)
     shares = [row["successes"] / row["trials"] for row in observed]
     marks: list[Mark] = [Points(x, shares, "Observed share", "second", low, high)]
     caption = f"Share of goes. Each end of a bar is a one-sided {level} binomial bound."
     if any(row["levels"] > 1 for row in observed):
         caption += " Neighbouring shots are joined into groups."
     if curve:
-        marks += _fitted_marks(result)
+        marks += _fitted_marks(result, curve)
         caption += f" Each edge of the band is a one-sided {level} bound on the curve at that point."
     return Figure(caption, Chart(axis, Axis("Chance of a go", limits=(-0.04, 1.04), ticks=_SHARES), marks))
 
 
-def _fitted_marks(result: Json) -> Iterator[Mark]:
-    curve, margin = result["curve"], result["margin"]
-    x = curve["stimulus"]
+def _fitted_marks(result: SeriesResult, curve: Curve) -> Iterator[Mark]:
+    x, margin = curve["stimulus"], result["margin"]
     yield Line(x, curve["share"], f"Fitted {result['link']} curve")
     yield Band(x, curve["lower"], curve["upper"], "Confidence band")
     level = max(result["levels"], key=lambda level: level["probability"])
@@ -47,7 +46,7 @@ def _fitted_marks(result: Json) -> Iterator[Mark]:
         yield Rule("x", margin["rated"], "Rated input", "third")
 
 
-def _sequence(sequence: Json, axis: Axis) -> Figure:
+def _sequence(sequence: ShotSequence, axis: Axis) -> Figure:
     shots = list(enumerate(zip(sequence["stimulus"], sequence["outcome"], strict=True), 1))
     marks: list[Mark] = [Line([number for number, _ in shots], sequence["stimulus"], tone="faint")]
     for went, label in ((1, "Go"), (0, "No-go")):

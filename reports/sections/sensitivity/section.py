@@ -1,13 +1,15 @@
 """The drop-test section of a lot report."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from lotwatch.plain import Json
 from lotwatch.reports.document import Block, Facts, Heading, Paragraph, Section, Table
-from lotwatch.reports.sections.sensitivity.energy import energy_blocks, energy_findings, energy_method
+from lotwatch.reports.sections.sensitivity.energy import energy_blocks, energy_method
 from lotwatch.reports.sections.sensitivity.figures import figures
-from lotwatch.reports.sections.sensitivity.findings import findings
-from lotwatch.reports.sections.sensitivity.words import amount, dates, p_value, quantity, setup, sigma_text
+from lotwatch.schemas.results.common import loaded_findings
+from lotwatch.schemas.results.sensitivity.lot import SensitivityResult, ShotsResult
+from lotwatch.schemas.results.sensitivity.series import Comparison, OtherSeries, SeriesResult
+from lotwatch.schemas.results.sensitivity.words import amount, dates, p_value, quantity, setup
 from lotwatch.wording import NO_VALUE, counted, fixed, number, percent, state_words
 
 _METHOD = (
@@ -27,15 +29,20 @@ _SEQUENTIAL = (
 )
 
 
-def lot_section(result: Json) -> Section:
+def lot_section(result: SensitivityResult) -> Section:
     chain = result["energy_chain"]
-    has_shots = "series" in result
-    blocks = [*(_shot_blocks(result) if has_shots else [Paragraph(result["reason"])]), *energy_blocks(chain)]
-    method = [*(_method(result) if result["status"] == "ok" else ()), *energy_method(chain)]
-    return Section("Sensitivity", [*findings(result), *energy_findings(chain)], blocks, method)
+    shots = _shot_blocks(result) if "series" in result else [Paragraph(result["reason"] or "")]
+    method = _method(result) if "series" in result and result["status"] == "ok" else ()
+    return Section(
+        "Sensitivity", blocks=[*shots, *energy_blocks(chain)], method=[*method, *energy_method(chain)]
+    )
 
 
-def _method(result: Json) -> Iterator[str]:
+def table_section(result: ShotsResult) -> Section:
+    return replace(lot_section(result), findings=loaded_findings(result["findings"]))
+
+
+def _method(result: SeriesResult) -> Iterator[str]:
     distribution = {"probit": "normal (probit)", "logit": "logistic (logit)"}[result["link"]]
     for paragraph in _METHOD:
         yield paragraph.format(distribution=distribution, scale="logarithmic" if result["log"] else "linear")
@@ -43,7 +50,7 @@ def _method(result: Json) -> Iterator[str]:
         yield _SEQUENTIAL
 
 
-def _shot_blocks(result: Json) -> Iterator[Block]:
+def _shot_blocks(result: ShotsResult) -> Iterator[Block]:
     series = result["series"]
     rows = [("Shots", f"{series['trials']:,}, of which {series['successes']:,} went")]
     if series["dates"]:
@@ -54,13 +61,13 @@ def _shot_blocks(result: Json) -> Iterator[Block]:
     if result["status"] == "ok":
         yield _levels_table(result)
     yield from figures(result)
-    if "curve_p_value" in result.get("baseline", {}):
-        yield from _baseline_blocks(result)
+    if (baseline := result.get("baseline")) and "moved" in baseline:
+        yield from _baseline_blocks(baseline, result)
     if result.get("other_series"):
         yield _others_table(result["other_series"])
 
 
-def _fit_facts(result: Json) -> Iterator[tuple[str, str]]:
+def _fit_facts(result: SeriesResult) -> Iterator[tuple[str, str]]:
     series, goodness = result["series"], result["goodness_of_fit"]
     unit = "" if result["log"] else series["unit"]
     yield "Model", f"{result['link']}, on {'log10 of ' if result['log'] else ''}the {series['quantity']}"
@@ -75,7 +82,7 @@ def _fit_facts(result: Json) -> Iterator[tuple[str, str]]:
     if result["log"]:
         yield "50% level", quantity(result["median"], series)
     name = "Standard deviation σ" if result["link"] == "probit" else "Logistic scale σ"
-    yield name, f"{sigma_text(result, series)}; standard error {number(result['se_sigma'], 3, unit)}"
+    yield name, f"{_sigma_text(result)}; standard error {number(result['se_sigma'], 3, unit)}"
     if goodness["status"] == "not_run":
         yield "Goodness of fit", f"not run. {goodness['reason']}"
     else:
@@ -84,16 +91,24 @@ def _fit_facts(result: Json) -> Iterator[tuple[str, str]]:
         yield "Goodness of fit", f"{goodness['status']}: {chi2}, {p_value(goodness['p_value'])}"
 
 
-def _state_facts(result: Json) -> Iterator[tuple[str, str]]:
+def _sigma_text(result: SeriesResult | OtherSeries) -> str:
+    sigma = result["sigma"]
+    return f"{number(sigma)} in log10" if result["log"] else quantity(sigma, result["series"])
+
+
+def _state_facts(result: SeriesResult) -> Iterator[tuple[str, str]]:
     series = result["series"]
     yield "State", state_words(result["status"])
-    for key, name in (("highest_no_go", "Highest no-go"), ("lowest_go", "Lowest go")):
-        if result.get(key) is not None:
-            yield name, quantity(result[key], series)
+    for name, level in (
+        ("Highest no-go", result.get("highest_no_go")),
+        ("Lowest go", result.get("lowest_go")),
+    ):
+        if level is not None:
+            yield name, quantity(level, series)
     if "shown" not in result or result["status"] == "reversed_response":
         return
-    for key, outcome, beyond in (("go", "go", "more"), ("no_go", "no-go", "less")):
-        shown = result["shown"][key]
+    both = result["shown"]
+    for shown, outcome, beyond in ((both["go"], "go", "more"), (both["no_go"], "no-go", "less")):
         if shown["count"]:
             # Rounded down, so that the bound is not overstated.
             least = f"{shown['lower'] * 1e4 // 1 / 100:g}%"
@@ -104,7 +119,7 @@ def _state_facts(result: Json) -> Iterator[tuple[str, str]]:
             )
 
 
-def _levels_table(result: Json) -> Table:
+def _levels_table(result: SeriesResult) -> Table:
     series = result["series"]
     rows = [
         [
@@ -124,26 +139,26 @@ def _levels_table(result: Json) -> Table:
     )
 
 
-def _baseline_blocks(result: Json) -> Iterator[Block]:
-    baseline, series = result["baseline"], result["series"]
+def _baseline_blocks(baseline: Comparison, result: SeriesResult) -> Iterator[Block]:
+    shift, ratio = baseline["mean_shift"], baseline["spread_ratio"]
     yield Heading("Against the baseline")
     about = ", ".join(
         filter(None, [counted(baseline["series"]["trials"], "shot"), dates(baseline["series"])])
     )
     caption = f"Compared with {baseline['name']} ({about})."
-    if baseline["status"] != "ok":
+    if shift is None or ratio is None:
         yield Paragraph(
             f"{caption} {baseline['reason']} The curves as wholes: {p_value(baseline['curve_p_value'])}."
         )
         return
-    unit = "" if result["log"] else series["unit"]
+    unit = "" if result["log"] else result["series"]["unit"]
     rows = []
-    for name, key, change, its_unit in (
-        ("μ, difference", "mu", baseline["mean_shift"], unit),
-        ("σ, ratio", "sigma", baseline["spread_ratio"], ""),
+    for name, pair, change, its_unit in (
+        ("μ, difference", (baseline["mu"], result["mu"]), shift, unit),
+        ("σ, ratio", (baseline["sigma"], result["sigma"]), ratio, ""),
     ):
         interval = f"{number(change['lower'], 3)} to {number(change['upper'], 3, its_unit)}"
-        values = [number(each[key], 4, unit) for each in (baseline, result)]
+        values = [number(each, 4, unit) for each in pair]
         rows.append(
             [name, *values, number(change["estimate"], 3, its_unit), interval, p_value(change["p_value"])]
         )
@@ -153,14 +168,14 @@ def _baseline_blocks(result: Json) -> Iterator[Block]:
     )
 
 
-def _others_table(others: list[Json]) -> Table:
+def _others_table(others: list[OtherSeries]) -> Table:
     rows = []
     for other in others:
         series, margin = other["series"], other["margin"]
         fitted = [state_words(other["status"]), NO_VALUE, NO_VALUE]
         if other["status"] == "ok":
             bound = quantity(other["levels"][0]["bound"], series)
-            fitted = [quantity(other["median"], series), sigma_text(other, series), bound]
+            fitted = [quantity(other["median"], series), _sigma_text(other), bound]
         verdict = (
             f"{state_words(margin['verdict'])} {fixed(margin['ratio'], 2, missing='')}"
             if margin

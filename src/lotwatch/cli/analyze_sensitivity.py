@@ -2,16 +2,16 @@
 
 import dataclasses
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
 from lotwatch.cli.options import EXISTING_FILE, Number
 from lotwatch.cli.table_analysis import TableCall, table_command
-from lotwatch.plain import Json
 
 if TYPE_CHECKING:
     from lotwatch.readers.roles import RoleTable
+    from lotwatch.schemas.results.sensitivity.lot import ShotsResult
     from lotwatch.schemas.settings.drop import DropSettings
 
 
@@ -64,11 +64,8 @@ def sensitivity(
 
     Roles: stimulus (or height_cm, or energy_j); outcome, or trials and successes; [drop_mass_kg].
     """
-    from lotwatch.analyses.sensitivity.curve import baseline_result, series_result
-    from lotwatch.analyses.sensitivity.energy import energy_chain
-    from lotwatch.analyses.sensitivity.series import Series
-    from lotwatch.cli import sensitivity_tables as tables
-    from lotwatch.reports.sections.sensitivity.section import lot_section
+    from lotwatch.analyses.sensitivity import table as tables
+    from lotwatch.reports.sections.sensitivity.section import table_section
 
     settings = _settings(
         settings_file, link=link, log=log, design=design, no_fire_probability=no_fire_probability
@@ -77,26 +74,27 @@ def sensitivity(
     def other(path: Path) -> TableCall:
         return dataclasses.replace(call, file=path, columns={}, by=None)
 
-    def shots(table: "RoleTable") -> Series:
-        return tables.shot_series(table, settings.log, drop_mass_kg)
-
-    earlier = baseline and shots(
-        dataclasses.replace(other(baseline), columns=call.columns).read(tables.SHOT_ROLES)
+    earlier = None
+    if baseline:
+        table = dataclasses.replace(other(baseline), columns=call.columns).read(tables.SHOT_ROLES)
+        earlier = tables.shot_series(table, settings.log, echo_note, drop_mass_kg), baseline.name
+    curves = tables.force_curves(other(force_curves).read(tables.CURVE_ROLES)) if force_curves else None
+    traces = (
+        tables.pressure_traces(other(pressure_traces).read(tables.TRACE_ROLES)) if pressure_traces else None
     )
-    curves = tables.force_curves(other(force_curves)) if force_curves else None
-    traces = tables.pressure_traces(other(pressure_traces)) if pressure_traces else None
 
-    def analyse(table: "RoleTable") -> Json:
-        series = shots(table)
-        result = series_result(series, settings, confidence, probability)
-        if baseline and earlier:
-            result["baseline"] = baseline_result(series, earlier, baseline.name, settings, confidence)
-        return result | {"energy_chain": energy_chain(result, curves, traces, settings)}
+    def analyse(table: "RoleTable") -> "ShotsResult":
+        series = tables.shot_series(table, settings.log, echo_note, drop_mass_kg)
+        return tables.table_result(series, settings, confidence, probability, earlier, curves, traces)
 
-    call.report(call.read(tables.SHOT_ROLES), analyse, lot_section)
+    call.report(call.read(tables.SHOT_ROLES), analyse, table_section)
 
 
-def _settings(path: Path | None, **options: Any) -> "DropSettings":
+def echo_note(note: str) -> None:
+    click.echo(f"note: {note}", err=True)
+
+
+def _settings(path: Path | None, **options: str | float | None) -> "DropSettings":
     """Options that were given override the file."""
     from lotwatch.schemas.settings.drop import DropSettings
     from lotwatch.settings_file import parse_toml, toml_text, validated

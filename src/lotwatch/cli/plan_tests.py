@@ -1,10 +1,11 @@
 """lotwatch plan next-shot, and lotwatch plan sample-size"""
 
 from pathlib import Path
-from typing import Any
+from typing import Literal
 
 import click
 
+from lotwatch.cli.analyze_sensitivity import echo_note
 from lotwatch.cli.options import EXISTING_FILE, Number, confidence_option, echo_json, json_option
 from lotwatch.cli.table_analysis import TableCall, column_map
 from lotwatch.errors import WrongCall
@@ -35,7 +36,15 @@ _OPTIONS_OF = {
 @json_option
 @click.pass_obj
 def next_shot(
-    workspace: Path, /, file: Path | None, column: tuple[str, ...], as_json: bool, **options: Any
+    workspace: Path,
+    /,
+    file: Path | None,
+    column: tuple[str, ...],
+    as_json: bool,
+    method: str,
+    link: Literal["probit", "logit"],
+    log: bool,
+    **constants: float | None,
 ) -> None:
     """The level for the next shot of a Neyer, Bruceton or Langlie test.
 
@@ -45,20 +54,20 @@ def next_shot(
 
     from lotwatch.analyses.sensitivity.plan import Plan, next_shot_result
     from lotwatch.analyses.sensitivity.series import Series
-    from lotwatch.cli.sensitivity_tables import SHOT_ROLES, shot_series
+    from lotwatch.analyses.sensitivity.table import SHOT_ROLES, shot_series
     from lotwatch.wording import state_words
 
-    plan = Plan(**options)
-    for name in sorted(set().union(*_OPTIONS_OF.values()) - _OPTIONS_OF[plan.method]):
-        if options[name] is not None:
-            raise WrongCall(f"--{name.replace('_', '-')} has no meaning for --method {plan.method}.")
+    plan = Plan(method, link, log, **constants)
+    for name in sorted(set().union(*_OPTIONS_OF.values()) - _OPTIONS_OF[method]):
+        if constants[name] is not None:
+            raise WrongCall(f"--{name.replace('_', '-')} has no meaning for --method {method}.")
     series = Series(np.empty(0), np.empty(0), np.empty(0))
     if file is not None:
         table = TableCall(workspace, file, column_map(column), None, as_json, None).read(SHOT_ROLES)
-        series = shot_series(table, plan.log)
-        if plan.method != "neyer" and (series.trials > 1).any():
+        series = shot_series(table, log, echo_note)
+        if method != "neyer" and (series.trials > 1).any():
             raise WrongCall(
-                f"{file.name} holds counts, but a {plan.method.title()} test needs each shot in order."
+                f"{file.name} holds counts, but a {method.title()} test needs each shot in order."
             )
     result = next_shot_result(series, plan)
     if as_json:
@@ -67,9 +76,7 @@ def next_shot(
     click.echo(f"Shot {result['shot']}: {result['stimulus']:.6g} {result['unit']}".rstrip())
     click.echo("\n".join([result["why"], *result["notes"]]))
     if (so_far := result["so_far"]) and so_far["status"] == "ok":
-        click.echo(
-            f"So far{', in log10' if plan.log else ''}: μ = {so_far['mu']:.5g}, σ = {so_far['sigma']:.4g}."
-        )
+        click.echo(f"So far{', in log10' if log else ''}: μ = {so_far['mu']:.5g}, σ = {so_far['sigma']:.4g}.")
     elif so_far:
         click.echo(f"No estimate yet: {state_words(so_far['status'])}.")
 

@@ -1,5 +1,7 @@
 """Every figure of the cable-cutter paper, beside ours."""
 
+import math
+
 from lotwatch.models.binomial import demonstration_size
 from lotwatch.models.sensitivity import SensitivityFit, charge_work_j_per_mg, drop_energy_j, fit_sensitivity
 from lotwatch.validation.figure import PaperFigure
@@ -107,7 +109,7 @@ def _static_high_j() -> float:
         for displacement, force in ((0, 0), (15, 100 * energy_j), (20, 0))
     ]
     curves = pd.DataFrame(points, columns=["specimen", "displacement_mm", "force_n"])
-    return float(static_result(curves, None)["mean_plus_3_sd_j"])
+    return static_result(curves, None)["mean_plus_3_sd_j"] or math.nan
 
 
 def _demonstrations() -> list[PaperFigure]:

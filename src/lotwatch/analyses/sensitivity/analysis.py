@@ -1,17 +1,23 @@
 """A lot's drop tests: its response curve and margin, its baseline, and the energy chain."""
 
 from collections.abc import Iterator
+from typing import TypedDict
 
 import pandas as pd
 
 from lotwatch.analyses.contract import ItemData, Job
-from lotwatch.plain import Json
+from lotwatch.schemas.results.sensitivity.lot import SensitivityResult
 from lotwatch.schemas.settings.drop import DropSettings
 
 _KINDS = ("drop", "force_curve", "pressure_trace")
 
 
-def jobs(data: ItemData) -> Iterator[Job]:
+class Options(TypedDict):
+    settings: DropSettings
+    confidence: float
+
+
+def jobs(data: ItemData) -> Iterator[Job[Options]]:
     settings = data.settings.drop or DropSettings()
     by_lot: dict[str, dict[str, pd.DataFrame]] = {}
     for kind in _KINDS:
@@ -25,7 +31,7 @@ def jobs(data: ItemData) -> Iterator[Job]:
         yield Job(lot, tables, {"settings": settings, "confidence": data.settings.confidence})
 
 
-def run(job: Job) -> Json:
+def run(job: Job[Options]) -> SensitivityResult:
     from lotwatch.analyses.sensitivity.lot import lot_result
 
-    return lot_result(job.lot, job.tables, job.options["settings"], job.options["confidence"])
+    return lot_result(job.lot, job.tables, **job.options)

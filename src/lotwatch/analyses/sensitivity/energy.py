@@ -9,41 +9,73 @@ import pandas as pd
 
 from lotwatch.analyses.sensitivity.margin import work_j_per_mg
 from lotwatch.models.sensitivity import blade_stroke, cut_window_ms, cutting_energy_j
-from lotwatch.plain import Json, plain
+from lotwatch.schemas.results.sensitivity.energy import (
+    ChargeWork,
+    EnergyChain,
+    EnergyEstimate,
+    EnergySummary,
+    StaticCut,
+    StaticCuts,
+    Trace,
+    Traces,
+)
+from lotwatch.schemas.results.sensitivity.series import SeriesResult
 from lotwatch.schemas.settings.drop import CutSpan, DropSettings, Piston
 
-_TOO_SHORT = {"status": "too_few_points", "reason": "A curve needs at least two points."}
+_TOO_SHORT = "A curve needs at least two points."
 
 
 def energy_chain(
-    drop: Json, curves: pd.DataFrame | None, traces: pd.DataFrame | None, settings: DropSettings
-) -> Json:
+    drop: SeriesResult | None,
+    curves: pd.DataFrame | None,
+    traces: pd.DataFrame | None,
+    settings: DropSettings,
+) -> EnergyChain:
     """`drop` is the result of the shots. `estimates` lists each energy with its equivalent charge."""
     static = None if curves is None else static_result(curves, settings.cut_span)
     fired = None if traces is None else _traces(traces, settings.piston)
     per_mg = work_j_per_mg(settings)
     estimates = [
-        entry | {"equivalent_charge_mg": entry["energy_j"] / per_mg if per_mg else None}
+        entry | {"equivalent_charge_mg": energy_j / per_mg if per_mg else None}
         for entry in _estimates(drop, static, fired)
-        if entry["energy_j"] is not None
+        if (energy_j := entry["energy_j"]) is not None
     ]
-    charge = settings.charge and settings.charge.model_dump() | {"work_j_per_mg": per_mg}
-    return {"estimates": estimates, "static": static, "traces": fired, "charge": charge}
+    chain: EnergyChain = {"estimates": estimates, "static": static, "traces": fired, "charge": None}
+    if charge := settings.charge:
+        chain["charge"] = {
+            "impetus_j_g": charge.impetus_j_g,
+            "heat_capacity_ratio": charge.heat_capacity_ratio,
+            "work_fraction": charge.work_fraction,
+            "source": charge.source,
+            "work_j_per_mg": per_mg,
+        }
+    return chain
 
 
-def _estimates(drop: Json, static: Json | None, traces: Json | None) -> Iterator[Json]:
+def _estimates(
+    drop: SeriesResult | None, static: StaticCuts | None, traces: Traces | None
+) -> Iterator[EnergyEstimate]:
     if static:
-        for kind in ("mean", "mean_plus_3_sd"):
-            yield {"kind": f"static_{kind}", "energy_j": static[f"{kind}_j"], "count": static["count"]}
-    if drop["status"] == "ok":
+        yield {"kind": "static_mean", "energy_j": static["mean_j"], "count": static["count"]}
+        yield {
+            "kind": "static_mean_plus_3_sd",
+            "energy_j": static["mean_plus_3_sd_j"],
+            "count": static["count"],
+        }
+    if drop and drop["status"] == "ok":
         shots = drop["series"]["trials"]
         yield {"kind": "drop_median", "energy_j": drop["median_j"], "count": shots}
         for level in drop["levels"]:
-            about = {key: level[key] for key in ("probability", "confidence")}
-            yield {"kind": "drop_bound", "energy_j": level["bound_j"], "count": shots, **about}
+            yield {
+                "kind": "drop_bound",
+                "energy_j": level["bound_j"],
+                "count": shots,
+                "probability": level["probability"],
+                "confidence": level["confidence"],
+            }
     for group in traces["by_charge"] if traces else ():
-        about = {key: group[key] for key in ("count", "charge_mass_mg")}
-        yield {"kind": "trace_work", "energy_j": group["mean_j"], **about}
+        count, charge_mg = group["count"], group["charge_mass_mg"]
+        yield {"kind": "trace_work", "energy_j": group["mean_j"], "count": count, "charge_mass_mg": charge_mg}
 
 
 def _specimens(points: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -52,7 +84,7 @@ def _specimens(points: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
         yield str(key[-1]), rows
 
 
-def _summary(energies: list[float]) -> Json:
+def _summary(energies: list[float]) -> EnergySummary:
     return {
         "count": len(energies),
         "mean_j": statistics.fmean(energies) if energies else None,
@@ -60,19 +92,26 @@ def _summary(energies: list[float]) -> Json:
     }
 
 
-def static_result(points: pd.DataFrame, span: CutSpan | None) -> Json:
-    specimens = [{"specimen": name, **_curve(rows, span)} for name, rows in _specimens(points)]
+def static_result(points: pd.DataFrame, span: CutSpan | None) -> StaticCuts:
+    specimens = [_curve(name, rows, span) for name, rows in _specimens(points)]
     summary = _summary([each["energy_j"] for each in specimens if each["status"] == "ok"])
-    high = None if summary["sd_j"] is None else summary["mean_j"] + 3 * summary["sd_j"]
-    return summary | {"mean_plus_3_sd_j": high, "cut_span": span, "specimens": specimens}
+    mean_j, sd_j = summary["mean_j"], summary["sd_j"]
+    return {
+        "count": summary["count"],
+        "mean_j": mean_j,
+        "sd_j": sd_j,
+        "mean_plus_3_sd_j": None if mean_j is None or sd_j is None else mean_j + 3 * sd_j,
+        "cut_span": {"start_mm": span.start_mm, "end_mm": span.end_mm} if span else None,
+        "specimens": specimens,
+    }
 
 
-def _curve(rows: pd.DataFrame, span: CutSpan | None) -> Json:
+def _curve(name: str, rows: pd.DataFrame, span: CutSpan | None) -> StaticCut:
     if len(rows) < 2:
-        return _TOO_SHORT
+        return {"specimen": name, "status": "too_few_points", "reason": _TOO_SHORT}
     x, force = rows["displacement_mm"].to_numpy(float), rows["force_n"].to_numpy(float)
     energy = cutting_energy_j(x, force, *((span.start_mm, span.end_mm) if span else ()))
-    curve = {"status": "ok", "energy_j": energy, "peak_force_n": force.max()}
+    curve: StaticCut = {"specimen": name, "status": "ok", "energy_j": energy, "peak_force_n": force.max()}
     # A logger seldom starts or stops exactly on the mark.
     slack = 0.01 * (span.end_mm - span.start_mm) if span else 0
     if span and (x.min() > span.start_mm + slack or x.max() < span.end_mm - slack):
@@ -86,29 +125,39 @@ def _curve(rows: pd.DataFrame, span: CutSpan | None) -> Json:
     return curve
 
 
-def _traces(points: pd.DataFrame, piston: Piston | None) -> Json:
-    specimens = [{"specimen": name, **_trace(rows, piston)} for name, rows in _specimens(points)]
+def _traces(points: pd.DataFrame, piston: Piston | None) -> Traces:
+    specimens = [_trace(name, rows, piston) for name, rows in _specimens(points)]
     works: dict[float | None, list[float]] = {}
     for each in specimens:
         if each["status"] == "ok":
             works.setdefault(each["charge_mass_mg"], []).append(each["work_j"])
-    by_charge = [
+    by_charge: list[ChargeWork] = [
         {"charge_mass_mg": charge, **_summary(works[charge])}
         for charge in sorted(works, key=lambda mg: mg or 0)
     ]
-    return {"piston": piston, "by_charge": by_charge, "specimens": specimens}
+    traces: Traces = {"piston": None, "by_charge": by_charge, "specimens": specimens}
+    if piston:
+        traces["piston"] = {
+            "area_mm2": piston.area_mm2,
+            "moving_mass_kg": piston.moving_mass_kg,
+            "stroke_mm": piston.stroke_mm,
+            "source": piston.source,
+        }
+    return traces
 
 
-def _trace(rows: pd.DataFrame, piston: Piston | None) -> Json:
+def _trace(name: str, rows: pd.DataFrame, piston: Piston | None) -> Trace:
     if len(rows) < 2:
-        return _TOO_SHORT
+        return {"specimen": name, "status": "too_few_points", "reason": _TOO_SHORT}
     time, pressure = rows["time_ms"].to_numpy(float), rows["pressure_mpa"].to_numpy(float)
     charges = rows["charge_mass_mg"].dropna().unique().tolist() if "charge_mass_mg" in rows else []
     if (np.diff(time) < 0).any() or len(charges) > 1:
         reason = "Time runs backwards or the charge changes; two firings may share this specimen name."
-        return {"status": "mixed_traces", "reason": reason}
+        return {"specimen": name, "status": "mixed_traces", "reason": reason}
     start, end = cut_window_ms(time, pressure)
-    trace: Json = {
+    trace: Trace = {
+        "specimen": name,
+        "status": "no_piston",
         "charge_mass_mg": charges[0] if charges else None,
         "peak_pressure_mpa": pressure.max(),
         "cut": {"start_ms": start, "end_ms": end, "duration_ms": end - start},
@@ -116,11 +165,15 @@ def _trace(rows: pd.DataFrame, piston: Piston | None) -> Json:
     if math.isnan(end):
         trace["cut"]["reason"] = "The pressure shows no peak followed by a trough."
     if piston is None:
-        return trace | {
-            "status": "no_piston",
-            "reason": "Work and speed need the piston table in the settings.",
-        }
-    trace |= plain(blade_stroke(time, pressure, **piston.model_dump(exclude={"source"})))
+        return trace | {"reason": "Work and speed need the piston table in the settings."}
+    stroke = blade_stroke(time, pressure, **piston.model_dump(exclude={"source"}))
+    trace |= {
+        "status": stroke.status,
+        "work_j": stroke.work_j,
+        "speed_m_s": stroke.speed_m_s,
+        "travel_mm": stroke.travel_mm,
+        "time_ms": stroke.time_ms,
+    }
     if trace["status"] != "ok":
         trace["reason"] = "The blade does not finish its stroke within the trace."
     return trace

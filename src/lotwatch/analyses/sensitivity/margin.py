@@ -5,8 +5,8 @@ import math
 from lotwatch.analyses.sensitivity.series import Series
 from lotwatch.analyses.sensitivity.states import go_shown, no_go_shown
 from lotwatch.models.sensitivity import SensitivityFit, charge_work_j_per_mg
-from lotwatch.plain import Json
-from lotwatch.schemas.settings.drop import DropSettings
+from lotwatch.schemas.results.sensitivity.series import Basis, Margin, Requirement, Verdict
+from lotwatch.schemas.settings.drop import DropRequirement, DropSettings
 
 
 def work_j_per_mg(settings: DropSettings) -> float | None:
@@ -29,24 +29,38 @@ def rated_stimulus(series: Series, settings: DropSettings) -> float | None:
     return energy_j / series.joules_per_unit if series.joules_per_unit else None
 
 
+def stored_requirement(requirement: DropRequirement) -> Requirement:
+    return {
+        "rated_energy_j": requirement.rated_energy_j,
+        "rated_charge_mg": requirement.rated_charge_mg,
+        "rated_stimulus": requirement.rated_stimulus,
+        "min_ratio": requirement.min_ratio,
+        "source": requirement.source,
+    }
+
+
 def margin_result(
     series: Series, fit: SensitivityFit | None, settings: DropSettings, confidence: float
-) -> Json | None:
-    """`verdict` is pass, fail or cannot_tell, and `basis` names the evidence."""
+) -> Margin | None:
     if settings.requirement is None:
         return None
     rated, probability = rated_stimulus(series, settings), settings.all_fire_probability
-    margin: Json = {
-        "requirement": settings.requirement,
+    margin: Margin = {
+        "requirement": stored_requirement(settings.requirement),
         "probability": probability,
         "rated": rated,
         "rated_j": series.energy_j(rated),
-        **dict.fromkeys(("bound", "bound_j", "ratio", "difference")),
+        "bound": None,
+        "bound_j": None,
+        "ratio": None,
+        "difference": None,
+        "verdict": "cannot_tell",
+        "basis": "not_comparable",
     }
     if rated is None:
         reason = "The rated input and these shots are not in the same terms: heights and energies need "
         reason += "rated_energy_j or rated_charge_mg, and a plain stimulus needs rated_stimulus."
-        return margin | {"verdict": "cannot_tell", "basis": "not_comparable", "reason": reason}
+        return margin | {"reason": reason}
     allowed = rated / settings.requirement.min_ratio
     estimate = bound = math.inf
     if fit is not None and fit.status == "ok":
@@ -68,7 +82,7 @@ def margin_result(
 
 def _verdict(
     series: Series, allowed: float, probability: float, confidence: float, estimate: float, bound: float
-) -> tuple[str, str]:
+) -> tuple[Verdict, Basis]:
     if bound <= allowed:
         return "pass", "bound"
     if go_shown(series, allowed, confidence)["lower"] >= probability:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import TypedDict
 
 import numpy as np
 
@@ -9,7 +10,6 @@ from lotwatch.analyses.sensitivity.series import Series
 from lotwatch.errors import WrongCall
 from lotwatch.models.sensitivity import NextShot, fit_sensitivity, next_bruceton, next_langlie, next_neyer
 from lotwatch.models.sensitivity.links import Floats, LinkName
-from lotwatch.plain import Json
 
 _WHY = {
     "start": "This is the first shot.",
@@ -53,7 +53,27 @@ class Plan:
         return self.scaled(self.low), self.scaled(self.high)
 
 
-def next_shot_result(series: Series, plan: Plan) -> Json:
+class FitSoFar(TypedDict):
+    status: str
+    mu: float
+    sigma: float
+    log: bool
+
+
+class NextShotResult(TypedDict):
+    status: str
+    method: str
+    shot: int
+    stimulus: float
+    unrounded: float
+    unit: str
+    phase: str
+    why: str
+    notes: list[str]
+    so_far: FitSoFar | None
+
+
+def next_shot_result(series: Series, plan: Plan) -> NextShotResult:
     x, notes = np.log10(series.stimulus) if plan.log else series.stimulus, list[str]()
     shot = {"neyer": _neyer, "bruceton": _bruceton, "langlie": _langlie}[plan.method](x, series, plan, notes)
     exact = 10 ** min(shot.stimulus, 300) if plan.log else shot.stimulus
@@ -62,7 +82,7 @@ def next_shot_result(series: Series, plan: Plan) -> Json:
         notes.append(
             "This level is not above zero. Use the lowest that the rig allows, or plan on a log scale."
         )
-    result: Json = {
+    result: NextShotResult = {
         "status": "ok",
         "method": plan.method,
         "shot": int(series.trials.sum()) + 1,

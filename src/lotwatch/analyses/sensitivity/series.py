@@ -7,7 +7,7 @@ import pandas as pd
 
 from lotwatch.models.sensitivity import SensitivityFit, drop_energy_j, fit_sensitivity
 from lotwatch.models.sensitivity.links import Floats
-from lotwatch.plain import Json
+from lotwatch.schemas.results.sensitivity.series import SeriesFacts
 from lotwatch.schemas.settings.drop import DropSettings
 
 # Record column: what it is called, and its unit. A row's stimulus is the first of these that it has.
@@ -25,7 +25,7 @@ class Series:
     unit: str = ""
     drop_mass_kg: float | None = None
     joules_per_unit: float | None = None
-    dates: tuple[str, str] | None = None
+    dates: list[str] | None = None
 
     def fit(self, settings: DropSettings) -> SensitivityFit:
         return fit_sensitivity(
@@ -50,7 +50,7 @@ class Series:
     def energy_j(self, stimulus: float | None) -> float | None:
         return None if self.joules_per_unit is None or stimulus is None else stimulus * self.joules_per_unit
 
-    def described(self) -> Json:
+    def described(self) -> SeriesFacts:
         return {
             "quantity": self.quantity,
             "unit": self.unit,
@@ -73,8 +73,8 @@ def campaigns(records: pd.DataFrame, days: int) -> list[pd.DataFrame]:
     return [records[number == index] for index in range(len(starts))]
 
 
-def date_span(records: pd.DataFrame) -> tuple[str, str]:
-    return records["test_date"].min().date().isoformat(), records["test_date"].max().date().isoformat()
+def date_span(records: pd.DataFrame) -> list[str]:
+    return [day.date().isoformat() for day in (records["test_date"].min(), records["test_date"].max())]
 
 
 def series_of(campaign: pd.DataFrame) -> list[Series]:

@@ -1,11 +1,13 @@
 """Shots that give no estimate: why not, what they still show, and where to test next."""
 
+import math
+
 import numpy as np
 
 from lotwatch.analyses.sensitivity.series import Series
 from lotwatch.models import binomial
 from lotwatch.models.sensitivity import SensitivityFit, next_neyer
-from lotwatch.plain import Json
+from lotwatch.schemas.results.sensitivity.series import CountedBound, SeriesResult
 
 _REASONS = {
     "all_go": "Every shot was a go, so the thresholds lie somewhere below the levels tested.",
@@ -27,12 +29,12 @@ _ADVICE = {
 }
 
 
-def state_result(series: Series, fit: SensitivityFit, confidence: float) -> Json:
+def with_state(result: SeriesResult, series: Series, fit: SensitivityFit, confidence: float) -> SeriesResult:
     went, failed = series.stimulus[series.successes > 0], series.stimulus[series.successes < series.trials]
-    return {
+    return result | {
         "reason": _REASONS[fit.status],
-        "lowest_go": went.min() if len(went) else None,
-        "highest_no_go": failed.max() if len(failed) else None,
+        "lowest_go": float(went.min()) if len(went) else None,
+        "highest_no_go": float(failed.max()) if len(failed) else None,
         "shown": {
             "go": go_shown(series, series.stimulus.max(), confidence),
             "no_go": no_go_shown(series, series.stimulus.min(), confidence),
@@ -41,18 +43,18 @@ def state_result(series: Series, fit: SensitivityFit, confidence: float) -> Json
     }
 
 
-def go_shown(series: Series, at: float, confidence: float) -> Json:
+def go_shown(series: Series, at: float, confidence: float) -> CountedBound:
     """An exact lower bound on the chance of a go at `at`, if a stronger stimulus never works less well."""
-    return _shown(series.stimulus, series.successes, series.trials, at, confidence) | {"stimulus": at}
+    return _shown(series.stimulus, series.successes, series.trials, at, confidence)
 
 
-def no_go_shown(series: Series, at: float, confidence: float) -> Json:
+def no_go_shown(series: Series, at: float, confidence: float) -> CountedBound:
     """The same for the chance of a no-go."""
     no_goes = series.trials - series.successes
     return _shown(-series.stimulus, no_goes, series.trials, -at, confidence) | {"stimulus": at}
 
 
-def _shown(x: np.ndarray, hits: np.ndarray, trials: np.ndarray, at: float, confidence: float) -> Json:
+def _shown(x: np.ndarray, hits: np.ndarray, trials: np.ndarray, at: float, confidence: float) -> CountedBound:
     """From the unbroken run of hits at and below `at`; or from the nearest level alone, if it has a miss.
 
     No shot of the run had a better chance than one at `at`, so the run is no longer than it would be there.
@@ -62,7 +64,8 @@ def _shown(x: np.ndarray, hits: np.ndarray, trials: np.ndarray, at: float, confi
     if not counted.any():
         counted = x == x[reached].max(initial=-np.inf)
     count, tried = int(hits[counted].sum()), int(trials[counted].sum())
-    return {"count": count, "trials": tried, "lower": binomial.lower_bound(count, tried, confidence)}
+    lower = binomial.lower_bound(count, tried, confidence)
+    return {"count": count, "trials": tried, "lower": lower, "stimulus": at}
 
 
 def _next_stimulus(series: Series, fit: SensitivityFit) -> float | None:
@@ -74,5 +77,7 @@ def _next_stimulus(series: Series, fit: SensitivityFit) -> float | None:
         x, goes, goes + no_goes, mu_min=x[0], mu_max=x[-1], sigma_guess=(x[-1] - x[0]) / 6, link=fit.link
     )
     stimulus, lowest = fit.stimulus_at(shot.stimulus), float(series.stimulus.min())
+    if math.isinf(stimulus):
+        return None
     # A height or an energy cannot be negative.
     return stimulus if stimulus > 0 or lowest < 0 else lowest / 2 or None

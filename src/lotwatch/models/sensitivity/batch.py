@@ -4,7 +4,6 @@ The states and the Newton steps are those of a single fit, taken for a block of 
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -33,7 +32,20 @@ _OK = len(_STATES) - 1
 
 @dataclass(frozen=True)
 class SensitivityBatch:
-    """One entry for each test. The numbers are NaN wherever `status` is not "ok"."""
+    """Many fits, as arrays with one entry for each test.
+
+    Attributes
+    ----------
+    status
+        As in `SensitivityFit`. The numbers are NaN wherever it is not "ok".
+    mu, sigma, se_mu, se_sigma, cov_mu_sigma
+        The estimates, their standard errors and their covariance, on the fitted scale.
+
+    Examples
+    --------
+    >>> fit_sensitivity_batch([1, 2, 3], [[1, 4, 7], [8, 8, 8]], 8)
+    SensitivityBatch(2 tests: 1 all_go, 1 ok)
+    """
 
     status: NDArray[np.str_]
     mu: Floats
@@ -41,6 +53,10 @@ class SensitivityBatch:
     se_mu: Floats
     se_sigma: Floats
     cov_mu_sigma: Floats
+
+    def __repr__(self) -> str:
+        states = zip(*np.unique(self.status, return_counts=True), strict=True)
+        return f"SensitivityBatch({len(self.status)} tests: {', '.join(f'{n} {name}' for name, n in states)})"
 
 
 def fit_sensitivity_batch(
@@ -51,9 +67,32 @@ def fit_sensitivity_batch(
     link: LinkName = "probit",
     log: bool = False,
 ) -> SensitivityBatch:
-    """`successes` has a row for each test; `stimulus` and `trials` broadcast against it.
+    """Fit many tests at once, each as `fit_sensitivity` would.
 
-    Pad a shorter test with levels of zero trials.
+    Parameters
+    ----------
+    stimulus, trials : array_like
+        Broadcast against `successes`. Pad a shorter test with levels of zero trials.
+    successes : array_like
+        How many went: a row for each test, and a column for each level.
+    link : {"probit", "logit"}
+        Whether the thresholds are normal or logistic.
+    log : bool
+        Fit on log10 of the stimulus.
+
+    Returns
+    -------
+    SensitivityBatch
+        In the order of the rows.
+
+    References
+    ----------
+    Choi (2012), doi:10.6108/KSPE.2012.16.4.016.
+
+    Examples
+    --------
+    >>> fit_sensitivity_batch([1, 2, 3], [[1, 4, 7], [8, 8, 8]], 8).mu.round(3).tolist()
+    [2.0, nan]
     """
     curve = link_named(link)
     x, goes, counts = _checked(stimulus, successes, trials, log)
@@ -86,7 +125,7 @@ def _checked(stimulus: ArrayLike, successes: ArrayLike, trials: ArrayLike, log: 
     return x, goes, counts
 
 
-def _fit_block(link: Link, x: Floats, goes: Floats, trials: Floats) -> tuple[NDArray[Any], Floats]:
+def _fit_block(link: Link, x: Floats, goes: Floats, trials: Floats) -> tuple[NDArray[np.int_], Floats]:
     no_goes = trials - goes
     # NaN where there is no such shot, which fmin and fmax pass over.
     at_go, at_no_go = x * (goes / goes), x * (no_goes / no_goes)

@@ -19,7 +19,7 @@ from lotwatch.models.sensitivity.links import Floats, Link
 from lotwatch.models.sensitivity.newton import Line
 from lotwatch.models.sensitivity.shots import Levels
 
-# Set by simulation, not by theory. benchmarks/drop_coverage.py checks it on other random numbers.
+# Set by simulation, not by theory. benchmarks/sensitivity_coverage.py checks it on other random numbers.
 _SEQUENTIAL_ALLOWANCE = 3.5
 _MAX_WIDENINGS = 40
 _RAYS = 120

@@ -33,7 +33,27 @@ class Change:
 
 @dataclass(frozen=True)
 class BaselineComparison:
-    """`mean_shift` is on the fitted scale. It and `spread_ratio` are None if either test has no estimate."""
+    """Whether a response curve has moved from its baseline.
+
+    Attributes
+    ----------
+    status
+        "whole_curve_only" if either test has no estimate. The two changes are then None.
+    moved, confidence
+        Whether a change is detected, at a nominal false-alarm rate of 1 − confidence.
+    curve_p_value
+        Of the two curves as wholes.
+    mean_shift, spread_ratio
+        The difference in μ, on the fitted scale, and the ratio of σ, each with its interval and p-value.
+
+    Examples
+    --------
+    >>> from lotwatch.models.sensitivity import fit_sensitivity
+    >>> new = fit_sensitivity([43.5, 44.5, 45.5, 46.5, 47.5], [1, 3, 4, 5, 8], 8)
+    >>> old = fit_sensitivity([40.5, 41.5, 42.5, 43.5, 44.5], [1, 3, 4, 5, 8], 8)
+    >>> compare_with_baseline(new, old)
+    BaselineComparison(moved at 95% confidence; mean shift +3, spread ratio 1)
+    """
 
     status: Literal["ok", "whole_curve_only"]
     moved: bool
@@ -42,10 +62,44 @@ class BaselineComparison:
     mean_shift: Change | None
     spread_ratio: Change | None
 
+    def __repr__(self) -> str:
+        found = f"{'moved' if self.moved else 'no move detected'} at {100 * self.confidence:.10g}% confidence"
+        if self.mean_shift is None or self.spread_ratio is None:
+            return f"BaselineComparison({found}; whole curves only, p = {self.curve_p_value:.2g})"
+        shift, ratio = self.mean_shift.estimate, self.spread_ratio.estimate
+        return f"BaselineComparison({found}; mean shift {shift:+.4g}, spread ratio {ratio:.3g})"
+
 
 def compare_with_baseline(
     fit: SensitivityFit, baseline: SensitivityFit, confidence: float = 0.95
 ) -> BaselineComparison:
+    """Test whether the mean or the spread differs from a baseline's, by likelihood ratio.
+
+    Parameters
+    ----------
+    fit, baseline : SensitivityFit
+        With the same link and scale.
+    confidence : float
+        One minus the false-alarm rate of the two tests together.
+
+    Returns
+    -------
+    BaselineComparison
+        Changes are from `baseline` to `fit`.
+
+    References
+    ----------
+    The manual, docs/methods/drop-tests.md, "Campaigns, drop masses and the baseline".
+
+    Examples
+    --------
+    >>> from lotwatch.models.sensitivity import fit_sensitivity
+    >>> new = fit_sensitivity([43.5, 44.5, 45.5, 46.5, 47.5], [1, 3, 4, 5, 8], 8)
+    >>> old = fit_sensitivity([40.5, 41.5, 42.5, 43.5, 44.5], [1, 3, 4, 5, 8], 8)
+    >>> shift = compare_with_baseline(new, old).mean_shift
+    >>> round(shift.estimate, 3), shift.moved
+    (3.0, True)
+    """
     if (fit.link, fit.log) != (baseline.link, baseline.log):
         raise ValueError("the two fits must have the same link and scale")
     normal_quantile(confidence)

@@ -26,7 +26,20 @@ _GRID: Floats = _GRID_STEP * np.arange(-250, 251, dtype=np.float64)
 
 @dataclass(frozen=True)
 class NextShot:
-    """`phase` names the rule that chose the stimulus."""
+    """Where to fire next.
+
+    Attributes
+    ----------
+    stimulus
+        The level, not rounded.
+    phase
+        The rule that chose it.
+
+    Examples
+    --------
+    >>> next_bruceton([], [], start=42, step=1)
+    NextShot(stimulus=42, phase='start')
+    """
 
     stimulus: float
     phase: str
@@ -42,7 +55,31 @@ def next_neyer(
     sigma_guess: float,
     link: LinkName = "probit",
 ) -> NextShot:
-    """The guesses are those made before the first shot. Once the outcomes overlap they play no part."""
+    """The next level of Neyer's D-optimal test. Once the outcomes overlap, the guesses play no part.
+
+    Parameters
+    ----------
+    stimulus, successes, trials : array_like
+        The shots so far, in firing order, as for `fit_sensitivity`.
+    mu_min, mu_max, sigma_guess : float
+        The limits on the mean, and the spread, as guessed before the first shot.
+    link : {"probit", "logit"}
+        Whether the thresholds are normal or logistic.
+
+    Returns
+    -------
+    NextShot
+        The level, and the rule that chose it.
+
+    References
+    ----------
+    Neyer (1994), Technometrics 36. The example is the second shot of its worked test.
+
+    Examples
+    --------
+    >>> next_neyer([1.0], [0], mu_min=0.6, mu_max=1.4, sigma_guess=0.1)
+    NextShot(stimulus=1.2, phase='search_up')
+    """
     link_named(link)
     if not (mu_min <= mu_max and sigma_guess > 0):
         raise ValueError("mu_min must not exceed mu_max, and sigma_guess must be above zero")
@@ -103,6 +140,29 @@ def _d_optimal(levels: Levels, link: LinkName, mu: float, sigma: float) -> float
 
 
 def next_bruceton(stimulus: ArrayLike, outcomes: ArrayLike, *, start: float, step: float) -> NextShot:
+    """The next level of an up-and-down test.
+
+    Parameters
+    ----------
+    stimulus, outcomes : array_like
+        The shots so far, in firing order: 1 for a go, and 0 for a no-go.
+    start, step : float
+        The first level, and the step, which is best near one standard deviation.
+
+    Returns
+    -------
+    NextShot
+        The level, and the rule that chose it.
+
+    References
+    ----------
+    The manual, docs/methods/drop-tests.md, "Planning".
+
+    Examples
+    --------
+    >>> next_bruceton([42, 43], [0, 1], start=42, step=1)
+    NextShot(stimulus=42.0, phase='step_down')
+    """
     if not step > 0:
         raise ValueError("step must be above zero")
     x, went = _sequence(stimulus, outcomes)
@@ -112,7 +172,29 @@ def next_bruceton(stimulus: ArrayLike, outcomes: ArrayLike, *, start: float, ste
 
 
 def next_langlie(stimulus: ArrayLike, outcomes: ArrayLike, *, lower: float, upper: float) -> NextShot:
-    """`lower` is a stimulus at which no unit should go, and `upper` one at which all should."""
+    """The next level of a Langlie test.
+
+    Parameters
+    ----------
+    stimulus, outcomes : array_like
+        The shots so far, in firing order: 1 for a go, and 0 for a no-go.
+    lower, upper : float
+        A stimulus at which no unit should go, and one at which all should.
+
+    Returns
+    -------
+    NextShot
+        The level, and the rule that chose it.
+
+    References
+    ----------
+    The manual, docs/methods/drop-tests.md, "Planning".
+
+    Examples
+    --------
+    >>> next_langlie([40], [1], lower=30, upper=50)
+    NextShot(stimulus=35.0, phase='towards_limit')
+    """
     if not lower < upper:
         raise ValueError("lower must be below upper")
     x, went = _sequence(stimulus, outcomes)

@@ -27,7 +27,20 @@ _MIN_POINTS_FOR_NOISE = 50
 
 @dataclass(frozen=True)
 class BladeStroke:
-    """At the end of the stroke; or, if `stroke_not_reached`, at the blade's furthest point in the trace."""
+    """The blade at the end of its stroke.
+
+    Attributes
+    ----------
+    status
+        With "stroke_not_reached", the numbers are for the blade's furthest point in the trace.
+    work_j, speed_m_s, travel_mm, time_ms
+        The work done on the blade, its speed, its travel, and the time on the trace's clock.
+
+    Examples
+    --------
+    >>> blade_stroke([0, 1], [12, 12], area_mm2=100, moving_mass_kg=0.2, stroke_mm=22)
+    BladeStroke(stroke_not_reached: 3.6 J and 6 m/s after 3 mm, at 1 ms)
+    """
 
     status: Literal["ok", "stroke_not_reached"]
     work_j: float
@@ -35,12 +48,62 @@ class BladeStroke:
     travel_mm: float
     time_ms: float
 
+    def __repr__(self) -> str:
+        return (
+            f"BladeStroke({self.status}: {self.work_j:.4g} J and {self.speed_m_s:.4g} m/s "
+            f"after {self.travel_mm:.4g} mm, at {self.time_ms:.4g} ms)"
+        )
+
 
 def drop_energy_j(height_cm: float, drop_mass_kg: float) -> float:
+    """The nominal energy of a falling mass, with no allowance for friction.
+
+    Parameters
+    ----------
+    height_cm, drop_mass_kg : float
+        The height of the fall, and the mass.
+
+    Returns
+    -------
+    float
+        In joules.
+
+    References
+    ----------
+    Choi (2012), doi:10.6108/KSPE.2012.16.4.016.
+
+    Examples
+    --------
+    >>> round(drop_energy_j(42.5, 6.0), 1)
+    25.0
+    """
     return drop_mass_kg * STANDARD_GRAVITY_M_S2 * height_cm / 100
 
 
 def charge_work_j_per_mg(impetus_j_g: float, heat_capacity_ratio: float, work_fraction: float) -> float:
+    """The work that each milligram of a charge delivers.
+
+    Parameters
+    ----------
+    impetus_j_g, heat_capacity_ratio : float
+        The charge's impetus, and γ of its gas.
+    work_fraction : float
+        The share of the available energy that does work.
+
+    Returns
+    -------
+    float
+        In joules per milligram.
+
+    References
+    ----------
+    Choi (2012), doi:10.6108/KSPE.2012.16.4.016.
+
+    Examples
+    --------
+    >>> round(24.9 / charge_work_j_per_mg(344, 1.21, 0.1))  # mg for 24.9 J
+    152
+    """
     if not (impetus_j_g > 0 and heat_capacity_ratio > 1 and 0 < work_fraction <= 1):
         raise ValueError("needs impetus_j_g > 0, heat_capacity_ratio > 1 and 0 < work_fraction <= 1")
     return work_fraction * impetus_j_g / (heat_capacity_ratio - 1) / 1000
@@ -49,7 +112,29 @@ def charge_work_j_per_mg(impetus_j_g: float, heat_capacity_ratio: float, work_fr
 def cutting_energy_j(
     displacement_mm: ArrayLike, force_n: ArrayLike, start_mm: float = -math.inf, end_mm: float = math.inf
 ) -> float:
-    """The area between two displacements, along the recorded path: unloading gives its energy back."""
+    """The area under a static force curve, along the recorded path: unloading gives its energy back.
+
+    Parameters
+    ----------
+    displacement_mm, force_n : array_like
+        The curve, in the order recorded.
+    start_mm, end_mm : float
+        The displacements between which the area counts. By default, all.
+
+    Returns
+    -------
+    float
+        In joules.
+
+    References
+    ----------
+    Choi (2012), doi:10.6108/KSPE.2012.16.4.016.
+
+    Examples
+    --------
+    >>> cutting_energy_j([0, 15, 20], [0, 2130, 0])
+    21.3
+    """
     x, force = _curve(displacement_mm, force_n)
     inside, run = np.clip(x, start_mm, end_mm), np.diff(x)
     middle = (inside[:-1] + inside[1:]) / 2
@@ -60,7 +145,30 @@ def cutting_energy_j(
 def blade_stroke(
     time_ms: ArrayLike, pressure_mpa: ArrayLike, *, area_mm2: float, moving_mass_kg: float, stroke_mm: float
 ) -> BladeStroke:
-    """The blade starts from rest at the first point. Nothing resists it, so its speed is an upper limit."""
+    """Integrate the blade's motion from a pressure trace, from rest at its first point.
+
+    Parameters
+    ----------
+    time_ms, pressure_mpa : array_like
+        The trace, in order of time. The pressure is gauge pressure.
+    area_mm2, moving_mass_kg, stroke_mm : float
+        The piston's area, the mass that it moves, and its full travel.
+
+    Returns
+    -------
+    BladeStroke
+        Nothing resists the blade, so its speed is an upper limit.
+
+    References
+    ----------
+    Choi (2012), doi:10.6108/KSPE.2012.16.4.016.
+
+    Examples
+    --------
+    >>> stroke = blade_stroke([0, 5], [12, 12], area_mm2=100, moving_mass_kg=0.2, stroke_mm=22)
+    >>> round(stroke.work_j, 6)
+    26.4
+    """
     if not min(area_mm2, moving_mass_kg, stroke_mm) > 0:
         raise ValueError("area_mm2, moving_mass_kg and stroke_mm must be above zero")
     time, pressure = _trace(time_ms, pressure_mpa)
@@ -87,7 +195,24 @@ def blade_stroke(
 def cut_window_ms(time_ms: ArrayLike, pressure_mpa: ArrayLike) -> tuple[float, float]:
     """The zeros of dP/dt that start and end the cut: the first main peak, and the trough or floor after it.
 
-    Each is the time of a sample, or NaN where the trace shows no such turn.
+    Parameters
+    ----------
+    time_ms, pressure_mpa : array_like
+        The trace, in order of time. The pressure is gauge pressure.
+
+    Returns
+    -------
+    start, end : float
+        Each is the time of a sample, or NaN where the trace shows no such turn.
+
+    References
+    ----------
+    Choi (2012), doi:10.6108/KSPE.2012.16.4.016.
+
+    Examples
+    --------
+    >>> cut_window_ms([0, 1, 2, 3, 4], [0, 20, 12, 8, 11])
+    (1.0, 3.0)
     """
     time, pressure = _trace(time_ms, pressure_mpa)
     turn = max(_TURN_SHARE * pressure.max(), _TURN_NOISE_SDS * _noise_sd(pressure))

@@ -25,10 +25,28 @@ Design = Literal["auto", "fixed", "sequential"]
 
 @dataclass(frozen=True)
 class ResponseLevel:
-    """The stimulus at which a share `probability` goes, with one-sided bounds, in the stimulus's unit.
+    """The stimulus at which a given share of units goes, with one-sided bounds, in the stimulus's unit.
 
-    `bound` is the one to use, and `method` names it. A bound that the data do not give is infinite; a
-    lower bound on a log scale is then zero. `standard_error` is on the fitted scale.
+    A bound that the data do not give is infinite; a lower bound on a log scale is then zero.
+
+    Attributes
+    ----------
+    probability, confidence, side
+        The share that goes, and the confidence and side of every bound.
+    estimate, standard_error
+        The level, and its standard error on the fitted scale.
+    bound, method
+        The bound to use, and its name.
+    wald, fieller, likelihood_ratio
+        The three textbook bounds.
+    fieller_g
+        Fieller's bound is infinite if this is 1 or more.
+
+    Examples
+    --------
+    >>> fit = fit_sensitivity([40.5, 41.5, 42.5, 43.5, 44.5], [1, 3, 4, 5, 8], trials=8)
+    >>> fit.level(0.999)
+    ResponseLevel(99.9% go at 47.315; one-sided 95% upper bound 51.761, by fieller)
     """
 
     probability: float
@@ -43,10 +61,33 @@ class ResponseLevel:
     fieller_g: float
     likelihood_ratio: float
 
+    def __repr__(self) -> str:
+        return (
+            f"ResponseLevel({100 * self.probability:.10g}% go at {self.estimate:.5g}; one-sided "
+            f"{100 * self.confidence:.10g}% {self.side} bound {self.bound:.5g}, by {self.method})"
+        )
+
 
 @dataclass(frozen=True, slots=True)
 class SensitivityFit:
-    """Unless `status` is "ok" there is no estimate: every number is NaN, and the methods raise ValueError."""
+    """A fitted response curve.
+
+    Attributes
+    ----------
+    status
+        "ok", or why there is no estimate: every number is then NaN, and the methods raise ValueError.
+    link, log, design
+        As given to `fit_sensitivity`, with "auto" resolved.
+    levels
+        The goes and no-goes at each distinct stimulus.
+    mu, sigma, se_mu, se_sigma, cov_mu_sigma
+        The estimates, their standard errors and their covariance, on the fitted scale.
+
+    Examples
+    --------
+    >>> fit_sensitivity([40, 41, 42, 43], [0, 0, 1, 1])
+    SensitivityFit(no estimate: no_overlap; 4 shots)
+    """
 
     status: Status
     link: LinkName
@@ -155,6 +196,13 @@ class SensitivityFit:
             raise ValueError(f"these shots give no estimate: {self.status}")
         return self._line
 
+    def __repr__(self) -> str:
+        shots = f"{sum(self.levels.goes) + sum(self.levels.no_goes):.0f} shots"
+        if self.status != "ok":
+            return f"SensitivityFit(no estimate: {self.status}; {shots})"
+        scale = " on log10" if self.log else ""
+        return f"SensitivityFit(mu={self.mu:.5g}, sigma={self.sigma:.4g}; {self.link}{scale}, {shots})"
+
 
 def normal_quantile(confidence: float) -> float:
     if not 0.5 < confidence < 1:
@@ -171,9 +219,36 @@ def fit_sensitivity(
     log: bool = False,
     design: Design = "auto",
 ) -> SensitivityFit:
-    """Fit go/no-go data. Without `trials`, each entry is one shot and `successes` is its outcome.
+    """Fit a response curve to go/no-go shots, by maximum likelihood.
 
-    `design` says whether the levels were fixed in advance. It bears only on the recommended bounds.
+    Parameters
+    ----------
+    stimulus : array_like
+        The level of each shot, or of each group of shots.
+    successes : array_like
+        How many went at each entry.
+    trials : array_like, optional
+        How many were tried at each entry. By default, one.
+    link : {"probit", "logit"}
+        Whether the thresholds are normal or logistic.
+    log : bool
+        Fit on log10 of the stimulus.
+    design : {"auto", "fixed", "sequential"}
+        Whether the levels were fixed in advance. It bears only on the recommended bounds.
+
+    Returns
+    -------
+    SensitivityFit
+        Shots that allow no estimate give a named `status`, not an error.
+
+    References
+    ----------
+    Choi (2012), doi:10.6108/KSPE.2012.16.4.016, whose Table 1 is the example.
+
+    Examples
+    --------
+    >>> fit_sensitivity([40.5, 41.5, 42.5, 43.5, 44.5], [1, 3, 4, 5, 8], trials=8)
+    SensitivityFit(mu=42.342, sigma=1.609; probit, 40 shots)
     """
     link_named(link)
     if design not in ("auto", "fixed", "sequential"):

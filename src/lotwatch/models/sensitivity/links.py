@@ -6,7 +6,7 @@ Both are symmetric, F(−η) = 1 − F(η), and both have a concave log likeliho
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,9 +29,9 @@ class Link:
     make one unit of η, and serves only to start a search.
     """
 
-    cdf: Callable[[Any], Any]
-    log_cdf: Callable[[Any], Any]
-    quantile: Callable[[Any], Any]
+    cdf: np.ufunc
+    log_cdf: np.ufunc
+    quantile: np.ufunc
     derivatives: Callable[[Floats, Floats, Floats], tuple[Floats, Floats]]
     information: Callable[[Floats], Floats]
     logit_ratio: float

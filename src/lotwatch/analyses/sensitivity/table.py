@@ -1,17 +1,21 @@
 """Shots, force curves and pressure traces from any table, for the commands that need no workspace."""
 
-import dataclasses
-from collections.abc import Mapping
+from collections.abc import Callable, Sequence
 
-import click
 import pandas as pd
 
+from lotwatch.analyses.sensitivity.baseline import baseline_result
+from lotwatch.analyses.sensitivity.curve import series_result
+from lotwatch.analyses.sensitivity.energy import energy_chain
+from lotwatch.analyses.sensitivity.findings import findings
 from lotwatch.analyses.sensitivity.series import Series
-from lotwatch.cli.table_analysis import TableCall
 from lotwatch.errors import WrongCall
 from lotwatch.models.sensitivity import drop_energy_j
 from lotwatch.readers.roles import Role, RoleTable
 from lotwatch.readers.values.units import conversion, is_unit
+from lotwatch.schemas.results.common import stored_findings
+from lotwatch.schemas.results.sensitivity.lot import ShotsResult
+from lotwatch.schemas.settings.drop import DropSettings
 
 # A header that names a height or an energy goes to that role, so a table may have both.
 SHOT_ROLES = (
@@ -27,9 +31,32 @@ SHOT_ROLES = (
     Role("lot", "text", required=False, blank_ok=True),
 )
 _SPECIMEN = Role("specimen", "text", required=False)
+_CHARGE = Role("charge_mass_mg", "positive", required=False, blank_ok=True)
+CURVE_ROLES = (Role("displacement_mm"), Role("force_n"), _SPECIMEN)
+TRACE_ROLES = (Role("time_ms"), Role("pressure_mpa"), _CHARGE, _SPECIMEN)
 
 
-def shot_series(table: RoleTable, log: bool, drop_mass_kg: float | None = None) -> Series:
+def table_result(
+    series: Series,
+    settings: DropSettings,
+    confidence: float,
+    probabilities: Sequence[float],
+    baseline: tuple[Series, str] | None,
+    curves: pd.DataFrame | None,
+    traces: pd.DataFrame | None,
+) -> ShotsResult:
+    """`baseline` is the earlier shots and their name."""
+    fitted = series_result(series, settings, confidence, probabilities)
+    result: ShotsResult = {**fitted, "energy_chain": energy_chain(fitted, curves, traces, settings)}
+    if baseline:
+        result["baseline"] = baseline_result(series, *baseline, settings, confidence)
+    return result | {"findings": stored_findings(findings(result))}
+
+
+def shot_series(
+    table: RoleTable, log: bool, note: Callable[[str], None], drop_mass_kg: float | None = None
+) -> Series:
+    """`note` is told of anything that the user should know about how the shots were pooled."""
     frame = table.frame
     role = next((name for name in ("stimulus", "height_cm", "energy_j") if name in frame), None)
     if role is None:
@@ -38,11 +65,11 @@ def shot_series(table: RoleTable, log: bool, drop_mass_kg: float | None = None) 
         table.refuse(frame[role] <= 0, role, "must be above zero on a log scale")
     successes, trials = _counts(table)
     if "lot" in frame and frame["lot"].nunique() > 1:
-        click.echo("note: Several lots are fitted as one. --by lot fits each on its own.", err=True)
+        note("Several lots are fitted as one. --by lot fits each on its own.")
     unit = table.units.get(role, "")
     quantity = "energy" if role == "energy_j" or is_unit(unit, "J") else "stimulus"
     quantity = "height" if role == "height_cm" or (drop_mass_kg and quantity == "stimulus") else quantity
-    mass = _one_mass_kg(table, quantity, drop_mass_kg)
+    mass = _one_mass_kg(table, quantity, drop_mass_kg, note)
     joules = _factor(unit, "J") if quantity == "energy" else None
     if mass and quantity != "energy":
         centimetres = _factor(unit, "cm")
@@ -87,7 +114,9 @@ def _firing_order(frame: pd.DataFrame) -> pd.Index:
     return frame.index
 
 
-def _one_mass_kg(table: RoleTable, quantity: str, stated_kg: float | None) -> float | None:
+def _one_mass_kg(
+    table: RoleTable, quantity: str, stated_kg: float | None, note: Callable[[str], None]
+) -> float | None:
     masses = table.frame.get("drop_mass_kg", pd.Series()).dropna()
     if masses.empty:
         return stated_kg
@@ -95,9 +124,7 @@ def _one_mass_kg(table: RoleTable, quantity: str, stated_kg: float | None) -> fl
         if quantity == "height":
             cause = "differs from the first drop mass; fit each mass on its own, with --by"
             table.refuse(table.frame["drop_mass_kg"] != masses.iloc[0], "drop_mass_kg", cause)
-        click.echo(
-            "note: Shots of several drop masses are fitted as one. --by fits each on its own.", err=True
-        )
+        note("Shots of several drop masses are fitted as one. --by fits each on its own.")
         return None
     factor = _factor(table.units.get("drop_mass_kg", ""), "kg")
     mass = factor and float(masses.iloc[0]) * factor
@@ -111,23 +138,19 @@ def _factor(unit: str, canonical: str) -> float | None:
     return found[0] if found else None
 
 
-def force_curves(call: TableCall) -> pd.DataFrame:
-    return _points(call, {"displacement_mm": "mm", "force_n": "N"}).frame
+def force_curves(table: RoleTable) -> pd.DataFrame:
+    return _converted(table, displacement_mm="mm", force_n="N")
 
 
-def pressure_traces(call: TableCall) -> pd.DataFrame:
-    charge = Role("charge_mass_mg", "positive", required=False, blank_ok=True)
-    table = _points(call, {"time_ms": "ms", "pressure_mpa": "MPa", "charge_mass_mg": "mg"}, charge)
-    frame = table.frame
+def pressure_traces(table: RoleTable) -> pd.DataFrame:
+    frame = _converted(table, time_ms="ms", pressure_mpa="MPa", charge_mass_mg="mg")
     time = frame.groupby("specimen")["time_ms"] if "specimen" in frame else frame["time_ms"]
     table.refuse(time.diff() < 0, "time_ms", "runs backwards")
     return frame
 
 
-def _points(call: TableCall, units: Mapping[str, str], *optional: Role) -> RoleTable:
+def _converted(table: RoleTable, **units: str) -> pd.DataFrame:
     """The table in the units that its roles are named for."""
-    required = [Role(name) for name in units if name not in {role.name for role in optional}]
-    table = call.read([*required, *optional, _SPECIMEN])
     frame = table.frame.copy()
     for name in filter(frame.__contains__, units):
         factor = _factor(table.units.get(name, ""), units[name])
@@ -136,4 +159,4 @@ def _points(call: TableCall, units: Mapping[str, str], *optional: Role) -> RoleT
                 f"{table.name}: the header for {name} needs a unit that converts to {units[name]}."
             )
         frame[name] *= factor
-    return dataclasses.replace(table, frame=frame)
+    return frame

@@ -2,28 +2,32 @@
 
 from collections.abc import Iterator
 
-from lotwatch.plain import Json
-from lotwatch.reports.sections.sensitivity.words import amount, dates, p_value, quantity, setup
 from lotwatch.schemas.results.common import Finding
+from lotwatch.schemas.results.sensitivity.energy import EnergyChain
+from lotwatch.schemas.results.sensitivity.lot import SensitivityResult, ShotsResult
+from lotwatch.schemas.results.sensitivity.series import Comparison, Margin, NoComparison, SeriesFacts
+from lotwatch.schemas.results.sensitivity.words import amount, dates, p_value, quantity, setup
 from lotwatch.wording import counted, number, percent
 
 
-def findings(result: Json) -> Iterator[Finding]:
-    if result["status"] == "no_shots":
-        if result["requirement"]:
-            yield Finding(
-                "warn", "all_fire_margin", f"The all-fire margin cannot be judged. {result['reason']}"
-            )
-        return
+def findings(result: SensitivityResult) -> Iterator[Finding]:
+    if "series" in result:
+        yield from _shot_findings(result)
+    elif result["requirement"]:
+        yield Finding("warn", "all_fire_margin", f"The all-fire margin cannot be judged. {result['reason']}")
+    yield from _left_out(result["energy_chain"])
+
+
+def _shot_findings(result: ShotsResult) -> Iterator[Finding]:
     if result["margin"]:
         yield _margin(result["margin"], result["series"], result["confidence"])
     yield from _curve_findings(result) if result["status"] == "ok" else [_no_estimate(result)]
-    if result.get("baseline"):
-        yield from _baseline(result)
+    if "baseline" in result:
+        yield from _baseline(result["baseline"], result)
     yield from _other_series(result)
 
 
-def _margin(margin: Json, series: Json, confidence: float, opening: str = "") -> Finding:
+def _margin(margin: Margin, series: SeriesFacts, confidence: float, opening: str = "") -> Finding:
     requirement, level = margin["requirement"], f"{percent(margin['probability'])} all-fire level"
     rule = (
         f"Requirement: the rated input is at least {requirement['min_ratio']:g} × the one-sided "
@@ -57,7 +61,7 @@ def _margin(margin: Json, series: Json, confidence: float, opening: str = "") ->
     return Finding(margin["verdict"], "all_fire_margin", text, rule)
 
 
-def _no_estimate(result: Json) -> Finding:
+def _no_estimate(result: ShotsResult) -> Finding:
     text = f"The shots give no estimate of the all-fire level. {result['reason']}"
     if "next" in result:
         text += f" {result['next']['advice']}"
@@ -66,7 +70,7 @@ def _no_estimate(result: Json) -> Finding:
     return Finding("warn", result["status"], text)
 
 
-def _curve_findings(result: Json) -> Iterator[Finding]:
+def _curve_findings(result: ShotsResult) -> Iterator[Finding]:
     series, margin, goodness = result["series"], result["margin"], result["goodness_of_fit"]
     level = max(result["levels"], key=lambda level: level["probability"])
     estimate = quantity(level["estimate"], series)
@@ -93,8 +97,7 @@ def _curve_findings(result: Json) -> Iterator[Finding]:
         yield Finding("warn", "no_go_at_rated_input", text)
 
 
-def _baseline(result: Json) -> Iterator[Finding]:
-    baseline = result["baseline"]
+def _baseline(baseline: Comparison | NoComparison, result: ShotsResult) -> Iterator[Finding]:
     if "moved" not in baseline:
         yield Finding("warn", baseline["status"], baseline["reason"])
         return
@@ -105,13 +108,14 @@ def _baseline(result: Json) -> Iterator[Finding]:
             text = f"No change in mean or spread from {baseline['name']} is detected."
             yield Finding("info", "baseline_unchanged", text, rule)
         return
-    changes = []
-    if baseline["status"] != "ok":
+    changes, shift, ratio = [], baseline["mean_shift"], baseline["spread_ratio"]
+    if shift is None or ratio is None:
         changes.append(f"the response curve differs ({p_value(baseline['curve_p_value'])})")
     else:
-        shift, ratio = baseline["mean_shift"], baseline["spread_ratio"]
         if shift["moved"]:
-            before, after = (amount(each["median"], result["series"]) for each in (baseline, result))
+            before, after = (
+                amount(each, result["series"]) for each in (baseline["median"], result["median"])
+            )
             way = "rose" if shift["estimate"] > 0 else "fell"
             changes.append(f"the 50% level {way} from {before} to {after} ({p_value(shift['p_value'])})")
         if ratio["moved"]:
@@ -121,7 +125,7 @@ def _baseline(result: Json) -> Iterator[Finding]:
     yield Finding("warn", "baseline_moved", f"Against {baseline['name']}, {' and '.join(changes)}.", rule)
 
 
-def _other_series(result: Json) -> Iterator[Finding]:
+def _other_series(result: ShotsResult) -> Iterator[Finding]:
     others = result.get("other_series", [])
     current = [other for other in others if other["current"]]
     if current:
@@ -138,3 +142,13 @@ def _other_series(result: Json) -> Iterator[Finding]:
         if other["margin"] and other["margin"]["verdict"] == "fail":
             opening = f"Shots of {dates(other['series'])} ({setup(other['series'])}): "
             yield _margin(other["margin"], other["series"], result["confidence"], opening)
+
+
+def _left_out(chain: EnergyChain) -> Iterator[Finding]:
+    for part, noun in ((chain["static"], "force curve"), (chain["traces"], "pressure trace")):
+        reasons = [each["reason"] for each in part["specimens"] if each["status"] != "ok"] if part else []
+        if reasons:
+            text = f"The energy estimates leave out {counted(len(reasons), noun)}."
+            yield Finding(
+                "warn", f"{noun.replace(' ', '_')}_left_out", " ".join([text, *dict.fromkeys(reasons)])
+            )

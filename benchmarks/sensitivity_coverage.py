@@ -10,8 +10,8 @@ import argparse
 import sys
 
 import numpy as np
-from drop_designs import DESIGNS, LOGISTIC_SCALE, simulate
 from scipy import special
+from sensitivity_designs import DESIGNS, LOGISTIC_SCALE, simulate
 
 from lotwatch.models.sensitivity import compare_with_baseline, fit_sensitivity
 

@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 import statsmodels.api as sm
 import surpyval
-from drop_designs import DESIGNS, simulate
+from sensitivity_designs import DESIGNS, simulate
 
 from lotwatch.models.sensitivity import fit_sensitivity, fit_sensitivity_batch
 

@@ -11,6 +11,7 @@ from lotwatch.reports.render.html import analysis_page
 from lotwatch.reports.render.text import section_text
 from lotwatch.reports.sections import section_of
 from lotwatch.schemas.records import KINDS
+from lotwatch.schemas.results.common import loaded_findings
 from lotwatch.schemas.settings.item import ItemSettings
 
 HEIGHTS = np.arange(40.5, 45)
@@ -42,9 +43,11 @@ def jobs(shots=(), settings=None, **other):
 def analysed(shots=(), settings=None, lot="A", **other):
     result = plain(sensitivity.run(jobs(shots, settings, **other)[lot]))
     canonical_json(result)
-    section = section_of("sensitivity", "lot", result)
-    assert "None" not in section_text(section)
-    return result, {finding.code: finding for finding in section.findings}
+    cited = {key: value for key, value in result.items() if key != "findings"}
+    section = section_of("sensitivity", "lot", cited)
+    assert not section.findings
+    assert "None" not in section_text(section) + str(result["findings"])
+    return result, {finding.code: finding for finding in loaded_findings(result["findings"])}
 
 
 def rated(energy_j, **more):
@@ -221,3 +224,17 @@ def test_curves_and_traces_without_shots_or_piston():
     assert result["status"] == "no_shots"
     assert result["energy_chain"]["traces"]["specimens"][0]["status"] == "no_piston"
     assert findings["all_fire_margin"].level == "warn"
+
+
+@pytest.mark.parametrize(
+    ("cuts", "energy_j", "expected"),
+    [
+        (CUTS, 30.5, [("pass", "all_fire_margin")]),
+        (CUTS, 30.4, [("fail", "all_fire_margin")]),
+        ([8] * 5, 35, [("warn", "all_fire_margin"), ("warn", "all_go")]),
+    ],
+)
+def test_the_analysis_alone_gives_the_findings_with_the_verdict_first(cuts, energy_j, expected):
+    findings = sensitivity.run(jobs([drops(cuts=cuts)], rated(energy_j))["A"])["findings"]
+    assert [(finding["level"], finding["code"]) for finding in findings] == expected
+    assert "one-sided 95% upper bound" in findings[0]["rule"]
