@@ -1,19 +1,26 @@
 """Go/no-go reliability in an item's forecast and in a lot's report."""
 
-import math
-from collections.abc import Iterator
+from dataclasses import replace
+from typing import Literal, get_args
 
-from lotwatch.plain import Json
 from lotwatch.reports.charts import Axis, Chart, Line, Mark, Points, Rule
 from lotwatch.reports.document import Block, Facts, Figure, Section, Table
-from lotwatch.schemas.results.common import Finding, Level
-from lotwatch.wording import NO_VALUE, counted, fixed, number, percent, state_words
+from lotwatch.schemas.results.common import loaded_findings
+from lotwatch.schemas.results.oneshot import (
+    DISTRIBUTION_NAMES,
+    ItemResult,
+    LotPart,
+    Trend,
+    age_words,
+    at_temperature,
+    level_words,
+    reliability_words,
+)
+from lotwatch.wording import NO_VALUE, fixed, number, state_words
 
 _TITLE = "Functioning"
-_NAMES = {"weibull": "Weibull", "lognormal": "lognormal", "exponential": "exponential"}
-_MAX_LOTS_NAMED = 10
-# A log-likelihood this close to the chosen curve's is no evidence against another.
-_AS_LIKELY = 1.0
+_Parameter = Literal["shape", "scale", "mu", "sigma", "mean"]
+_PARAMETERS: tuple[_Parameter, ...] = get_args(_Parameter)
 
 _METHOD = (
     "A test shows only whether a unit had failed by its age. The curve is fitted to the counts by maximum "
@@ -37,31 +44,19 @@ _LOT_METHOD = (
 )
 
 
-def item_section(result: Json) -> Section:
-    findings = list(_left_out(result))
+def item_section(result: ItemResult) -> Section:
     if "reliability" not in result:
-        level: Level = "info" if all("stimulus" in cause for cause in result["left_out"]) else "warn"
-        text = f"No curve of reliability against age: {result['reason']}."
-        return Section(_TITLE, [Finding(level, result["status"], text)])
-    findings = [*_conclusions(result), *_doubts(result), *findings]
-    blocks: list[Block] = [_reliability_table(result), _figure(result)]
-    if result["curve"]:
-        blocks.append(_distributions_table(result))
-    if result["activation_energy_ev"] is not None:
-        blocks.append(Facts([("Activation energy", number(result["activation_energy_ev"], 3, "eV"))]))
-    return Section(_TITLE, findings, blocks, [*_METHOD, _CAUTIOUS if result["cautious"] else _PLAIN])
+        return Section(_TITLE)
+    return _trend_section(result, result["required_reliability"])
 
 
-def lot_section(part: Json) -> Section:
-    findings = [_lot_finding(part)] if "latest" in part else []
-    if part["worse_than_item"]:
-        text = "This lot fails more often than others of its age, so the item's forecast does not apply."
-        findings.append(Finding("warn", "worse_than_item", text))
-    for outlook in part.get("outlooks", ()):
-        if not part["worse_than_item"]:
-            findings.append(_outlook_finding(outlook, part))
+def table_section(result: Trend) -> Section:
+    return replace(_trend_section(result, None), findings=loaded_findings(result["findings"]))
+
+
+def lot_section(part: LotPart) -> Section:
     if not part["tests"]:
-        return Section(_TITLE, findings)
+        return Section(_TITLE)
     rows = [
         [
             test["test_date"],
@@ -70,158 +65,55 @@ def lot_section(part: Json) -> Section:
             str(test["trials"]),
             str(test["failures"]),
             number(test["expected_failures"], 2),
-            _reliability(test["lower"]),
+            reliability_words(test["lower"]),
         ]
         for test in part["tests"]
     ]
     header = ["Test date", "Age, years", "Stimulus", "Tried", "Failed", "Expected to fail", "Reliability ≥"]
-    caption = f"Function tests, with exact {_level(part)} lower bounds. Different stimuli are never pooled."
-    return Section(_TITLE, findings, [Table(caption, header, rows)], _LOT_METHOD)
-
-
-def _reliability(value: float | None) -> str:
-    """Rounded down, with two digits of the chance of failure: never shown as 1."""
-    if value is None:
-        return NO_VALUE
-    decimals = min(max(3, 1 - math.floor(math.log10(max(1 - value, 1e-9)))), 7)
-    return fixed(min(math.floor(value * 10**decimals), 10**decimals - 1) / 10**decimals, decimals)
-
-
-def _level(result: Json) -> str:
-    return f"one-sided {percent(result['confidence'])}"
-
-
-def _age(result: Json, age: float) -> str:
-    return f"{age:g} {result['age_unit']}".rstrip()
-
-
-def _at_temperature(result: Json) -> str:
-    return "" if result["temperature_c"] is None else f" at {result['temperature_c']:g} °C"
-
-
-def _requirement(result: Json) -> str:
-    stimulus = "" if result["stimulus"] is None else f" at stimulus {result['stimulus']:g}"
-    return f"Required reliability{stimulus}: {result['required_reliability']:g} ({result['source']})."
-
-
-def _lot_finding(part: Json) -> Finding:
-    test, verdict = part["latest"], part["verdict"]
-    text = (
-        f"{test['failures']} of {counted(test['trials'], 'unit')} failed on {test['test_date']}: reliability "
-        f"is at least {_reliability(test['lower'])} ({_level(part)})."
+    caption = (
+        f"Function tests, with exact {level_words(part)} lower bounds. Different stimuli are never pooled."
     )
-    if verdict is None:
-        return Finding("warn" if test["failures"] else "info", "function_reliability", text)
-    outcomes: dict[str, tuple[Level, str]] = {
-        "met": ("pass", "The requirement is met."),
-        "not_met": ("fail", f"It is at most {test['upper']:.4f}: the requirement is not met."),
-        "undecided": (
-            "warn" if 1 - test["failures"] / test["trials"] < part["required_reliability"] else "info",
-            f"This test alone neither shows nor refutes the requirement; showing it takes "
-            f"{counted(part['trials_needed'], 'unit')} with no further failure.",
-        ),
-    }
-    level, words = outcomes[verdict]
-    rule = " Met if the exact lower bound reaches it; not met if the exact upper bound falls short."
-    return Finding(level, "function_reliability", f"{text} {words}", _requirement(part) + rule)
+    return Section(_TITLE, blocks=[Table(caption, header, rows)], method=_LOT_METHOD)
 
 
-def _outlook_finding(outlook: Json, result: Json) -> Finding:
-    life, rule = outlook["life_lower_years"], _requirement(result)
-    if life is None:
-        text = f"No age is shown to meet the required reliability ({state_words(outlook['status'])})."
-        return Finding("warn", "function_life", text, rule)
-    if life == 0:
-        text = "The item's estimated reliability is below the requirement even at the youngest age tested."
-        return Finding("warn", "function_life", text, rule)
-    return Finding("info", "function_life", f"Up to age {life:.1f} years, {outlook['basis']}.", rule)
-
-
-def _conclusions(result: Json) -> Iterator[Finding]:
-    if result["status"] != "ok":
-        level: Level = "info" if result["status"] == "no_failures" else "warn"
-        yield Finding(level, result["status"], f"No trend with age is fitted: {result['reason']}.")
-    text = f"{result['failures']:,} of {counted(result['trials'], 'unit')} failed."
-    bounded = [row for row in result["reliability"] if row["lower"] is not None]
-    if bounded:
-        row = max(bounded, key=lambda row: row["age"])
-        text += f" At age {_age(result, row['age'])}{_at_temperature(result)}, reliability is at least "
-        text += f"{_reliability(row['lower'])} ({_level(result)})."
-    yield Finding("info", "function_reliability", text)
-    if result.get("outlook"):
-        yield _outlook_finding(result["outlook"], result)
-
-
-def _doubts(result: Json) -> Iterator[Finding]:
-    life = (result.get("outlook") or {}).get("life_lower_years") or 0
-    if max(life, *(row["age"] for row in result["reliability"])) > result["oldest_age"]:
-        text = f"No unit older than {_age(result, result['oldest_age'])} has been tested."
-        text += " Past that age, results rest on the form of the curve." * bool(result["curve"])
-        yield Finding("warn", "extrapolated", text)
-    if result["poor_fit"]:
-        text = (
-            f"The counts scatter {result['dispersion']:.1f} times as much as they should about the curve: "
-            "lots differ, or the curve has the wrong form. The widened bounds are for the average lot."
-        )
-        yield Finding("warn", "poor_fit", text)
-    if result["wears_out"]:
-        text = "Failures rise faster at old ages than the curve does. The bounds allow for that, but the "
-        yield Finding("warn", "late_wear_out", text + "estimates are too high at old ages.")
+def _trend_section(result: Trend, required: float | None) -> Section:
+    blocks: list[Block] = [_reliability_table(result), _figure(result, required)]
     if result["curve"]:
-        yield from _rivals(result)
-    if result["failures_at_age_zero"]:
-        text = (
-            f"{counted(result['failures_at_age_zero'], 'unit')} failed when new. The curve cannot use age 0."
-        )
-        yield Finding("warn", "failures_at_age_zero", text)
-    if worse := result.get("worse_lots"):
-        named = ", ".join(worse[:_MAX_LOTS_NAMED]) + ", …" * (len(worse) > _MAX_LOTS_NAMED)
-        yield Finding(
-            "warn", "worse_than_item", f"{counted(len(worse), 'lot')} worse than the item: {named}."
-        )
+        blocks.append(_distributions_table(result))
+    if result["activation_energy_ev"] is not None:
+        blocks.append(Facts([("Activation energy", number(result["activation_energy_ev"], 3, "eV"))]))
+    return Section(_TITLE, blocks=blocks, method=[*_METHOD, _CAUTIOUS if result["cautious"] else _PLAIN])
 
 
-def _rivals(result: Json) -> Iterator[Finding]:
-    chosen = result[result["distribution"]]
-    for key, name in _NAMES.items():
-        other = result[key]
-        if other["lower"] is None or other["log_likelihood"] < chosen["log_likelihood"] - _AS_LIKELY:
-            continue
-        if 1 - other["lower"] > 1.5 * (1 - chosen["lower"]):
-            text = f"The {name} curve fits about as well or better, and its bound at age "
-            text += f"{_age(result, other['age'])} is only {_reliability(other['lower'])}."
-            yield Finding("warn", "curve_matters", text)
-
-
-def _left_out(result: Json) -> Iterator[Finding]:
-    for cause, trials in result.get("left_out", {}).items():
-        text = f"The curve leaves out {counted(trials, 'unit')} {cause}."
-        yield Finding("info" if "stimulus" in cause else "warn", "function_tests_left_out", text)
-
-
-def _age_label(result: Json) -> str:
+def _age_label(result: Trend) -> str:
     return f"Age, {result['age_unit']}" if result["age_unit"] else "Age"
 
 
-def _reliability_table(result: Json) -> Table:
-    keys = ("estimate", "lower", "lower_exact") if result["curve"] else ("lower_exact",)
-    names = {"estimate": "Estimate", "lower": "Lower bound", "lower_exact": "Exact lower bound"}
-    rows = [[f"{row['age']:g}", *(_reliability(row[key]) for key in keys)] for row in result["reliability"]]
-    curve = f", by the {_NAMES[result['distribution']]} curve" if result["curve"] else ""
-    caption = f"Reliability{_at_temperature(result)}{curve}. Bounds are {_level(result)}."
-    return Table(caption, [_age_label(result), *(names[key] for key in keys)], rows)
+def _reliability_table(result: Trend) -> Table:
+    first = 0 if result["curve"] else 2
+    names = ["Estimate", "Lower bound", "Exact lower bound"][first:]
+    rows = [
+        [
+            f"{row['age']:g}",
+            *map(reliability_words, [row["estimate"], row["lower"], row["lower_exact"]][first:]),
+        ]
+        for row in result["reliability"]
+    ]
+    curve = f", by the {DISTRIBUTION_NAMES[result['distribution']]} curve" if result["curve"] else ""
+    caption = f"Reliability{at_temperature(result)}{curve}. Bounds are {level_words(result)}."
+    return Table(caption, [_age_label(result), *names], rows)
 
 
-def _distributions_table(result: Json) -> Table:
+def _distributions_table(result: Trend) -> Table:
     rows = []
-    for key, name in _NAMES.items():
+    for key, name in DISTRIBUTION_NAMES.items():
         fit = result[key]
-        named = [word for word in ("shape", "scale", "mu", "sigma", "mean") if fit.get(word) is not None]
-        parameters = ", ".join(f"{word} {number(fit[word])}" for word in named) or state_words(fit["status"])
+        named = [f"{word} {number(fit[word])}" for word in _PARAMETERS if fit.get(word) is not None]
+        parameters = ", ".join(named) or state_words(fit["status"])
         rows.append(
-            [name.capitalize(), parameters, fixed(fit["log_likelihood"], 2), _reliability(fit["lower"])]
+            [name.capitalize(), parameters, fixed(fit["log_likelihood"], 2), reliability_words(fit["lower"])]
         )
-    bound = f"Lower bound at {_age(result, result['weibull']['age'])}"
+    bound = f"Lower bound at {age_words(result, result['weibull']['age'])}"
     return Table(
         "The three curves. A bound is widened where its curve misses wear-out.",
         ["Curve", "Parameters", "Log-likelihood", bound],
@@ -229,11 +121,12 @@ def _distributions_table(result: Json) -> Table:
     )
 
 
-def _figure(result: Json) -> Figure:
+def _figure(result: Trend, required: float | None) -> Figure:
     marks: list[Mark] = []
     for here in (True, False):
         groups = [g for g in result["observed"] if (g["temperature_c"] == result["temperature_c"]) == here]
-        ages, low, high = ([group[key] for group in groups] for key in ("age", "lower", "upper"))
+        ages = [group["age"] for group in groups]
+        low, high = [group["lower"] for group in groups], [group["upper"] for group in groups]
         shares = [1 - group["failures"] / group["trials"] for group in groups]
         if groups and here:
             marks.append(Points(ages, shares, "Share that worked", "faint", low, high))
@@ -242,9 +135,8 @@ def _figure(result: Json) -> Figure:
     if curve := result["curve"]:
         marks.append(Line(curve["age"], curve["estimate"], "Estimate"))
         marks.append(Line(curve["age"], curve["lower"], "Lower bound", "second"))
-    if result.get("required_reliability"):
-        marks.append(Rule("y", result["required_reliability"], "Required"))
-    caption = (
-        f"Reliability against age{_at_temperature(result)}. Bars and bound are {_level(result)} at each end."
-    )
+    if required:
+        marks.append(Rule("y", required, "Required"))
+    caption = f"Reliability against age{at_temperature(result)}. "
+    caption += f"Bars and bound are {level_words(result)} at each end."
     return Figure(caption, Chart(Axis(_age_label(result)), Axis("Reliability"), marks))

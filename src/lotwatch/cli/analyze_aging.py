@@ -1,12 +1,15 @@
 """lotwatch analyze aging"""
 
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Unpack
 
 import click
 
 from lotwatch.cli.options import Number
 from lotwatch.cli.table_analysis import TableCall, table_command
-from lotwatch.plain import Json
+from lotwatch.schemas.results.aging import Side, Study
+
+if TYPE_CHECKING:
+    from lotwatch.analyses.aging.table import FixedTerms
 
 
 @table_command
@@ -38,17 +41,17 @@ def aging(
     confidence: float,
     threshold: float | None,
     storage_temperature_c: float | None,
-    fails: Literal["below", "above"] | None,
-    **model: Any,
+    fails: Side | None,
+    **fixed: "Unpack[FixedTerms]",
 ) -> None:
     """Storage life from destructive tests after accelerated ageing.
 
     Roles: temperature_c, age, value. The life is in the unit of the file's ages.
     """
-    from lotwatch.analyses.aging.study import Question, study_result
-    from lotwatch.models.aging.fit import fit_aging
+    from lotwatch.analyses.aging.study import Question
+    from lotwatch.analyses.aging.table import table_result
     from lotwatch.readers.roles import Role, RoleTable
-    from lotwatch.reports.sections.aging.section import study_section
+    from lotwatch.reports.sections.aging.section import table_section
 
     roles = [
         Role("temperature_c", blank_ok=True),
@@ -60,10 +63,7 @@ def aging(
     table.refuse(unheated, "temperature_c", "is blank; only a sample of age 0 may have no temperature")
     question = Question(threshold, storage_temperature_c, confidence, fails)
 
-    def analyse(part: RoleTable) -> Json:
-        samples = part.frame
-        fit = fit_aging(samples["temperature_c"], samples["age"], samples["value"], **model)
-        units = {"age_unit": part.units.get("age", ""), "unit": part.units.get("value", "")}
-        return study_result(samples, fit, question) | units
+    def analyse(part: RoleTable) -> Study:
+        return table_result(part.frame, part.units, question, fixed)
 
-    call.report(table, analyse, study_section)
+    call.report(table, analyse, table_section)

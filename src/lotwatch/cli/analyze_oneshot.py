@@ -1,23 +1,18 @@
 """lotwatch analyze oneshot"""
 
-from typing import TYPE_CHECKING
-
 import click
 
 from lotwatch.cli.options import Number
 from lotwatch.cli.table_analysis import TableCall, table_command
 from lotwatch.errors import WrongCall
-from lotwatch.plain import Json
-
-if TYPE_CHECKING:
-    from lotwatch.models.oneshot.fit import Distribution
+from lotwatch.schemas.results.oneshot import DISTRIBUTION_NAMES, Distribution, Trend
 
 
 @table_command
 @click.option("--age", "ages", type=Number(), multiple=True, help="Give reliability at this age; repeatable.")
 @click.option(
     "--distribution",
-    type=click.Choice(["weibull", "lognormal", "exponential"]),
+    type=click.Choice(list(DISTRIBUTION_NAMES)),
     default="weibull",
     show_default=True,
     help="The curve that the reliabilities come from.",
@@ -34,7 +29,7 @@ def oneshot(
     call: TableCall,
     confidence: float,
     ages: tuple[float, ...],
-    distribution: "Distribution",
+    distribution: Distribution,
     storage_temperature_c: float | None,
     cautious: bool,
 ) -> None:
@@ -42,9 +37,9 @@ def oneshot(
 
     Roles: age, trials, failures, and optionally temperature_c. Ages are in the file's own unit.
     """
-    from lotwatch.analyses.oneshot.curve import AgeTrend
+    from lotwatch.analyses.oneshot.table import table_result
     from lotwatch.readers.roles import Role, RoleTable
-    from lotwatch.reports.sections.oneshot.section import item_section
+    from lotwatch.reports.sections.oneshot.section import table_section
 
     if min(ages, default=0) < 0:
         raise WrongCall(f"--age must not be negative, but is {min(ages):g}")
@@ -59,11 +54,15 @@ def oneshot(
     if storage_temperature_c is not None and "temperature_c" not in table.frame:
         table.missing("temperature_c")
 
-    def analyse(part: RoleTable) -> Json:
-        groups = part.frame[[role.name for role in roles if role.name in part.frame]]
-        trend = AgeTrend(groups, distribution, confidence, cautious)
-        coolest = min(trend.temperatures_c, default=None)
-        result = trend.summary(ages, coolest if storage_temperature_c is None else storage_temperature_c)
-        return result | {"age_unit": part.units.get("age", "")}
+    def analyse(part: RoleTable) -> Trend:
+        return table_result(
+            part.frame,
+            part.units.get("age", ""),
+            ages=ages,
+            distribution=distribution,
+            confidence=confidence,
+            cautious=cautious,
+            storage_temperature_c=storage_temperature_c,
+        )
 
-    call.report(table, analyse, item_section)
+    call.report(table, analyse, table_section)

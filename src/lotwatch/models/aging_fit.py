@@ -1,5 +1,5 @@
 """The released path of lotwatch.models.aging."""
 
-from lotwatch.models.aging import fit_aging
+from lotwatch.models.aging import AgingFit, fit_aging
 
-__all__ = ["fit_aging"]
+__all__ = ["AgingFit", "fit_aging"]

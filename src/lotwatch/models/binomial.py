@@ -8,9 +8,33 @@ import math
 
 from scipy import special
 
+__all__ = ["demonstration_size", "lower_bound", "upper_bound"]
+
 
 def lower_bound(successes: int, trials: int, confidence: float) -> float:
-    """The exact one-sided lower bound on the chance of success; 0 if there was none."""
+    """The exact one-sided lower bound on the chance of success.
+
+    Parameters
+    ----------
+    successes, trials : int
+        How many succeeded, and how many were tried.
+    confidence : float
+        The one-sided level, between 0 and 1.
+
+    Returns
+    -------
+    float
+        The bound; 0 if there was no success.
+
+    References
+    ----------
+    The Clopper-Pearson bound, as in ``scipy.stats.binomtest(...).proportion_ci``, but one-sided.
+
+    Examples
+    --------
+    >>> round(lower_bound(59, 59, confidence=0.95), 4)
+    0.9505
+    """
     _check(successes, trials, confidence)
     if successes == 0:
         return 0.0
@@ -18,7 +42,29 @@ def lower_bound(successes: int, trials: int, confidence: float) -> float:
 
 
 def upper_bound(successes: int, trials: int, confidence: float) -> float:
-    """The exact one-sided upper bound on the chance of success; 1 if there was no failure."""
+    """The exact one-sided upper bound on the chance of success.
+
+    Parameters
+    ----------
+    successes, trials : int
+        How many succeeded, and how many were tried.
+    confidence : float
+        The one-sided level, between 0 and 1.
+
+    Returns
+    -------
+    float
+        The bound; 1 if there was no failure.
+
+    References
+    ----------
+    The Clopper-Pearson bound, as in ``scipy.stats.binomtest(...).proportion_ci``, but one-sided.
+
+    Examples
+    --------
+    >>> round(upper_bound(0, 59, confidence=0.95), 4)
+    0.0495
+    """
     _check(successes, trials, confidence)
     if successes == trials:
         return 1.0
@@ -26,7 +72,31 @@ def upper_bound(successes: int, trials: int, confidence: float) -> float:
 
 
 def demonstration_size(reliability: float, confidence: float, failures_allowed: int = 0) -> int:
-    """The fewest trials that show `reliability` if no more than `failures_allowed` fail."""
+    """The fewest trials that show `reliability` if no more than `failures_allowed` fail.
+
+    Parameters
+    ----------
+    reliability : float
+        The chance of success that the lower bound must reach.
+    confidence : float
+        The one-sided level of that bound.
+    failures_allowed : int
+        The most failures with which the test still passes.
+
+    Returns
+    -------
+    int
+        The number of trials.
+
+    References
+    ----------
+    The Clopper-Pearson bound, as in ``scipy.stats.binomtest(...).proportion_ci``, but one-sided.
+
+    Examples
+    --------
+    >>> demonstration_size(0.999, confidence=0.95)
+    2995
+    """
     if not 0 < reliability < 1:
         raise ValueError(f"reliability must lie strictly between 0 and 1, not {reliability}")
     if failures_allowed < 0:

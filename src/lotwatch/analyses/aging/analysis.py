@@ -2,19 +2,21 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 import pandas as pd
 
 from lotwatch.ages import DAYS_PER_YEAR
+from lotwatch.analyses.aging.findings import lot_findings
 from lotwatch.analyses.contract import ItemData, Job, outlook_of
-from lotwatch.plain import Json
-from lotwatch.schemas.results.common import Outlook
+from lotwatch.plain import finite
+from lotwatch.schemas.results.aging import LotResult, LotStudy
+from lotwatch.schemas.results.common import Outlook, Result, stored_findings
 from lotwatch.schemas.settings.assay import AssaySettings
 
 if TYPE_CHECKING:
-    from lotwatch.models.aging.fit import AgingFit
+    from lotwatch.models.aging import AgingFit
 
 # Samples that entered the oven further apart than this belong to different studies.
 _STUDY_GAP = pd.Timedelta(days=365)
@@ -23,7 +25,13 @@ _BASELINE_REACH = pd.Timedelta(days=90)
 _OUTLOOK_POINTS = 16
 
 
-def jobs(data: ItemData) -> Iterator[Job]:
+class Options(TypedDict):
+    limits: dict[str, AssaySettings | None]
+    storage_temperature_c: float | None
+    confidence: float
+
+
+def jobs(data: ItemData) -> Iterator[Job[Options]]:
     assays = data.tables.get("assay")
     if assays is None:
         return
@@ -33,7 +41,7 @@ def jobs(data: ItemData) -> Iterator[Job]:
         studies = {str(name): _latest_study(own) for name, own in rows.groupby("characteristic")}
         studies = {name: study for name, study in studies.items() if len(study)}
         storage = own_temperatures.get(lot, data.settings.storage_temperature_c)
-        options = {
+        options: Options = {
             "limits": {name: data.settings.assays.get(name) for name in studies},
             "storage_temperature_c": None if storage is None else float(storage),
             "confidence": data.settings.confidence,
@@ -41,17 +49,19 @@ def jobs(data: ItemData) -> Iterator[Job]:
         yield Job(str(lot), {"assay": pd.concat(studies.values())}, options)
 
 
-def run(job: Job) -> Json:
+def run(job: Job[Options]) -> LotResult:
     assays, studies, outlooks = job.tables["assay"], [], []
     for name, limits in sorted(job.options["limits"].items()):
-        rows = assays[assays["characteristic"] == name]
-        study, fit = _study(rows, limits, job.options["storage_temperature_c"], job.options["confidence"])
-        studies.append({"characteristic": name, **study})
+        study, fit = _study(name, assays[assays["characteristic"] == name], job.options)
+        studies.append(study)
         if limits is not None:
-            outlooks.append(_outlook(studies[-1], fit))
+            outlooks.append(_outlook(study, fit))
     first = next((study for study in studies if study["status"] == "ok"), studies[0])
-    state = {key: first[key] for key in ("status", "reason") if key in first}
-    return state | {"studies": studies, "outlooks": outlooks}
+    state: Result = {"status": first["status"]}
+    if "reason" in first:
+        state["reason"] = first["reason"]
+    findings = stored_findings(finding for study in studies for finding in lot_findings(study))
+    return {**state, "studies": studies, "outlooks": outlooks, "findings": findings}
 
 
 def _latest_study(rows: pd.DataFrame) -> pd.DataFrame:
@@ -68,12 +78,15 @@ def _latest_study(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[chosen]
 
 
-def _study(
-    rows: pd.DataFrame, limits: AssaySettings | None, storage_c: float | None, confidence: float
-) -> tuple[Json, "AgingFit"]:
+def _study(name: str, rows: pd.DataFrame, options: Options) -> tuple[LotStudy, "AgingFit"]:
     from lotwatch.analyses.aging.study import Question, study_result
-    from lotwatch.models.aging.fit import AgingFit, fit_aging
+    from lotwatch.models.aging import AgingFit, fit_aging
 
+    limits, storage_c, confidence = (
+        options["limits"][name],
+        options["storage_temperature_c"],
+        options["confidence"],
+    )
     years = rows["aging_days"].fillna(0) / DAYS_PER_YEAR
     samples = pd.DataFrame(
         {"temperature_c": rows["aging_temperature_c"], "age": years, "value": rows["value"]}
@@ -92,38 +105,39 @@ def _study(
         # The settings give the value at manufacture, which is the study's start only for a new lot.
         initial = limits.initial if limits and start_age < 1 and years.min() > 0 else None
         fit = fit_aging(samples["temperature_c"], years, samples["value"], initial=initial)
-    return study_result(samples, fit, question) | {
-        "start_age_years": start_age,
-        "age_unit": "years",
-        "unit": units[0] if units else "",
+    return {
+        "characteristic": name,
+        **study_result(samples, fit, question, "years", units[0] if units else ""),
+        "start_age_years": finite(start_age),
         "fails": question.fails,
         "source": limits.source if limits else None,
     }, fit
 
 
-def _outlook(study: Json, fit: "AgingFit") -> Outlook:
+def _outlook(study: LotStudy, fit: "AgingFit") -> Outlook:
     name, start = f"{study['characteristic']} (accelerated ageing)", study["start_age_years"]
-    storage, status = study["storage_temperature_c"], study["status"]
+    storage, threshold, status = study["storage_temperature_c"], study["threshold"], study["status"]
+    lower, life = study["life_lower"], study["life"]
     basis = f"the mean value is within its limit, with {100 * study['confidence']:g}% one-sided confidence"
-    if np.isnan(start):
+    if start is None:
         return outlook_of(name, "unknown_age", basis)
     if status == "past_limit":
         return outlook_of(
             name, status, "the mean value was past its limit when the study began", 0.0, None, 0.0
         )
     # The other bounds say how long the test ran, and would pass for a short life.
-    if study["bound_method"] != "profile":
+    if study["bound_method"] != "profile" or lower is None or storage is None or threshold is None:
         return outlook_of(name, status, basis)
     basis += f", by Arrhenius' law at {storage:g} °C"
-    lower, life = study["life_lower"], study["life"]
     outlook = outlook_of(name, status, basis, start + lower, retest_age_years=start + lower / 2)
     if life is None or lower < 1e-6 * life:
         return outlook
     times = life * (life / lower) ** np.linspace(-2, 2, _OUTLOOK_POINTS + 1)
-    chances = np.maximum.accumulate([fit.chance_past(study["threshold"], storage, time) for time in times])
+    chances = np.maximum.accumulate([fit.chance_past(threshold, storage, time) for time in times])
     ages, first_of_age = np.unique((start + times).round(4), return_index=True)
-    return outlook | {
+    return {
+        **outlook,
         "life_median_years": start + life,
-        "ages_years": tuple(ages),
-        "past_limit": tuple(chances[first_of_age].round(4)),
+        "ages_years": ages.tolist(),
+        "past_limit": chances[first_of_age].round(4).tolist(),
     }

@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from lotwatch.models.aging.fit import AgingFit
-from lotwatch.plain import Json
+from lotwatch.models.aging import AgingFit
+from lotwatch.plain import finite
+from lotwatch.schemas.results.aging import Batch, Kinetics, Life, Oven, Side, Study
 
 _CURVE_POINTS = 25
 _SIDES = {"below": -1, "above": 1}
@@ -22,52 +22,63 @@ class Question:
     threshold: float | None
     storage_temperature_c: float | None
     confidence: float
-    fails: Literal["below", "above"] | None = None
+    fails: Side | None = None
 
 
-def study_result(samples: pd.DataFrame, fit: AgingFit, question: Question) -> Json:
+def study_result(samples: pd.DataFrame, fit: AgingFit, question: Question, age_unit: str, unit: str) -> Study:
     """`samples` has temperature_c, age and value. Times stay in the unit of its ages."""
     samples = samples.assign(temperature_c=samples["temperature_c"].where(samples["age"] > 0))
     samples = samples.sort_values(["age", "temperature_c", "value"])
     batches = samples.groupby(["temperature_c", "age"], dropna=False, as_index=False).agg(
         count=("value", "size"), mean=("value", "mean"), sd=("value", "std")
     )
-    unknown = dict.fromkeys(("activation_energy_ev", "life", "life_lower", "bound_method", "model"))
     return {
+        # The order of the keys is part of a report's bytes, so these come first and are filled in below.
         "status": fit.status,
-        **unknown,
+        "activation_energy_ev": None,
+        **_no_life(fit.status, ""),
+        "model": None,
         "confidence": question.confidence,
         "threshold": question.threshold,
         "storage_temperature_c": question.storage_temperature_c,
-        **(_model(fit, batches, question) if fit.paths else {}),
+        **_kinetics(fit, batches, question),
         **_life(fit, batches, question),
         "samples": len(samples),
-        "batches": batches.to_dict("records"),
+        "batches": [
+            Batch(temperature_c=finite(temperature), age=age, count=count, mean=mean, sd=finite(sd))
+            for temperature, age, count, mean, sd in batches.itertuples(index=False)
+        ],
+        "age_unit": age_unit,
+        "unit": unit,
     }
 
 
-def _model(fit: AgingFit, batches: pd.DataFrame, question: Question) -> Json:
+def _kinetics(fit: AgingFit, batches: pd.DataFrame, question: Question) -> Kinetics:
+    if not fit.paths:
+        return {"activation_energy_ev": None, "model": None}
     best, threshold = fit.best, question.threshold
     bounds = (
-        (None, None) if fit.status == "one_temperature" else fit.activation_energy_bounds(question.confidence)
+        (math.nan, math.nan)
+        if fit.status == "one_temperature"
+        else fit.activation_energy_bounds(question.confidence)
     )
-    ovens = []
+    ovens: list[Oven] = []
     longest_ages = batches.groupby("temperature_c")["age"].max()
     for temperature, longest in zip(longest_ages.index.tolist(), longest_ages.tolist(), strict=True):
         ages = longest * np.linspace(0, 1, _CURVE_POINTS) ** 2
-        curve = {"age": ages, "mean": fit.mean(temperature, ages)}
+        age, mean = ([float(f"{value:.6g}") for value in row] for row in (ages, fit.mean(temperature, ages)))
         ovens.append(
             {
                 "temperature_c": temperature,
                 "longest_age": longest,
-                "life": None if threshold is None else fit.life(threshold, temperature),
-                "curve": {key: [float(f"{value:.6g}") for value in values] for key, values in curve.items()},
+                "life": None if threshold is None else finite(fit.life(threshold, temperature)),
+                "curve": {"age": age, "mean": mean},
             }
         )
     return {
-        "activation_energy_ev": fit.activation_energy_ev,
-        "activation_energy_lower_ev": bounds[0],
-        "activation_energy_upper_ev": bounds[1],
+        "activation_energy_ev": finite(fit.activation_energy_ev),
+        "activation_energy_lower_ev": finite(bounds[0]),
+        "activation_energy_upper_ev": finite(bounds[1]),
         "model": {
             "path": best.path,
             "errors": best.batches.errors,
@@ -76,50 +87,53 @@ def _model(fit: AgingFit, batches: pd.DataFrame, question: Question) -> Json:
             "batch_correlation": best.correlation,
             "log_likelihood": best.log_likelihood,
             "degrees_of_freedom": fit.freedom,
-            "curvature_p_value": fit.curvature_p_value(),
+            "curvature_p_value": finite(fit.curvature_p_value()),
         },
         "ovens": ovens,
     }
 
 
-def _life(fit: AgingFit, batches: pd.DataFrame, question: Question) -> Json:
+def _no_life(status: str, reason: str) -> Life:
+    life: Life = {"status": status, "life": None, "life_lower": None, "bound_method": None}
+    return life | {"reason": reason} if reason else life
+
+
+def _life(fit: AgingFit, batches: pd.DataFrame, question: Question) -> Life:
     threshold, storage = question.threshold, question.storage_temperature_c
-    state = {"status": fit.status, "reason": fit.reason}
+    state = _no_life(fit.status, fit.reason)
     if threshold is None or storage is None:
         lacking = "limit" if threshold is None else "storage temperature"
         reason = f"a life needs a {lacking}, and none is given"
-        return (
-            {"status": f"no_{lacking.replace(' ', '_')}", "reason": reason} if fit.status == "ok" else state
-        )
+        return _no_life(f"no_{lacking.replace(' ', '_')}", reason) if fit.status == "ok" else state
     unaged = batches.loc[batches["age"] == 0, "mean"]
     if not fit.paths and unaged.empty:
         # With no starting value, only a stated side tells "clear of the limit" from "long past it".
-        return state | (_seen_to_last(batches, question, _SIDES[question.fails]) if question.fails else {})
+        return _seen_to_last(state, batches, question, _SIDES[question.fails]) if question.fails else state
     start = fit.initial if fit.paths else unaged.iloc[0]
     side = _SIDES[question.fails or ("above" if threshold > start else "below")]
     if side * (start - threshold) >= 0:
         reason = "the values are at or past the limit from the start"
-        return {"status": "past_limit", "reason": reason, "life": 0.0, "life_lower": 0.0}
+        return _no_life("past_limit", reason) | {"life": 0.0, "life_lower": 0.0}
     if fit.paths and side * fit.best.span < 0:
         reason = "the values move away from the limit" + ", or were past it from the start" * (
             not question.fails
         )
+        state = _no_life("trend_away_from_limit", reason)
         # With no side given, "away" may mean "long past", and then no bound can be defended.
-        seen = _seen_to_last(batches, question, side) if question.fails else {}
-        return {"status": "trend_away_from_limit", "reason": reason} | seen
+        return _seen_to_last(state, batches, question, side) if question.fails else state
     if not fit.paths:
-        return state | _seen_to_last(batches, question, side)
+        return _seen_to_last(state, batches, question, side)
     if fit.best.aimed_at(threshold, fit.best.origin) is None:
         reason = f"the fitted {fit.best.path} path levels off before the limit"
-        return {"status": "limit_out_of_reach", "reason": reason} | _seen_to_last(batches, question, side)
+        return _seen_to_last(_no_life("limit_out_of_reach", reason), batches, question, side)
     return _fitted_life(fit, batches, threshold, storage, question.confidence)
 
 
 def _fitted_life(
     fit: AgingFit, batches: pd.DataFrame, threshold: float, storage: float, confidence: float
-) -> Json:
+) -> Life:
     coolest = float(batches["temperature_c"].min())
-    found: Json = {"status": fit.status} | ({"reason": fit.reason} if fit.reason else {})
+    found = _no_life(fit.status, fit.reason)
     if fit.status == "no_acceleration" or (fit.status == "one_temperature" and storage > coolest):
         return found
     found |= {
@@ -129,21 +143,21 @@ def _fitted_life(
     }
     if fit.status != "ok":
         return found
-    life = fit.life(threshold, storage)
-    if math.isnan(life):
+    life = finite(fit.life(threshold, storage))
+    if life is None:
         return found | {"status": "limit_out_of_reach", "reason": "the fitted life is too long to compute"}
-    return found | {"life": life, "times_longest_test": life / batches["age"].max()}
+    return found | {"life": life, "times_longest_test": life / float(batches["age"].max())}
 
 
-def _seen_to_last(batches: pd.DataFrame, question: Question, side: int) -> Json:
+def _seen_to_last(state: Life, batches: pd.DataFrame, question: Question, side: int) -> Life:
     """With no usable path: the longest ageing, if every batch clears the limit by more than they scatter.
 
     It assumes only that heat does not slow ageing.
     """
     warm = batches[batches["temperature_c"] >= question.storage_temperature_c]
     if len(batches) < 3 or warm.empty or question.threshold is None:
-        return {}
+        return state
     margin = special.stdtrit(len(batches) - 1, question.confidence) * batches["mean"].std()
     if (side * (batches["mean"] - question.threshold)).max() + margin >= 0:
-        return {}
-    return {"life_lower": float(warm["age"].max()), "bound_method": "longest_test"}
+        return state
+    return state | {"life_lower": float(warm["age"].max()), "bound_method": "longest_test"}

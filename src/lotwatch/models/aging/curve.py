@@ -1,6 +1,6 @@
 """Life at a storage temperature from destructive tests after accelerated ageing.
 
-The paths are those of aging_paths. Errors are normal on the values (additive) or on their logarithms
+The paths are those of paths.py. Errors are normal on the values (additive) or on their logarithms
 (proportional), and samples of one temperature and age, a batch, may be correlated.
 
 A bound admits every path and parameter with  S ≤ S_min + t²·s²,  where S is the weighted sum of squares of
@@ -9,7 +9,7 @@ the K batch means, s² = S_min/(K − p) for p parameters, and t is Student's wi
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -25,11 +25,39 @@ _MAX_LOG_REACH = 200.0
 
 @dataclass(frozen=True)
 class AgingFit:
-    """`paths` holds the fitted paths, best first. If it is empty, there is only `status` and `reason`."""
+    """How a value changes with time and heat, or the reason that the data do not show it.
+
+    `life` and `life_lower` give the time to a limit at a storage temperature, in the unit of the ages.
+
+    Attributes
+    ----------
+    status : str
+        "ok", or a named state.
+    reason : str
+        Explains any state but "ok".
+    paths : sequence
+        The fitted paths, best first. If it is empty, there is only `status` and `reason`.
+    initial, activation_energy_ev, time_power : float
+        The best path's value at age 0, activation energy and power of time.
+
+    Examples
+    --------
+    >>> from lotwatch.models.aging import fit_aging
+    >>> fit_aging([60, 70], ages=[0, 0], values=[1.01, 0.99])
+    AgingFit(too_few: no sample has been aged)
+    """
 
     status: str
     reason: str = ""
-    paths: Sequence[PathFit] = field(default=(), repr=False)
+    paths: Sequence[PathFit] = ()
+
+    def __repr__(self) -> str:
+        if self.status != "ok":
+            return f"AgingFit({self.status}: {self.reason})"
+        return (
+            f"AgingFit({self.best.path} path, initial={self.initial:.4g}, "
+            f"activation_energy_ev={self.activation_energy_ev:.3g}, time_power={self.time_power:.3g})"
+        )
 
     @property
     def best(self) -> PathFit:

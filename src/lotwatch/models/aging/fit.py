@@ -25,8 +25,6 @@ from lotwatch.models.aging.paths import (
 )
 from lotwatch.models.arrhenius import ZERO_C_IN_K, coldness
 
-__all__ = ["AgingFit", "fit_aging"]
-
 _TREND_LEVEL = 0.05
 # Only to put batches in order of harshness, and to start the search.
 _TYPICAL_ENERGY_EV = 0.8
@@ -45,7 +43,50 @@ def fit_aging(
     errors: Errors | None = None,
     batch_effect: bool = True,
 ) -> AgingFit:
-    """Whatever is left as None is found from the data. A sample of age zero needs no temperature."""
+    """Fit a path in time, sped up by Arrhenius' law, to destructive tests of oven-aged samples.
+
+    Whatever is left as None is found from the data, by maximum likelihood.
+
+    Parameters
+    ----------
+    temperatures_c : array_like
+        Each sample's oven temperature. A sample of age 0 needs none.
+    ages : array_like
+        Each sample's time in the oven, in any unit.
+    values : array_like
+        What was measured on each sample.
+    initial : float, optional
+        The value at age 0, where it is known exactly. Samples of age 0 are then not used.
+    time_power : float, optional
+        The power of time; 1 for simple kinetics.
+    path : {"linear", "exponential", "hyperbolic"}, optional
+        With a power of 1, these are kinetics of order 0, 1 and 2.
+    errors : {"additive", "proportional"}, optional
+        Whether errors are normal on the values or on their logarithms.
+    batch_effect : bool
+        Let the samples of one temperature and age share an error.
+
+    Returns
+    -------
+    AgingFit
+        With a named `status` where the data allow no life.
+
+    References
+    ----------
+    The fits are checked against R's ADDT on adhesive bond B of Escobar et al. (2003) and the seals of
+    Li and Doganaksoy (2014).
+
+    Examples
+    --------
+    A value that halves in 60 days at 60 °C, and in 30 days at 70 °C:
+
+    >>> from lotwatch.models.aging import fit_aging
+    >>> fit = fit_aging([60, 60, 60, 70, 70, 70], [0, 60, 120, 30, 60, 90], [8, 4, 2, 4, 2, 1])
+    >>> fit
+    AgingFit(exponential path, initial=8, activation_energy_ev=0.683, time_power=1)
+    >>> round(fit.life(threshold=4, temperature_c=50))
+    125
+    """
     temperature, age, value = (np.asarray(column, dtype=float) for column in (temperatures_c, ages, values))
     if not np.all(np.isfinite(age + value) & ((age == 0) | (age > 0) & (temperature > -ZERO_C_IN_K))):
         raise ValueError("values must be finite, ages not negative, and temperatures above absolute zero")

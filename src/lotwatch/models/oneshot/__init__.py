@@ -1,5 +1,5 @@
 """Go/no-go reliability."""
 
-from lotwatch.models.oneshot.fit import fit_oneshot
+from lotwatch.models.oneshot.fit import OneShotFit, fit_oneshot
 
-__all__ = ["fit_oneshot"]
+__all__ = ["OneShotFit", "fit_oneshot"]

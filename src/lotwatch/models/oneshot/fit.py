@@ -23,10 +23,7 @@ from lotwatch.models.arrhenius import coldness
 from lotwatch.models.oneshot.likelihood import Floats, Likelihood
 from lotwatch.models.oneshot.surface import Surface
 
-__all__ = ["DISTRIBUTIONS", "OneShotFit", "fit_oneshot"]
-
 Distribution = Literal["weibull", "lognormal", "exponential"]
-DISTRIBUTIONS: tuple[Distribution, ...] = ("weibull", "lognormal", "exponential")
 
 POOR_FIT_LEVEL = 0.01
 WEAR_OUT_LEVEL = 0.05
@@ -44,11 +41,35 @@ _REASONS = {
 
 @dataclass(frozen=True)
 class OneShotFit:
-    """Where `has_curve` is false the parameters are NaN, and the methods raise ValueError.
+    """A curve of reliability against age, or the reason that the data fix none.
 
-    `dispersion` is 1 unless the groups scatter more than binomial counts should; then it widens the bounds.
-    `wears_out` says that failures rise faster at old ages than the curve does.
-    Methods need `temperature_c` if the fit has an activation energy.
+    Where `has_curve` is false the parameters are NaN, and the methods raise ValueError. Methods need
+    `temperature_c` if the fit has an activation energy.
+
+    Attributes
+    ----------
+    status : str
+        "ok", or a named state that `reason` explains.
+    distribution : str
+        The form of the curve.
+    shape : float
+        The Weibull shape, or 1/sigma of the lognormal. NaN if there is no trend.
+    activation_energy_ev : float
+        NaN unless temperatures differ.
+    log_likelihood : float
+        At the maximum, without the binomial coefficients.
+    fit_p_value : float
+        Of Pearson's test that groups scatter about the curve as binomial counts do.
+    dispersion : float
+        The factor on the binomial variance that the bounds allow for; at least 1.
+    wear_out_p_value : float
+        Of the test that failures rise no faster at old ages than the curve does.
+
+    Examples
+    --------
+    >>> from lotwatch.models.oneshot import fit_oneshot
+    >>> fit_oneshot([5, 10], trials=[40, 20], failures=[0, 0])
+    OneShotFit(no_failures: nothing has failed, so the data do not say when failures begin)
     """
 
     status: str
@@ -59,7 +80,16 @@ class OneShotFit:
     fit_p_value: float = math.nan
     dispersion: float = 1.0
     wear_out_p_value: float = math.nan
-    _surfaces: tuple[Surface, ...] = dataclasses.field(default=(), repr=False)
+    _surfaces: tuple[Surface, ...] = ()
+
+    def __repr__(self) -> str:
+        if self.status != "ok":
+            return f"OneShotFit({self.status}: {self.reason})"
+        if math.isnan(self.activation_energy_ev):
+            scale = f"scale={self.scale():.4g}"
+        else:
+            scale = f"activation_energy_ev={self.activation_energy_ev:.3g}"
+        return f"OneShotFit({self.distribution}, shape={self.shape:.4g}, {scale})"
 
     @property
     def reason(self) -> str:
@@ -134,9 +164,40 @@ def fit_oneshot(
     *,
     cautious: bool = False,
 ) -> OneShotFit:
-    """Fit by maximum likelihood. Groups of age zero are left out: these curves allow no failure there.
+    """Fit reliability against age to go/no-go counts, by maximum likelihood.
 
-    The bounds allow for extra scatter and late wear-out where a test finds them, or always if `cautious`.
+    Parameters
+    ----------
+    ages : array_like
+        Each group's age when tested, in any unit. Groups of age 0 are left out: these curves allow no
+        failure there.
+    trials, failures : array_like
+        How many units of each group were tried, and how many of them failed.
+    temperatures_c : array_like, optional
+        Each group's storage temperature. Where they differ, the scale follows Arrhenius' law.
+    distribution : {"weibull", "lognormal", "exponential"}
+        The form of the curve.
+    cautious : bool
+        Always widen the bounds for extra scatter and late wear-out, not only where a test finds them.
+
+    Returns
+    -------
+    OneShotFit
+        With a named `status` where the data fix no curve.
+
+    References
+    ----------
+    The fits are checked against R's ``survreg`` on the rocket motors of Olwell and Sorell (2001) and the
+    electro-explosive devices of Fan, Balakrishnan and Chang (2009).
+
+    Examples
+    --------
+    >>> from lotwatch.models.oneshot import fit_oneshot
+    >>> fit = fit_oneshot([10, 20], trials=[100, 100], failures=[5, 20])
+    >>> fit
+    OneShotFit(weibull, shape=2.121, scale=40.56)
+    >>> round(fit.reliability(20), 3), fit.reliability_lower(20, confidence=0.95) > 0.7
+    (0.8, True)
     """
     age, tried, failed = (np.asarray(values, dtype=float) for values in (ages, trials, failures))
     if not np.all(np.isfinite(age + tried) & (age >= 0) & (failed >= 0) & (failed <= tried)):
