@@ -1,16 +1,16 @@
 """The strength figures: Weibull probability plots, and strength against size."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from lotwatch.plain import Json
 from lotwatch.reports.charts import Axis, Band, Chart, Line, Mark, Points, Rule, Tone
 from lotwatch.reports.document import Figure
+from lotwatch.schemas.results.strength.names import LAW_NAMES
+from lotwatch.schemas.results.strength.sample import Curves, PlottedPoints, SampleResult
+from lotwatch.schemas.results.strength.size import SizeEffect, VesselPrediction
 from lotwatch.wording import percent
-
-LAW_NAMES = {"weakest_link": "Weakest link", "free_exponent": "Free exponent", "multi_step": "Multi-step"}
 
 _TICKS = (1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.9, 0.99)
 _TONES: tuple[Tone, ...] = ("main", "second", "third", "fourth")
@@ -20,29 +20,30 @@ def with_unit(label: str, unit: str) -> str:
     return f"{label}, {unit}" if unit else label
 
 
-def probability_figure(samples: Sequence[Json], label: str, limit: float | None = None) -> Figure:
-    """Up to four fitted samples that share a unit."""
+def probability_figure(samples: Mapping[str, SampleResult], label: str, limit: float | None = None) -> Figure:
+    """Up to four fitted samples that share a unit, by their names in the legend."""
     marks: list[Mark] = []
-    for sample, tone in zip(samples, _TONES, strict=False):
+    for (name, sample), tone in zip(samples.items(), _TONES, strict=False):
         plot, alone = sample["plot"], len(samples) == 1
         level = f"{percent(sample['confidence'])} bounds, each one-sided"
         marks += [
             _band(plot, level if alone else "", tone),
             Line(plot["estimate"], _scores(plot["fraction"]), "Weibull fit" if alone else "", tone),
-            _points(plot["points"], "Failures" if alone else sample["specimen_type"], tone),
+            _points(plot["points"], "Failures" if alone else name, tone),
         ]
+    first = next(iter(samples.values()))
     if limit is not None:
         marks.append(Rule("x", limit, "Operating pressure"))
     caption = (
-        f"{label} on Weibull paper, with one-sided {percent(samples[0]['confidence'])} bounds. "
+        f"{label} on Weibull paper, with one-sided {percent(first['confidence'])} bounds. "
         "Weibull data lie along a straight line."
     )
-    if any(sample["censored"] for sample in samples):
+    if any(sample["censored"] for sample in samples.values()):
         caption += " Censored units are not drawn, but they move the points and the fit."
-    return Figure(caption, _paper(with_unit(label, samples[0]["unit"]), marks))
+    return Figure(caption, _paper(with_unit(label, first["unit"]), marks))
 
 
-def prediction_figure(prediction: Json, confidence: float) -> Figure:
+def prediction_figure(prediction: VesselPrediction, confidence: float) -> Figure:
     plot = prediction["plot"]
     scores = _scores(plot["fraction"])
     marks: list[Mark] = [
@@ -58,19 +59,20 @@ def prediction_figure(prediction: Json, confidence: float) -> Figure:
     return Figure(caption, _paper("Burst pressure, MPa", marks))
 
 
-def size_figure(effect: Json, unit: str, size_label: str) -> Figure:
+def size_figure(effect: SizeEffect, unit: str, size_label: str) -> Figure:
     curves, level = effect["curves"], percent(effect["confidence"])
     marks: list[Mark] = [
         Band(curves["size"], curves["lower"], curves["upper"], f"{level} bounds, each one-sided")
     ]
     marks += [
-        Line(curves["size"], curves[law], name, "main" if law == effect["law"] else "third")
-        for law, name in LAW_NAMES.items()
+        Line(curves["size"], curves[law], LAW_NAMES[law], "main" if law == effect["law"] else "third")
+        for law in ("weakest_link", "free_exponent")
         if law in curves
     ]
     if fitted := [row for row in effect["by_size"] if row["status"] == "ok"]:
-        size, scale, low, high = (
-            [row[name] for row in fitted] for name in ("size", "scale", "scale_lower", "scale_upper")
+        size = [row["size"] for row in fitted]
+        scale, low, high = (
+            [row[name] or math.nan for row in fitted] for name in ("scale", "scale_lower", "scale_upper")
         )
         marks.append(Points(size, scale, "Each size on its own", "second", low, high))
     if "prediction" in effect:
@@ -87,11 +89,11 @@ def _scores(fractions: Iterable[float]) -> list[float]:
     return [math.log(-math.log1p(-fraction)) for fraction in fractions]
 
 
-def _points(points: Json, label: str, tone: Tone) -> Points:
+def _points(points: PlottedPoints, label: str, tone: Tone) -> Points:
     return Points(points["strength"], _scores(points["fraction"]), label, tone)
 
 
-def _band(plot: Json, label: str, tone: Tone) -> Band:
+def _band(plot: Curves, label: str, tone: Tone) -> Band:
     """The bounds lie left and right of the fit, and a Band wants them below and above."""
     scores, strengths = _scores(plot["fraction"]), sorted(x for x in plot["lower"] + plot["upper"] if x)
     low, high = (

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
-from lotwatch.plain import Json
 from lotwatch.reports.document import Block, Heading, Paragraph, Section, Table
-from lotwatch.reports.sections.strength import sample, size, verdicts
+from lotwatch.reports.sections.strength import requirements, sample, size
 from lotwatch.reports.sections.strength.charts import prediction_figure, probability_figure
-from lotwatch.schemas.results.common import Finding
-from lotwatch.wording import counted, fixed, number
+from lotwatch.schemas.results.common import loaded_findings
+from lotwatch.schemas.results.strength.lot import LotResult
+from lotwatch.schemas.results.strength.table import ConditionResult, TableResult
+from lotwatch.wording import number
 
 _FITS = (
     "Weibull, normal and lognormal distributions are fitted by maximum likelihood, and preferred in that "
@@ -33,34 +34,31 @@ _VESSELS = (
 )
 
 
-def lot_section(result: Json) -> Section:
+def lot_section(result: LotResult) -> Section:
     method = [_FITS, _BASIS, _VESSELS, *([_SIZE] if result["size_effect"] or result["prediction"] else [])]
-    return Section("Burst and strength", list(_lot_findings(result)), list(_lot_blocks(result)), method)
+    return Section("Burst and strength", blocks=list(_lot_blocks(result)), method=method)
 
 
-def table_section(result: Json) -> Section:
-    findings: list[Finding] = []
-    blocks: list[Block] = []
-    unit, effect = result["unit"], result["size_effect"]
-    if result["mixed"]:
-        text = f"The table mixes {result['mixed']}, so no one distribution describes it. --by plots each."
-        findings.append(Finding("info", f"mixed_{result['mixed']}", text))
-    else:
-        findings += sample.sample_findings(result)
-        blocks += sample.sample_blocks(result)
+def table_section(result: TableResult) -> Section:
+    method = [_FITS, _BASIS, *([_SIZE] if result["size_effect"] else [])]
+    return Section("Strength", loaded_findings(result["findings"]), list(_table_blocks(result)), method)
+
+
+def _table_blocks(result: TableResult) -> Iterator[Block]:
+    if not result["mixed"]:
+        yield from sample.sample_blocks(result)
         if result["status"] == "ok":
-            blocks.append(probability_figure([result], "Strength"))
+            yield probability_figure({"Failures": result}, "Strength")
     for part in result.get("conditions", ()):
-        findings += sample.sample_findings(part)
-        blocks += [Heading(part["name"]), *sample.sample_blocks(part)]
-    blocks += _pooled_blocks(result.get("conditions", []))
-    if effect:
-        findings += size.size_findings(effect, unit)
-        blocks += [Heading("Size effect"), *size.size_blocks(effect, unit, "Size")]
-    return Section("Strength", findings, blocks, [_FITS, _BASIS, *([_SIZE] if effect else [])])
+        yield Heading(part["name"])
+        yield from sample.sample_blocks(part)
+    yield from _pooled_blocks(result.get("conditions", []))
+    if result["size_effect"]:
+        yield Heading("Size effect")
+        yield from size.size_blocks(result["size_effect"], result["unit"], "Size")
 
 
-def _pooled_blocks(conditions: list[Json]) -> Iterator[Block]:
+def _pooled_blocks(conditions: list[ConditionResult]) -> Iterator[Block]:
     if not conditions or not (first := conditions[0]["pooled"]):
         return
     yield Heading("Conditions pooled")
@@ -69,70 +67,42 @@ def _pooled_blocks(conditions: list[Json]) -> Iterator[Block]:
     if first["diagnostics"]:
         yield sample.diagnostics_table("Checks before pooling (CMH-17)", first)
         rows = [
-            (
-                part["condition"],
-                str(part["count"]),
-                *(number(part["pooled"][key]) for key in ("b_basis", "a_basis")),
-            )
+            (part["condition"], str(part["count"]), number(pooled["b_basis"]), number(pooled["a_basis"]))
             for part in conditions
+            if (pooled := part["pooled"])
         ]
         yield Table(
             "With one standard deviation for all", ("Condition", "Results", "B-basis", "A-basis"), rows
         )
 
 
-def _lot_findings(result: Json) -> Iterator[Finding]:
-    burst = result["burst"]
-    if result["burst_risk"]:
-        yield from verdicts.risk_findings(result["burst_risk"], result["confidence"])
-    yield from verdicts.acceptance_findings(result)
-    for part in filter(None, (burst, *result["coupons"])):
-        yield from sample.sample_findings(part)
-    if burst and burst["failed_elsewhere"]:
-        text = (
-            f"{counted(burst['failed_elsewhere'], 'vessel')} failed outside the hoop plies: counted in "
-            "the burst pressure, and censored for hoop strength."
-        )
-        yield Finding("info", "failed_elsewhere", text)
-    if result["test_span_years"]:
-        text = (
-            f"The strength tests span {fixed(result['test_span_years'])} years and are fitted as one sample. "
-            "If the lot has weakened with age, the fits overstate its present strength."
-        )
-        yield Finding("warn", "strength_ages_mixed", text)
-    if result["prediction"]:
-        yield from size.vessel_findings(result["prediction"], result["netting"])
-    # With borrowed coupons only, the size law is the qualification lot's finding.
-    if result["size_effect"] and result["coupons"]:
-        yield from (one for one in size.size_findings(result["size_effect"], "MPa") if one.level != "info")
-
-
-def _lot_blocks(result: Json) -> Iterator[Block]:
+def _lot_blocks(result: LotResult) -> Iterator[Block]:
     burst, risk = result["burst"], result["burst_risk"]
     if judged := [test for test in result["acceptance"] if test["status"] != "is_qualification"]:
-        yield verdicts.acceptance_table(judged)
+        yield requirements.acceptance_table(judged)
     elif result["acceptance"]:
         yield Paragraph("These are the qualification data against which other lots are judged.")
     if burst:
         yield Heading(burst["name"])
         if risk:
-            yield verdicts.risk_table(risk, result["confidence"])
+            yield requirements.risk_table(risk, result["confidence"])
         if burst["status"] == "ok":
-            yield probability_figure([burst], burst["name"], risk and risk["operating_pressure_mpa"])
+            pressure = risk["operating_pressure_mpa"] if risk else None
+            yield probability_figure({"Failures": burst}, burst["name"], pressure)
     for part in filter(None, (burst, result["hoop"], *result["coupons"])):
         if part is not burst:
             yield Heading(part["name"])
         yield from sample.sample_blocks(part)
-    fitted = [part for part in result["coupons"] if part["status"] == "ok"]
+    fitted = [(part["specimen_type"], part) for part in result["coupons"] if part["status"] == "ok"]
     for start in range(0, len(fitted), 4):
-        yield probability_figure(fitted[start : start + 4], "Coupon strength")
+        yield probability_figure(dict(fitted[start : start + 4]), "Coupon strength")
     if result["size_effect"]:
         yield Heading("Size effect")
         yield from size.size_blocks(result["size_effect"], "MPa", "Volume")
     yield from _prediction_blocks(result)
 
 
-def _prediction_blocks(result: Json) -> Iterator[Block]:
+def _prediction_blocks(result: LotResult) -> Iterator[Block]:
     prediction, confidence = result["prediction"], result["confidence"]
     if not (prediction or result["laminates"]):
         return
@@ -143,7 +113,7 @@ def _prediction_blocks(result: Json) -> Iterator[Block]:
         yield Paragraph(f"Left out for want of dimensions or a fibre volume fraction: {', '.join(unsized)}.")
     if result["laminates"]:
         yield size.prediction_table("Fibre strength of larger coupons", result["laminates"], confidence)
-    if not prediction:
+    if not (prediction and result["netting"]):
         return
     yield size.netting_facts(result["netting"])
     if prediction["status"] == "ok":

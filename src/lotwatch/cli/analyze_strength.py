@@ -8,13 +8,10 @@ import click
 from lotwatch.cli.options import Number
 from lotwatch.cli.table_analysis import TableCall, table_command
 from lotwatch.errors import WrongCall
-from lotwatch.plain import Json
 
 if TYPE_CHECKING:
     from lotwatch.readers.roles import RoleTable
-
-# Headers such as strength_mpa lose the capitals.
-_SPELLINGS = {"pa": "Pa", "kpa": "kPa", "mpa": "MPa", "gpa": "GPa"}
+    from lotwatch.schemas.results.strength.table import TableResult
 
 
 @table_command
@@ -40,11 +37,9 @@ def strength(
     if predict_size is not None and size is None and "size" not in table.frame:
         table.missing("size")
 
-    def analyse(part: "RoleTable") -> Json:
+    def analyse(part: "RoleTable") -> "TableResult":
         frame = part.frame if size is None else part.frame.assign(size=size)
-        unit = part.units.get("strength", "")
-        units = _SPELLINGS.get(unit, unit), part.units.get("size", "")
-        return table_result(frame, *units, confidence, seed, predict_size)
+        return table_result(frame, part.units, confidence, seed, predict_size)
 
     call.report(table, analyse, table_section)
 

@@ -1,26 +1,34 @@
 """A lot's bursts and coupons: fits, basis values, the size effect, and acceptance against qualification."""
 
 from collections.abc import Iterator
+from typing import TypedDict
 
 import pandas as pd
 
 from lotwatch.analyses.contract import ItemData, Job
-from lotwatch.plain import Json
+from lotwatch.analyses.strength.campaigns import KINDS, first_campaigns
+from lotwatch.schemas.results.strength.lot import LotResult
 from lotwatch.schemas.settings.strength import StrengthSettings
 
-KINDS = ("burst", "coupon")
-# Tests this close together count as one campaign, on units of one age.
-CAMPAIGN = pd.Timedelta(days=365)
+
+class Options(TypedDict):
+    settings: StrengthSettings
+    confidence: float
+    seed: int
 
 
-def jobs(data: ItemData) -> Iterator[Job]:
+def jobs(data: ItemData) -> Iterator[Job[Options]]:
     tables = {kind: data.tables[kind] for kind in KINDS if kind in data.tables}
     settings = data.settings.strength or StrengthSettings()
-    options = {"settings": settings, "confidence": data.settings.confidence, "seed": data.settings.seed}
+    options: Options = {
+        "settings": settings,
+        "confidence": data.settings.confidence,
+        "seed": data.settings.seed,
+    }
     qualification = {
         f"qualification_{kind}": rows
         for kind, table in tables.items()
-        if len(rows := _first_campaigns(table[table["lot"].isin(settings.qualification_lots)]))
+        if len(rows := first_campaigns(table[table["lot"].isin(settings.qualification_lots)]))
     }
     own: dict[str, dict[str, pd.DataFrame]] = {}
     for kind, table in tables.items():
@@ -30,14 +38,7 @@ def jobs(data: ItemData) -> Iterator[Job]:
         yield Job(lot, own[lot] | qualification, options)
 
 
-def run(job: Job) -> Json:
+def run(job: Job[Options]) -> LotResult:
     from lotwatch.analyses.strength.lot import lot_result
 
     return lot_result(job.tables, **job.options)
-
-
-def _first_campaigns(table: pd.DataFrame) -> pd.DataFrame:
-    """Later tests of a qualification lot are surveillance, and must not move the standard."""
-    campaign = [name for name in ("lot", "specimen_type") if name in table]
-    first = table.groupby(campaign)["test_date"].transform("min")
-    return table[table["test_date"] - first <= CAMPAIGN].reset_index(drop=True)

@@ -1,7 +1,7 @@
 """Larger specimens and the vessel predicted from coupons, beside what was measured."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,9 +22,13 @@ from lotwatch.models.strength import (
 from lotwatch.models.strength.bundle import MAX_ELEMENTS
 from lotwatch.models.strength.sample import Flags, Floats
 from lotwatch.models.strength.weibull import AT_SCALE
-from lotwatch.plain import Json
-
-_STRESSES = ("scale", "scale_lower", "scale_upper", "median", "tenth_percentile", "b_basis", "a_basis")
+from lotwatch.schemas.results.strength.size import (
+    Comparison,
+    LaminateRow,
+    ModelRow,
+    VesselPrediction,
+    VesselRow,
+)
 
 
 @dataclass(frozen=True)
@@ -46,9 +50,10 @@ def stacked(parts: Sequence[SizedSample]) -> tuple[Floats, Floats, Flags]:
     )
 
 
-def laminate_predictions(coupons: Sequence[SizedSample], confidence: float) -> list[Json]:
+def laminate_predictions(coupons: Sequence[SizedSample], confidence: float) -> list[LaminateRow]:
     """`coupons` can each be fitted, and the first is the one to predict from."""
-    source, rows = coupons[0], []
+    source = coupons[0]
+    rows: list[LaminateRow] = []
     link = fit_size_law(*stacked([source]))
     for target in coupons[1:]:
         bundle = None if target.is_strand else _bundle(source, link, target.dimensions, vessel=False)
@@ -66,8 +71,7 @@ def vessel_prediction(
     cylinder: WoundCylinder,
     hoop: Sample | None,
     confidence: float,
-) -> Json:
-    """Every figure is a burst pressure in MPa. The first of `models` is plotted and judged."""
+) -> VesselPrediction:
     source, per_mpa = coupons[0], cylinder.hoop_stress(1.0)
     laws = [fit_size_law(*stacked([part])) for part in coupons]
     link, free = laws[0], fit_size_law(*stacked(coupons), free_exponent=True)
@@ -79,31 +83,38 @@ def vessel_prediction(
     rows[1:1] = _bundle_row(source, bundle)
     if free.status == "ok":
         rows.append(_law_row("free_exponent", coupons, free, plies, confidence))
-    for row in rows:
-        row |= _against(row, hoop, link) | {"fibre_scale_mpa": row["scale"]}
-        row |= {name: row[name] / per_mpa for name in (*_STRESSES, "measured_scale") if row.get(name)}
-    fractions, volume = PLOTTED_FRACTIONS, plies.volume
-    curves = {
-        "estimate": [link.quantile(fraction, volume) for fraction in fractions],
-        "lower": [link.quantile_lower(fraction, volume, confidence) for fraction in fractions],
-        "upper": [link.quantile_upper(fraction, volume, confidence) for fraction in fractions],
-        "multi_step": [bundle.quantile(fraction) for fraction in fractions] if bundle else [],
-    }
+    fractions, volume = list(PLOTTED_FRACTIONS), plies.volume
+
+    def pressures(stress_at: Callable[[float], float]) -> list[float]:
+        return rounded(stress_at(fraction) / per_mpa for fraction in fractions)
+
     return {
         "status": "ok",
         "volume_mm3": volume,
-        "models": rows,
+        "models": [_as_pressures(row, _against(row, hoop, link), per_mpa) for row in rows],
         "plot": {
             "fraction": fractions,
-            **{name: rounded(np.array(stresses) / per_mpa) for name, stresses in curves.items()},
+            "estimate": pressures(lambda fraction: link.quantile(fraction, volume)),
+            "lower": pressures(lambda fraction: link.quantile_lower(fraction, volume, confidence)),
+            "upper": pressures(lambda fraction: link.quantile_upper(fraction, volume, confidence)),
+            "multi_step": pressures(bundle.quantile) if bundle else [],
             "points": plotted_points(hoop.values / per_mpa, hoop.censored) if hoop else None,
         },
     }
 
 
+def _as_pressures(stresses: ModelRow, comparison: Comparison, per_mpa: float) -> VesselRow:
+    row: VesselRow = {**stresses, **comparison, "fibre_scale_mpa": stresses["scale"]}
+    for name in ("scale", "scale_lower", "scale_upper", "median", "tenth_percentile", "b_basis", "a_basis"):
+        if name in row:
+            row[name] /= per_mpa
+    row["measured_scale"] = row["measured_scale"] and row["measured_scale"] / per_mpa
+    return row
+
+
 def _law_row(
     model: str, sources: Sequence[SizedSample], law: SizeLaw, target: Dimensions, confidence: float
-) -> Json:
+) -> ModelRow:
     return {
         "model": model,
         "from": [part.name for part in sources],
@@ -121,15 +132,19 @@ def _bundle(source: SizedSample, link: SizeLaw, target: Dimensions, vessel: bool
     return build(link.shape, link.scale_at(strand.volume), strand, target)
 
 
-def _bundle_row(source: SizedSample, bundle: Bundle | None) -> Iterator[Json]:
+def _bundle_row(source: SizedSample, bundle: Bundle | None) -> Iterator[ModelRow]:
     if bundle is not None:
-        fractions = {"scale": AT_SCALE, "median": 0.5, "tenth_percentile": 0.1}
-        quantiles = {name: bundle.quantile(fraction) for name, fraction in fractions.items()}
-        yield {"model": "multi_step", "from": [source.name], **quantiles}
+        scale, median, tenth = map(bundle.quantile, (AT_SCALE, 0.5, 0.1))
+        yield {
+            "model": "multi_step",
+            "from": [source.name],
+            "scale": scale,
+            "median": median,
+            "tenth_percentile": tenth,
+        }
 
 
-def _against(row: Json, measured: Sample | None, link: SizeLaw) -> Json:
-    """`error` is positive, and unsafe, where the prediction is above the measurement."""
+def _against(row: ModelRow, measured: Sample | None, link: SizeLaw) -> Comparison:
     if measured is None or measured.censored.all():
         return {"measured_scale": None, "error": None, "reason": "No failure was measured."}
     fit = fit_weibull(measured.values, measured.censored)

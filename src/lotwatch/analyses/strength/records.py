@@ -3,7 +3,7 @@
 import dataclasses
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +13,8 @@ from lotwatch.analyses.strength.sample import Sample
 from lotwatch.models.strength import Dimensions, WoundCylinder
 from lotwatch.models.strength.sample import Flags, Floats
 from lotwatch.schemas.settings.strength import SpecimenSettings, StrengthSettings, VesselSettings
+
+Tables = Mapping[str, pd.DataFrame]
 
 
 @dataclass(frozen=True)

@@ -1,23 +1,25 @@
 """The chance that a vessel of the lot bursts at or below its operating pressure."""
 
+import functools
+
 from scipy.special import betaincinv
 
+from lotwatch.analyses.strength.requirement_findings import risk_verdict
 from lotwatch.analyses.strength.sample import Sample
 from lotwatch.models.strength import choose_distribution, fit_weibull
 from lotwatch.models.strength.weibull import cdf_upper_sharing_shape
-from lotwatch.plain import Json
+from lotwatch.schemas.results.strength.lot import BurstRisk, Chance
 from lotwatch.schemas.settings.strength import StrengthSettings
 
 
 def burst_risk(
     bursts: Sample, qualification: Sample | None, settings: StrengthSettings, confidence: float, seed: int
-) -> Json | None:
-    """`verdict` is met, not_met or not_shown; None where no limit is set."""
+) -> BurstRisk | None:
     pressure, limit = settings.operating_pressure_mpa, settings.max_burst_probability
     if pressure is None:
         return None
     choice = choose_distribution(bursts.values, bursts.censored, seed)
-    models = {
+    models: dict[str, Chance] = {
         name: {
             "estimate": float(fit.cdf(pressure)),
             "lower": fit.cdf_lower(pressure, confidence),
@@ -34,11 +36,6 @@ def burst_risk(
         models["qualification_shape"] = shared
         if settings.shape_from_qualification and choice.status != "no_distribution_fits":
             used = "qualification_shape"
-    verdict = None
-    if limit is not None:
-        verdict = "met" if models[used]["upper"] <= limit else "not_shown"
-        if max(models[used]["lower"], models["count"]["lower"]) > limit:
-            verdict = "not_met"
     return {
         "operating_pressure_mpa": pressure,
         "limit": limit,
@@ -48,14 +45,14 @@ def burst_risk(
         "model": used,
         **models[used],
         "models": models,
-        "verdict": verdict,
+        "verdict": None if limit is None else risk_verdict(models[used], models["count"], limit),
     }
 
 
-def _counted(below: int, tried: int, confidence: float) -> dict[str, float]:
+def _counted(below: int, tried: int, confidence: float) -> Chance:
     """Clopper and Pearson's bounds, which assume no distribution."""
     return {
-        "estimate": below / tried if tried else float("nan"),
+        "estimate": below / tried if tried else None,
         "lower": float(betaincinv(below, tried - below + 1, 1 - confidence)) if below else 0.0,
         "upper": float(betaincinv(below + 1, tried - below, confidence)) if below < tried else 1.0,
     }
@@ -63,9 +60,9 @@ def _counted(below: int, tried: int, confidence: float) -> dict[str, float]:
 
 def _sharing_shape(
     bursts: Sample, qualification: Sample, pressure: float, confidence: float
-) -> dict[str, float]:
+) -> Chance | None:
     own, other = (fit_weibull(sample.values, sample.censored) for sample in (bursts, qualification))
     if other.status != "ok" or not own.failed.any():
-        return {}
-    levels = {"estimate": 0.5, "lower": 1 - confidence, "upper": confidence}
-    return {name: cdf_upper_sharing_shape(own, other, pressure, level) for name, level in levels.items()}
+        return None
+    bound = functools.partial(cdf_upper_sharing_shape, own, other, pressure)
+    return {"estimate": bound(0.5), "lower": bound(1 - confidence), "upper": bound(confidence)}

@@ -6,11 +6,28 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lotwatch.models.strength import BasisValues, StrengthFit, basis_values, choose_distribution
+from lotwatch.models.strength import (
+    BasisValues,
+    DistributionChoice,
+    NormalFit,
+    StrengthFit,
+    basis_values,
+    choose_distribution,
+    fit_lognormal,
+    fit_normal,
+    fit_weibull,
+)
 from lotwatch.models.strength.basis import A_FRACTION, B_FRACTION, BASIS_CONFIDENCE
-from lotwatch.models.strength.goodness import FitTest, anderson_darling, plotting_positions
+from lotwatch.models.strength.goodness import anderson_darling, plotting_positions
 from lotwatch.models.strength.sample import Flags, Floats
-from lotwatch.plain import Json, plain
+from lotwatch.schemas.results.strength.sample import (
+    Basis,
+    FitResult,
+    NormalResult,
+    PlottedPoints,
+    SampleResult,
+    WeibullPlot,
+)
 
 PLOTTED_FRACTIONS = (0.005, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.995)
 _MAX_POINTS = 200
@@ -32,35 +49,59 @@ def rounded(values: Iterable[float]) -> list[float]:
     return [float(f"{value:.7g}") for value in values]
 
 
-def sample_result(sample: Sample, confidence: float, seed: int) -> Json:
-    choice = choose_distribution(sample.values, sample.censored, seed)
-    result: Json = {
+def finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def sample_result(sample: Sample, confidence: float, seed: int) -> SampleResult:
+    data = sample.values, sample.censored
+    choice = choose_distribution(*data, seed)
+    result: SampleResult = {
         "status": "ok" if choice.tests else choice.status,
         "name": sample.name,
         "unit": sample.unit,
         "count": sample.values.size,
         "censored": int(sample.censored.sum()),
-        "lowest": min(sample.values[~sample.censored], default=None),
+        "lowest": min(sample.values[~sample.censored].tolist(), default=None),
         "confidence": confidence,
         "seed": seed,
+        "weibull": None,
+        "normal": None,
+        "lognormal": None,
+        "preferred": choice.fit.distribution if choice.status == "ok" else None,
+        "basis": None,
     }
     if not choice.tests:
-        return result | {"reason": choice.fit.reason, **dict.fromkeys([*choice.fits, "preferred", "basis"])}
-    basis = basis_values(sample.values, sample.batches, sample.censored, seed)
-    return result | {
-        **{name: _fit_result(fit, choice.tests[name], confidence) for name, fit in choice.fits.items()},
-        "preferred": choice.fit.distribution if choice.status == "ok" else None,
-        "basis": basis_result(basis, sample),
-        "plot": _plot(choice.fits["weibull"], confidence),
+        return result | {"reason": choice.fit.reason}
+    weibull = fit_weibull(*data)
+    figures = _fit_result(weibull, choice, confidence)
+    result["weibull"] = {"shape": weibull.shape, "scale": weibull.scale, **figures}
+    result["normal"], result["lognormal"] = (
+        _normal_result(fit(*data), choice, confidence) for fit in (fit_normal, fit_lognormal)
+    )
+    result["basis"] = basis_result(basis_values(sample.values, sample.batches, sample.censored, seed), sample)
+    result["plot"] = _plot(weibull, confidence)
+    return result
+
+
+def basis_result(basis: BasisValues, sample: Sample) -> Basis:
+    return {
+        "status": basis.status,
+        "method": basis.method,
+        "a_basis": finite(basis.a_basis),
+        "b_basis": finite(basis.b_basis),
+        "diagnostics": [
+            {"name": check.name, "outcome": check.outcome, "detail": check.detail}
+            for check in basis.diagnostics
+        ],
+        "outliers": [
+            {"label": sample.labels[at], "value": float(sample.values[at])} for at in basis.outliers
+        ],
+        "reason": basis.reason,
     }
 
 
-def basis_result(basis: BasisValues, sample: Sample) -> Json:
-    outliers = [{"label": sample.labels[at], "value": sample.values[at]} for at in basis.outliers]
-    return {**plain(basis), "outliers": outliers}
-
-
-def plotted_points(values: Floats, censored: Flags) -> Json:
+def plotted_points(values: Floats, censored: Flags) -> PlottedPoints:
     """A large sample keeps both its tails, and an even share of the rest."""
     strengths, fractions = plotting_positions(values, ~censored)
     if strengths.size > _MAX_POINTS:
@@ -70,27 +111,35 @@ def plotted_points(values: Floats, censored: Flags) -> Json:
     return {"strength": rounded(strengths), "fraction": rounded(fractions)}
 
 
-def _fit_result(fit: StrengthFit, test: FitTest, confidence: float) -> Json:
+def _normal_result(fit: NormalFit, choice: DistributionChoice, confidence: float) -> NormalResult:
+    return {"mu": fit.mu, "sigma": fit.sigma, **_fit_result(fit, choice, confidence)}
+
+
+def _fit_result(fit: StrengthFit, choice: DistributionChoice, confidence: float) -> FitResult:
     bounds = fit.parameter_bounds(confidence)
-    darling = anderson_darling(fit)
+    test, darling = choice.tests[fit.distribution], anderson_darling(fit)
     return {
-        **{name: getattr(fit, name) for name in bounds},
         "bounds": {name: {"lower": lower, "upper": upper} for name, (lower, upper) in bounds.items()},
         "log_likelihood": fit.log_likelihood,
         "median": float(fit.quantile(0.5)),
         "tenth_percentile": float(fit.quantile(B_FRACTION)),
         "a_basis": fit.quantile_lower(A_FRACTION, BASIS_CONFIDENCE),
         "b_basis": fit.quantile_lower(B_FRACTION, BASIS_CONFIDENCE),
-        "kolmogorov_smirnov": {**plain(test), "passed": test.passed},
+        "kolmogorov_smirnov": {
+            "statistic": test.statistic,
+            "p_value": test.p_value,
+            "simulations": test.simulations,
+            "passed": test.passed,
+        },
         "anderson_darling": {
-            "statistic": darling.statistic if darling else math.nan,
-            "p_value": darling.p_value if darling else math.nan,
+            "statistic": darling.statistic if darling else None,
+            "p_value": darling.p_value if darling else None,
             "reason": "" if darling else "The test needs 4 results and no censoring.",
         },
     }
 
 
-def _plot(fit: StrengthFit, confidence: float) -> Json:
+def _plot(fit: StrengthFit, confidence: float) -> WeibullPlot:
     points = plotted_points(fit.strengths, ~fit.failed)
     fractions = [min(PLOTTED_FRACTIONS[0], points["fraction"][0]), *PLOTTED_FRACTIONS[1:]]
     return {

@@ -1,31 +1,30 @@
-"""The findings and tables on a lot's chance of bursting, and on its acceptance."""
+"""Whether a lot meets the limit on its chance of bursting, and whether it passes the acceptance test."""
 
 from collections.abc import Iterator
 
-from lotwatch.plain import Json
-from lotwatch.reports.document import Table
-from lotwatch.reports.sections.strength.sample import DISTRIBUTIONS
 from lotwatch.schemas.results.common import Finding
-from lotwatch.wording import NO_VALUE, counted, number, percent, state_words
-
-_MODELS = {
-    **{key: f"{name} fit" for key, name in DISTRIBUTIONS.items()},
-    "qualification_shape": "Weibull fit, shape shared with qualification",
-    "count": "Count of vessels, no distribution assumed",
-}
-_SMALLEST_SHOWN = 1e-12
+from lotwatch.schemas.results.strength.lot import AcceptanceTest, BurstRisk, Chance, LotResult, RiskVerdict
+from lotwatch.schemas.results.strength.names import DISTRIBUTIONS, RISK_MODELS, probability_text
+from lotwatch.wording import counted, number, percent
 
 
-def risk_findings(risk: Json, confidence: float) -> Iterator[Finding]:
+def risk_verdict(used: Chance, by_count: Chance, limit: float) -> RiskVerdict:
+    """The count of bursts can fail a lot whatever the model says."""
+    if max(used["lower"], by_count["lower"]) > limit:
+        return "not_met"
+    return "met" if used["upper"] <= limit else "not_shown"
+
+
+def risk_findings(risk: BurstRisk, confidence: float) -> Iterator[Finding]:
     pressure, level = f"{risk['operating_pressure_mpa']:g} MPa", percent(confidence)
     if risk["bursts_below"]:
         vessels = counted(risk["bursts_below"], "vessel")
         text = f"{vessels} burst at or below the operating pressure of {pressure}."
         yield Finding("fail", "burst_below_operating_pressure", text)
     subject = f"The chance of bursting at or below the operating pressure of {pressure}"
-    upper = _probability(risk["upper"])
+    upper = probability_text(risk["upper"])
     bound = f"is {'' if upper.startswith('below') else 'at most '}{upper}, with {level} confidence"
-    rule = f"One-sided bound. Model: {_MODELS[risk['model']]}."
+    rule = f"One-sided bound. Model: {RISK_MODELS[risk['model']]}."
     if risk["model"] != "count" and not risk["bursts_below"]:
         rule += " It extrapolates below every burst, and cannot see a rare flaw that none of them had."
     if risk["limit"] is None:
@@ -37,13 +36,14 @@ def risk_findings(risk: Json, confidence: float) -> Iterator[Finding]:
     if risk["verdict"] == "met":
         yield Finding("pass", "burst_probability", f"{subject} {bound}.", rule)
         if risk["model"] in DISTRIBUTIONS and risk["models"]["weibull"]["upper"] > risk["limit"]:
+            weibull = probability_text(risk["models"]["weibull"]["upper"])
             text = (
                 f"That pass rests on the thin tail of the {risk['model']} distribution. The Weibull fit, "
-                f"which the data reject at 5%, would give {_probability(risk['models']['weibull']['upper'])}."
+                f"which the data reject at 5%, would give {weibull}."
             )
             yield Finding("warn", "burst_probability_model", text)
     elif risk["verdict"] == "not_met":
-        lower = _probability(max(risk["lower"], risk["models"]["count"]["lower"]))
+        lower = probability_text(max(risk["lower"], risk["models"]["count"]["lower"]))
         yield Finding(
             "fail", "burst_probability", f"{subject} is at least {lower}, with {level} confidence.", rule
         )
@@ -52,23 +52,7 @@ def risk_findings(risk: Json, confidence: float) -> Iterator[Finding]:
         yield Finding("warn", "burst_probability", text, rule)
 
 
-def risk_table(risk: Json, confidence: float) -> Table:
-    level = percent(confidence)
-    return Table(
-        f"Chance of bursting at or below {risk['operating_pressure_mpa']:g} MPa",
-        ("Model", "Estimate", f"Lower {level} bound", f"Upper {level} bound"),
-        [
-            (
-                name + (" (used)" if key == risk["model"] else ""),
-                *(_probability(model[figure], key == "count") for figure in ("estimate", "lower", "upper")),
-            )
-            for key, name in _MODELS.items()
-            if (model := risk["models"].get(key))
-        ],
-    )
-
-
-def acceptance_findings(result: Json) -> Iterator[Finding]:
+def acceptance_findings(result: LotResult) -> Iterator[Finding]:
     lots = ", ".join(result["qualification_lots"])
     rule = (
         f"CMH-17 test of the mean and the minimum against the qualification data ({lots}); "
@@ -77,11 +61,11 @@ def acceptance_findings(result: Json) -> Iterator[Finding]:
     )
     for test in result["acceptance"]:
         subject = f"The lot's {test['quantity']}"
-        if test["status"] == "rejected":
+        if "count" in test and test["status"] == "rejected":
             yield Finding(
                 "fail", "acceptance", f"{subject} fails the acceptance test: {_shortfalls(test)}.", rule
             )
-        elif test["status"] == "accepted":
+        elif "count" in test and test["status"] == "accepted":
             text = (
                 f"{subject} passes the acceptance test, which with {counted(test['count'], 'result')} "
                 f"would catch a fall of {test['detectable_drop']:.0%} nine times in ten."
@@ -98,40 +82,13 @@ def acceptance_findings(result: Json) -> Iterator[Finding]:
             yield Finding("warn", "acceptance", text, rule)
 
 
-def acceptance_table(tests: list[Json]) -> Table:
-    keys = ("mean", "mean_limit", "minimum", "minimum_limit")
-    return Table(
-        "The lot's latest tests against the qualification data, in MPa",
-        ("Quantity", "Results", "Mean", "Limit", "Lowest", "Limit", "Qualification", "Outcome"),
-        [
-            (
-                test["quantity"].capitalize(),
-                str(test.get("count") or NO_VALUE),
-                *(number(test.get(key)) for key in keys),
-                _qualification(test),
-                state_words(test["status"]),
-            )
-            for test in tests
-        ],
+def _shortfalls(test: AcceptanceTest) -> str:
+    criteria = (
+        ("mean", test["mean"], test["mean_limit"]),
+        ("lowest result", test["minimum"], test["minimum_limit"]),
     )
-
-
-def _qualification(test: Json) -> str:
-    if not test.get("qualification_count"):
-        return NO_VALUE
-    mean, sd = number(test["qualification_mean"]), number(test["qualification_sd"], 3)
-    return f"mean {mean}, sd {sd}, n {test['qualification_count']}"
-
-
-def _shortfalls(test: Json) -> str:
     return ", and ".join(
-        f"the {name} of {number(test[key], unit='MPa')} is below {number(test[f'{key}_limit'], unit='MPa')}"
-        for key, name in (("mean", "mean"), ("minimum", "lowest result"))
-        if test[key] < test[f"{key}_limit"]
+        f"the {name} of {number(value, unit='MPa')} is below {number(limit, unit='MPa')}"
+        for name, value, limit in criteria
+        if value is not None and limit is not None and value < limit
     )
-
-
-def _probability(value: float | None, exact: bool = False) -> str:
-    if value is not None and value < _SMALLEST_SHOWN:
-        return "0" if exact else f"below {_SMALLEST_SHOWN:g}"
-    return number(value, 2)

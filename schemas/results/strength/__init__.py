@@ -1,0 +1,1 @@
+"""Strength: its stored results, and the names that its findings and its tables share."""

@@ -1,0 +1,19 @@
+"""The result of `lotwatch analyze strength`."""
+
+from typing import Literal, NotRequired
+
+from lotwatch.schemas.results.strength.sample import Basis, SampleResult
+from lotwatch.schemas.results.strength.size import NoSizeEffect, SizeEffect
+
+
+class ConditionResult(SampleResult):
+    condition: str
+    pooled: Basis | None
+
+
+class TableResult(SampleResult):
+    """Where the table is `mixed`, its own fits describe a mixture and its basis values are withheld."""
+
+    size_effect: SizeEffect | NoSizeEffect | None
+    mixed: Literal["sizes", "conditions"] | None
+    conditions: NotRequired[list[ConditionResult]]

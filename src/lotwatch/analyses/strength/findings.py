@@ -1,0 +1,95 @@
+"""The findings on a lot's strength, or on a table's, in the order in which they are shown."""
+
+from collections.abc import Iterator
+
+from lotwatch.analyses.strength.requirement_findings import acceptance_findings, risk_findings
+from lotwatch.analyses.strength.size_findings import BASIS_RULE, size_findings, vessel_findings
+from lotwatch.schemas.results.common import Finding
+from lotwatch.schemas.results.strength.lot import LotResult
+from lotwatch.schemas.results.strength.names import BASIS_METHODS, outliers_text
+from lotwatch.schemas.results.strength.sample import Basis, SampleResult, WeibullResult
+from lotwatch.schemas.results.strength.table import TableResult
+from lotwatch.wording import counted, fixed, number
+
+
+def lot_findings(result: LotResult) -> Iterator[Finding]:
+    burst = result["burst"]
+    if result["burst_risk"]:
+        yield from risk_findings(result["burst_risk"], result["confidence"])
+    yield from acceptance_findings(result)
+    for part in filter(None, (burst, *result["coupons"])):
+        yield from _sample_findings(part)
+    if burst and burst["failed_elsewhere"]:
+        text = (
+            f"{counted(burst['failed_elsewhere'], 'vessel')} failed outside the hoop plies: counted in "
+            "the burst pressure, and censored for hoop strength."
+        )
+        yield Finding("info", "failed_elsewhere", text)
+    if result["test_span_years"]:
+        text = (
+            f"The strength tests span {fixed(result['test_span_years'])} years and are fitted as one sample. "
+            "If the lot has weakened with age, the fits overstate its present strength."
+        )
+        yield Finding("warn", "strength_ages_mixed", text)
+    if result["prediction"] and result["netting"]:
+        yield from vessel_findings(result["prediction"], result["netting"])
+    # With borrowed coupons only, the size law is the qualification lot's finding.
+    if result["size_effect"] and result["coupons"]:
+        yield from (one for one in size_findings(result["size_effect"], "MPa") if one.level != "info")
+
+
+def table_findings(result: TableResult) -> Iterator[Finding]:
+    if result["mixed"]:
+        text = f"The table mixes {result['mixed']}, so no one distribution describes it. --by plots each."
+        yield Finding("info", f"mixed_{result['mixed']}", text)
+    else:
+        yield from _sample_findings(result)
+    for part in result.get("conditions", ()):
+        yield from _sample_findings(part)
+    if result["size_effect"]:
+        yield from size_findings(result["size_effect"], result["unit"])
+
+
+def _sample_findings(sample: SampleResult) -> Iterator[Finding]:
+    name, unit, basis, weibull = sample["name"], sample["unit"], sample["basis"], sample["weibull"]
+    if basis is None or weibull is None:
+        yield Finding("warn", f"strength_{sample['status']}", f"{name} cannot be fitted. {sample['reason']}")
+        return
+    caveat = _weibull_caveat(weibull, basis, unit) if sample["preferred"] == "weibull" else ""
+    yield from _basis_findings(name, basis, unit, caveat)
+    if sample["preferred"] is None:
+        yield Finding(
+            "warn",
+            "no_distribution_fits",
+            f"{name} is not Weibull, normal or lognormal, so those fits and their bounds should not be used.",
+            "Kolmogorov–Smirnov test at 5%.",
+        )
+
+
+def _weibull_caveat(weibull: WeibullResult, basis: Basis, unit: str) -> str:
+    """CMH-17 tries the normal first, which overstates the values of Weibull data that pass as normal."""
+    if basis["a_basis"] is None or weibull["a_basis"] > 0.99 * basis["a_basis"]:
+        return ""
+    b_basis, a_basis = (number(weibull[key], unit=unit) for key in ("b_basis", "a_basis"))
+    return f" A Weibull distribution fits too, and gives the safer values {b_basis} and {a_basis}."
+
+
+def _basis_findings(name: str, basis: Basis, unit: str, caveat: str) -> Iterator[Finding]:
+    failed = {check["name"] for check in basis["diagnostics"] if check["outcome"] == "failed"}
+    if basis["status"] == "ok":
+        b_basis, a_basis = (number(basis[key], unit=unit, missing="none") for key in ("b_basis", "a_basis"))
+        method = BASIS_METHODS[basis["method"]]
+        text = f"{name}: B-basis {b_basis}, A-basis {a_basis}, by the {method} method.{caveat}"
+        if failed & {"enough_data", "enough_batches_for_anova"}:
+            text += " These are estimates: handbook values need more results or batches."
+        yield Finding("info", "basis_values", text, BASIS_RULE)
+    else:
+        yield Finding("warn", "no_basis_value", f"{name} has no basis value. {basis['reason']}")
+    if "batches_agree" in failed:
+        rule = "k-sample Anderson–Darling test at 2.5%."
+        yield Finding("warn", "batches_differ", f"{name} differs between batches.", rule)
+    if basis["outliers"]:
+        text = (
+            f"{name} has {outliers_text(basis['outliers'], unit)}. Look for a cause; no result was dropped."
+        )
+        yield Finding("warn", "strength_outliers", text, "Maximum normed residual at 5%.")
