@@ -8,7 +8,8 @@ from lotwatch.models.strength.goodness import DistributionChoice, choose_distrib
 from lotwatch.models.strength.netting import WoundCylinder
 from lotwatch.models.strength.normal import LognormalFit, NormalFit, fit_lognormal, fit_normal
 from lotwatch.models.strength.pooled_basis import pooled_basis_values
-from lotwatch.models.strength.size_law import SizeLaw, fit_size_law, size_law_tests
+from lotwatch.models.strength.size_law import SizeLaw, fit_size_law
+from lotwatch.models.strength.size_law_checks import size_law_tests
 from lotwatch.models.strength.weibull import WeibullBatch, WeibullFit, fit_weibull, fit_weibull_batch
 
 __all__ = [

@@ -16,6 +16,7 @@ from scipy.optimize import brentq
 from scipy.special import chdtri, ndtr
 
 from lotwatch.models.strength.normal import fit_normal
+from lotwatch.models.strength.printing import one_line
 from lotwatch.models.strength.sample import Floats, check_level, checked
 
 MAX_LOT_SAMPLE = 200
@@ -24,10 +25,28 @@ _GAPS = np.linspace(0, 8, 4001)
 
 @dataclass(frozen=True)
 class Acceptance:
-    """`status` is accepted, rejected, cannot_tell, or why the qualification data cannot be used.
+    """The outcome of `acceptance_test`.
 
-    `detectable_drop` is the fall in the mean, as a fraction, that the test rejects 9 times in 10.
-    `handbook_rejects` is the outcome if the qualification data are treated as exact.
+    Attributes
+    ----------
+    status, reason : str
+        accepted, rejected, cannot_tell, or the state of unusable qualification data; and why.
+    count, set_aside : int
+        The results judged, and the censored ones too low to tell anything.
+    mean, minimum, mean_limit, minimum_limit : float
+        The lot's figures, and the least that each may be.
+    qualification_count, qualification_mean, qualification_sd
+        The number of qualification failures, and the normal distribution fitted to those data.
+    detectable_drop : float
+        The fall in the mean, as a fraction, that the test has 90% power to detect.
+    handbook_rejects : bool
+        The outcome if the qualification data are treated as exact.
+
+    Examples
+    --------
+    >>> outcome = acceptance_test([17.0, 17.5, 18.0], [21.4, 22.0, 22.3, 22.9, 23.1])
+    >>> outcome.status, outcome.mean
+    ('rejected', 17.5)
     """
 
     status: str
@@ -44,6 +63,10 @@ class Acceptance:
     detectable_drop: float = math.nan
     handbook_rejects: bool = False
 
+    def __repr__(self) -> str:
+        figures = {name: getattr(self, name) for name in ("mean", "mean_limit", "minimum", "minimum_limit")}
+        return one_line(self, status=self.status, **figures, reason=self.reason)
+
 
 def acceptance_test(
     values: ArrayLike,
@@ -53,7 +76,31 @@ def acceptance_test(
     censored: ArrayLike | None = None,
     qualification_censored: ArrayLike | None = None,
 ) -> Acceptance:
-    """A censored result counts at its value, but is set aside if below every qualification failure."""
+    """Test a lot's mean and lowest result against qualification data.
+
+    Parameters
+    ----------
+    values, qualification : array_like
+        The lot's strengths and the qualification strengths, in one unit.
+    risk : float
+        The chance of rejecting a good lot, if strengths are normal.
+    censored, qualification_censored : array_like of bool, optional
+        True where the unit had not failed. A censored result of the lot counts at its value, but is set
+        aside if it is below every qualification failure.
+
+    Returns
+    -------
+    Acceptance
+
+    References
+    ----------
+    CMH-17, the Composite Materials Handbook.
+
+    Examples
+    --------
+    >>> acceptance_test([21.5, 22.5, 22.0], [21.4, 22.0, 22.3, 22.9, 23.1])
+    Acceptance(status='accepted', mean=22, mean_limit=20.221, minimum=21.5, minimum_limit=18.145)
+    """
     strengths, failed = checked(values, censored)
     reference = fit_normal(qualification, qualification_censored)
     if reference.status != "ok":

@@ -18,6 +18,7 @@ from lotwatch.models.strength.goodness import choose_distribution
 from lotwatch.models.strength.nonparametric import nonparametric_bound, tolerance_rank
 from lotwatch.models.strength.normal import fit_lognormal, fit_normal
 from lotwatch.models.strength.normal_bounds import tolerance_factor
+from lotwatch.models.strength.printing import one_line
 from lotwatch.models.strength.sample import REASONS, Flags, Floats, checked, state_of
 from lotwatch.models.strength.weibull import fit_weibull
 
@@ -34,10 +35,26 @@ _REFUSALS = {
 
 @dataclass(frozen=True)
 class BasisValues:
-    """`method` is normal, lognormal, weibull, anova, hanson_koopmans or order_statistic; "" if there is none.
+    """A- and B-basis values, with the checks behind them.
 
-    A value that cannot be given is NaN, and `reason` says why. `outliers` are places in the sample: they are
-    flagged, and stay in the calculation.
+    Attributes
+    ----------
+    status, reason : str
+        "ok" or a named state, and why a value is missing.
+    method : str
+        normal, lognormal, weibull, anova, hanson_koopmans, order_statistic or pooled_sd; "" for none.
+    a_basis, b_basis : float
+        99% and 90% of units exceed these, with 95% confidence. NaN where there is no value.
+    diagnostics : tuple of Diagnostic
+        Each check's name, outcome and detail.
+    outliers : tuple of int
+        Places in the sample. They are flagged, and stay in the calculation.
+
+    Examples
+    --------
+    >>> basis = basis_values([21.4, 22.0, 22.3, 22.9, 23.1])
+    >>> basis.diagnostics[0].name, basis.diagnostics[0].outcome
+    ('enough_data', 'failed')
     """
 
     status: str
@@ -48,6 +65,13 @@ class BasisValues:
     outliers: tuple[int, ...] = ()
     reason: str = ""
 
+    def __repr__(self) -> str:
+        failed = ", ".join(one.name for one in self.diagnostics if one.outcome == "failed")
+        values = {"b_basis": self.b_basis, "a_basis": self.a_basis}
+        return one_line(
+            self, status=self.status, method=self.method, **values, failed_checks=failed, reason=self.reason
+        )
+
 
 _Method = tuple[str, Callable[[float, float], float] | None, list[Diagnostic]]
 
@@ -55,7 +79,34 @@ _Method = tuple[str, Callable[[float, float], float] | None, list[Diagnostic]]
 def basis_values(
     values: ArrayLike, batches: ArrayLike | None = None, censored: ArrayLike | None = None, seed: int = 1
 ) -> BasisValues:
-    """CMH-17 has no procedure for censored results: with those, the K-S test chooses the distribution."""
+    """A- and B-basis values for one condition, by the CMH-17 procedure.
+
+    CMH-17 has no procedure for censored results: with those, the K-S test chooses the distribution.
+
+    Parameters
+    ----------
+    values : array_like
+        Strengths above zero, in any one unit.
+    batches : array_like, optional
+        A batch label for each value.
+    censored : array_like of bool, optional
+        True where the unit had not failed at its value.
+    seed : int
+        For the simulated Kolmogorov–Smirnov test.
+
+    Returns
+    -------
+    BasisValues
+
+    References
+    ----------
+    CMH-17, the Composite Materials Handbook.
+
+    Examples
+    --------
+    >>> basis_values([21.4, 22.0, 22.3, 22.9, 23.1])
+    BasisValues(status='ok', method='normal', b_basis=19.997, a_basis=18.392, failed_checks='enough_data')
+    """
     strengths, failed = checked(values, censored)
     status = state_of(strengths[failed])
     if status != "ok":

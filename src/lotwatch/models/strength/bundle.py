@@ -13,6 +13,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import gammaln, xlogy
 
+from lotwatch.models.strength.printing import one_line
 from lotwatch.models.strength.sample import check_level
 
 MAX_ELEMENTS = 1000
@@ -59,7 +60,18 @@ def bundle_quantile(probability: float, elements: int, shape: float, scale: floa
 
 @dataclass(frozen=True)
 class Dimensions:
-    """Of the stressed material, in any one unit. Length runs along the fibres."""
+    """The size of the stressed material.
+
+    Attributes
+    ----------
+    thickness, width, length : float
+        In any one unit. Length runs along the fibres.
+
+    Examples
+    --------
+    >>> Dimensions(thickness=1, width=15, length=250).volume
+    3750
+    """
 
     thickness: float
     width: float
@@ -72,11 +84,27 @@ class Dimensions:
 
 @dataclass(frozen=True)
 class Bundle:
-    """`elements` Weibull elements, each of this shape and scale."""
+    """Weibull elements that share a load equally, and must all fail.
+
+    Attributes
+    ----------
+    elements : int
+        From 1 to 1,000.
+    shape, scale : float
+        Of one element. `cdf` and `quantile` are in terms of the load per element.
+
+    Examples
+    --------
+    >>> round(Bundle(elements=3, shape=5, scale=1).cdf(0.8), 6)
+    0.620047
+    """
 
     elements: int
     shape: float
     scale: float
+
+    def __repr__(self) -> str:
+        return one_line(self, elements=self.elements, shape=self.shape, scale=self.scale)
 
     def cdf(self, stress: float) -> float:
         return bundle_cdf(stress, self.elements, self.shape, self.scale)
@@ -92,13 +120,57 @@ def multi_step_ply(shape: float, scale: float, strand: Dimensions, laminate: Dim
 
 
 def multi_step_laminate(shape: float, scale: float, strand: Dimensions, laminate: Dimensions) -> Bundle:
-    """A bundle of plies, each taken as Weibull with the ply's median."""
+    """A laminate's strength from its strands': a bundle of plies, each Weibull with the ply's median.
+
+    Parameters
+    ----------
+    shape, scale : float
+        The Weibull fit to the strands' strengths.
+    strand, laminate : Dimensions
+        In one unit.
+
+    Returns
+    -------
+    Bundle
+
+    References
+    ----------
+    Hwang, Hong and Kim, "Probabilistic Fiber Strength of Composite Pressure Vessel".
+
+    Examples
+    --------
+    >>> strand = Dimensions(0.1785, 2.1, 200)
+    >>> round(multi_step_laminate(22.8, 5284.6, strand, Dimensions(1.06, 15, 250)).quantile(0.5))
+    4371
+    """
     ply_scale = multi_step_ply(shape, scale, strand, laminate).quantile(0.5) / math.log(2) ** (1 / shape)
     return Bundle(_count(laminate.thickness, strand.thickness), shape, ply_scale)
 
 
 def multi_step_vessel(shape: float, scale: float, strand: Dimensions, hoop: Dimensions) -> Bundle:
-    """A vessel bursts at its weakest spot, so only its thickness is a bundle."""
+    """A vessel's hoop strength from its strands'. Only its thickness is a bundle: it bursts where weakest.
+
+    Parameters
+    ----------
+    shape, scale : float
+        The Weibull fit to the strands' strengths.
+    strand, hoop : Dimensions
+        In one unit. The hoop plies' length is the circumference, and their width the cylinder's length.
+
+    Returns
+    -------
+    Bundle
+
+    References
+    ----------
+    Hwang, Hong and Kim, "Probabilistic Fiber Strength of Composite Pressure Vessel".
+
+    Examples
+    --------
+    >>> strand = Dimensions(0.1785, 2.1, 200)
+    >>> round(multi_step_vessel(22.8, 5284.6, strand, Dimensions(1.25, 415, 805.8)).quantile(0.5))
+    3562
+    """
     areas = hoop.length * hoop.width / (strand.length * strand.width)
     return Bundle(_count(hoop.thickness, strand.thickness), shape, scale / areas ** (1 / shape))
 

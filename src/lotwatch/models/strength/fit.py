@@ -17,9 +17,22 @@ class Pivot(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class StrengthFit(abc.ABC):
-    """A maximum-likelihood fit. Unless `status` is "ok", its parameters are NaN and it has no bounds.
+    """A maximum-likelihood fit of any of the three distributions. Every `confidence` is one-sided.
 
-    Every `confidence` is one-sided.
+    Attributes
+    ----------
+    status : str
+        ok, too_few, no_variation or not_converged. Unless "ok", the parameters are NaN and bounds raise.
+    strengths, failed : ndarray
+        The data, and which of them are failures.
+    log_likelihood : float
+        On the scale of the strengths.
+
+    Examples
+    --------
+    >>> from lotwatch.models.strength import fit_weibull
+    >>> fit_weibull([21.4, 22.0]).reason
+    'A fit needs at least 3 failures.'
     """
 
     distribution: ClassVar[str]

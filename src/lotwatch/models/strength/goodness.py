@@ -15,6 +15,7 @@ from scipy.special import expit, log_ndtr, ndtr
 
 from lotwatch.models.strength.fit import StrengthFit
 from lotwatch.models.strength.normal import fit_lognormal, fit_normal, normal_estimates
+from lotwatch.models.strength.printing import one_line
 from lotwatch.models.strength.sample import MIN_FAILURES, Flags, Floats
 from lotwatch.models.strength.weibull import fit_weibull, fit_weibull_batch
 
@@ -39,9 +40,21 @@ class FitTest:
 
 @dataclass(frozen=True)
 class DistributionChoice:
-    """`fit` is the first of Weibull, normal and lognormal to pass the K-S test.
+    """The three fits, their Kolmogorov–Smirnov tests, and the one preferred.
 
-    Where none does, `status` is "no_distribution_fits" and `fit` is the Weibull.
+    Attributes
+    ----------
+    status : str
+        "ok", "no_distribution_fits", or the state of a fit that could not be made.
+    fit : StrengthFit
+        The first of Weibull, normal and lognormal to pass. Where none does, it is the Weibull.
+    fits, tests : mapping
+        By the name of the distribution. `tests` is empty if a fit could not be made.
+
+    Examples
+    --------
+    >>> list(choose_distribution([21.4, 22.0, 22.3, 22.9, 23.1]).fits)
+    ['weibull', 'normal', 'lognormal']
     """
 
     status: str
@@ -49,10 +62,39 @@ class DistributionChoice:
     fits: Mapping[str, StrengthFit]
     tests: Mapping[str, FitTest]
 
+    def __repr__(self) -> str:
+        p_values = {f"{name}_p": test.p_value for name, test in self.tests.items()}
+        preferred = self.fit.distribution if self.status == "ok" else ""
+        return one_line(self, status=self.status, preferred=preferred, **p_values)
+
 
 def choose_distribution(
     values: ArrayLike, censored: ArrayLike | None = None, seed: int = 1
 ) -> DistributionChoice:
+    """Fit Weibull, normal and lognormal, and prefer the first to pass a Kolmogorov–Smirnov test at 5%.
+
+    Parameters
+    ----------
+    values : array_like
+        Strengths above zero, in any one unit.
+    censored : array_like of bool, optional
+        True where the unit had not failed at its value.
+    seed : int
+        For the simulated Kolmogorov–Smirnov test.
+
+    Returns
+    -------
+    DistributionChoice
+
+    References
+    ----------
+    Hwang, Hong and Kim, "Probabilistic Fiber Strength of Composite Pressure Vessel".
+
+    Examples
+    --------
+    >>> choose_distribution([21.4, 22.0, 22.3, 22.9, 23.1])
+    DistributionChoice(status='ok', preferred='weibull', weibull_p=0.9..., ...)
+    """
     fitted = fit_weibull(values, censored), fit_normal(values, censored), fit_lognormal(values, censored)
     fits = {fit.distribution: fit for fit in fitted}
     for fit in fitted:

@@ -13,7 +13,22 @@ MAX_WINDING_ANGLE_DEG = math.degrees(math.atan(math.sqrt(2)))
 
 @dataclass(frozen=True)
 class WoundCylinder:
-    """Stresses have the unit of the pressure. Without a helical thickness, the helical figures are NaN."""
+    """The cylinder of a filament-wound vessel. Its stresses have the unit of the pressure.
+
+    Attributes
+    ----------
+    radius_mm, hoop_thickness_mm : float
+    winding_angle_deg : float
+        Of the helical plies, from the axis. Below 54.7°.
+    fibre_volume_fraction : float
+    helical_thickness_mm : float, optional
+        Without it, the helical figures are NaN.
+
+    Examples
+    --------
+    >>> round(WoundCylinder(127, 27.5, 1.25, 0.578).hoop_stress(1.0), 3)
+    151.961
+    """
 
     radius_mm: float
     winding_angle_deg: float

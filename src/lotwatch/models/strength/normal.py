@@ -14,16 +14,35 @@ from scipy.special import log_ndtr, ndtr, ndtri
 
 from lotwatch.models.strength.fit import StrengthFit
 from lotwatch.models.strength.normal_bounds import NormalBounds, censored_pivot, mills_ratio
+from lotwatch.models.strength.printing import one_line
 from lotwatch.models.strength.sample import Flags, Floats, checked, state_of
 
 
 @dataclass(frozen=True, eq=False)
 class NormalFit(StrengthFit):
+    """A fitted normal distribution.
+
+    Attributes
+    ----------
+    mu, sigma : float
+        The mean and standard deviation. For a complete sample, the divisor of `sigma` is n.
+    status, strengths, failed, log_likelihood
+        As in `StrengthFit`.
+
+    Examples
+    --------
+    >>> float(fit_normal([9, 10, 11]).cdf(10))
+    0.5
+    """
+
     distribution: ClassVar[str] = "normal"
     logarithmic: ClassVar[bool] = False
 
     mu: float
     sigma: float
+
+    def __repr__(self) -> str:
+        return one_line(self, status=self.status, mu=self.mu, sigma=self.sigma, reason=self.reason)
 
     def cdf(self, strength: ArrayLike) -> Floats:
         return np.asarray(ndtr(self.scores(strength)))[()]
@@ -52,9 +71,22 @@ class NormalFit(StrengthFit):
         return NormalBounds(self.mu, self.sigma, self.strengths.size, self.logarithmic, grid)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class LognormalFit(NormalFit):
-    """`mu` and `sigma` are those of the natural logarithm of strength."""
+    """A fitted lognormal distribution.
+
+    Attributes
+    ----------
+    mu, sigma : float
+        Those of the natural logarithm of strength.
+    status, strengths, failed, log_likelihood
+        As in `StrengthFit`.
+
+    Examples
+    --------
+    >>> round(fit_lognormal([5, 10, 20]).quantile(0.5))
+    10
+    """
 
     distribution: ClassVar[str] = "lognormal"
     logarithmic: ClassVar[bool] = True
@@ -64,12 +96,56 @@ _Fit = TypeVar("_Fit", bound=NormalFit)
 
 
 def fit_normal(values: ArrayLike, censored: ArrayLike | None = None) -> NormalFit:
-    """`censored` marks units that had not failed at their value. States: ok, too_few, no_variation."""
+    """Fit a normal distribution by maximum likelihood.
+
+    Parameters
+    ----------
+    values : array_like
+        Strengths above zero, in any one unit.
+    censored : array_like of bool, optional
+        True where the unit had not failed at its value.
+
+    Returns
+    -------
+    NormalFit
+
+    References
+    ----------
+    Hwang, Hong and Kim, "Probabilistic Fiber Strength of Composite Pressure Vessel".
+    Bounds are by Lawless's conditional method.
+
+    Examples
+    --------
+    >>> fit_normal([9, 10, 11])
+    NormalFit(status='ok', mu=10, sigma=0.8165)
+    """
     return _fit(NormalFit, *checked(values, censored))
 
 
 def fit_lognormal(values: ArrayLike, censored: ArrayLike | None = None) -> LognormalFit:
-    """As `fit_normal`, on the logarithms. The log-likelihood is on the scale of the strengths."""
+    """Fit a lognormal distribution by maximum likelihood.
+
+    Parameters
+    ----------
+    values : array_like
+        Strengths above zero, in any one unit.
+    censored : array_like of bool, optional
+        True where the unit had not failed at its value.
+
+    Returns
+    -------
+    LognormalFit
+
+    References
+    ----------
+    Hwang, Hong and Kim, "Probabilistic Fiber Strength of Composite Pressure Vessel".
+    Bounds are by Lawless's conditional method.
+
+    Examples
+    --------
+    >>> fit_lognormal([5, 10, 20])
+    LognormalFit(status='ok', mu=2.3026, sigma=0.56595)
+    """
     return _fit(LognormalFit, *checked(values, censored))
 
 

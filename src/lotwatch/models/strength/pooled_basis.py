@@ -24,7 +24,32 @@ from lotwatch.models.strength.sample import checked, state_of
 def pooled_basis_values(
     values: ArrayLike, conditions: ArrayLike, batches: ArrayLike | None = None
 ) -> dict[str, BasisValues]:
-    """One result for each condition. Its status is "pooling_rejected" if a test of the assumptions fails."""
+    """Basis values for several conditions, with one standard deviation for all.
+
+    Parameters
+    ----------
+    values : array_like
+        Strengths above zero, in any one unit.
+    conditions : array_like
+        A condition label for each value.
+    batches : array_like, optional
+        A batch label for each value.
+
+    Returns
+    -------
+    dict of str to BasisValues
+        One for each condition. Its status is "pooling_rejected" if a test of the assumptions fails.
+
+    References
+    ----------
+    CMH-17, the Composite Materials Handbook.
+
+    Examples
+    --------
+    >>> strengths = [101, 98, 103, 100, 97, 81, 78, 83, 80, 79]
+    >>> pooled_basis_values(strengths, ["dry"] * 5 + ["wet"] * 5)["wet"]
+    BasisValues(status='ok', method='pooled_sd', b_basis=74.529, a_basis=70.966)
+    """
     strengths, failed = checked(values)
     groups = check.places_by_label(conditions)
     samples = [strengths[places] for places in groups.values()]

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import chdtrc, logsumexp
+from scipy.special import logsumexp
 
+from lotwatch.models.strength.printing import one_line
 from lotwatch.models.strength.sample import REASONS, Flags, Floats, checked, state_of
-from lotwatch.models.strength.weibull import fit_weibull
 from lotwatch.models.strength.weibull_bounds import NEGLIGIBLE, WeibullPivot, weibull_pivot
 
 _REASONS = REASONS | {
@@ -20,12 +20,29 @@ _REASONS = REASONS | {
     "one_size": "A free exponent needs failures at two sizes or more.",
     "no_variation": "The failures lie exactly on a line against size, so the scatter cannot be estimated.",
 }
-_MAX_GROUPS = 50
 
 
 @dataclass(frozen=True, eq=False)
 class SizeLaw:
-    """A joint fit over sizes. Unless `status` is "ok", the parameters are NaN. Confidence is one-sided."""
+    """A joint Weibull fit over sizes. Every `confidence` is one-sided.
+
+    Attributes
+    ----------
+    status : str
+        ok, too_few, no_variation, not_converged or one_size. Unless "ok", the parameters are NaN.
+    strengths, failed, sizes : ndarray
+        The data.
+    free_exponent : bool
+        Whether `exponent` was fitted, or fixed at 1.
+    shape, log_scale, exponent, log_likelihood : float
+        `log_scale` is the logarithm of the scale at size 1; `scale_at` gives the scale at any size.
+
+    Examples
+    --------
+    >>> law = fit_size_law([5010, 5150, 5230, 5320, 5400], sizes=[75] * 5)
+    >>> round(law.quantile_lower(0.10, size=418_000))  # a vessel's B-basis
+    2716
+    """
 
     status: str
     strengths: Floats = field(repr=False)
@@ -36,6 +53,10 @@ class SizeLaw:
     log_scale: float = math.nan
     exponent: float = math.nan
     log_likelihood: float = math.nan
+
+    def __repr__(self) -> str:
+        figures = {"shape": self.shape, "scale_at_size_1": self.scale_at(1.0), "exponent": self.exponent}
+        return one_line(self, status=self.status, **figures, reason=self.reason)
 
     @property
     def reason(self) -> str:
@@ -65,16 +86,6 @@ class SizeLaw:
         return weibull_pivot(self.strengths, self.failed, self.shape, self.sizes)
 
 
-@dataclass(frozen=True)
-class RatioTest:
-    """A likelihood-ratio test, against chi-squared."""
-
-    statistic: float
-    freedom: int
-    p_value: float
-    rejected: bool
-
-
 def weakest_link_scale(scale: float, shape: float, size: float, new_size: float) -> float:
     """The scale at `new_size`, from that at `size`."""
     return scale * math.pow(size / new_size, 1 / shape)
@@ -83,7 +94,34 @@ def weakest_link_scale(scale: float, shape: float, size: float, new_size: float)
 def fit_size_law(
     values: ArrayLike, sizes: ArrayLike, censored: ArrayLike | None = None, *, free_exponent: bool = False
 ) -> SizeLaw:
-    """States: ok, too_few, no_variation, not_converged, and one_size for a free exponent."""
+    """Fit Weibull strength against size by maximum likelihood.
+
+    Parameters
+    ----------
+    values : array_like
+        Strengths above zero, in any one unit.
+    sizes : array_like
+        Each specimen's volume or gauge length.
+    censored : array_like of bool, optional
+        True where the unit had not failed at its value.
+    free_exponent : bool
+        Fit the exponent of size, which needs two sizes or more. Otherwise it is 1: the weakest-link law.
+
+    Returns
+    -------
+    SizeLaw
+
+    References
+    ----------
+    Hwang, Hong and Kim, "Probabilistic Fiber Strength of Composite Pressure Vessel".
+    Bounds are by Lawless's conditional method.
+
+    Examples
+    --------
+    >>> strengths, sizes = [9.1, 10.0, 10.4, 11.0, 7.0, 7.9, 8.3, 8.8], [1] * 4 + [10] * 4
+    >>> fit_size_law(strengths, sizes, free_exponent=True)
+    SizeLaw(status='ok', shape=16.216, scale_at_size_1=10.42, exponent=1.592)
+    """
     strengths, failed = checked(values, censored)
     volumes = np.asarray(sizes, dtype=float)
     if volumes.shape != strengths.shape or not np.all((volumes > 0) & np.isfinite(volumes)):
@@ -98,46 +136,14 @@ def fit_size_law(
     if status != "ok":
         return law(status)
     if free_exponent:
-        found = _maximise(strengths, failed, log_sizes[:, None], np.zeros_like(log_sizes))
+        found = maximise(strengths, failed, log_sizes[:, None], np.zeros_like(log_sizes))
     else:
-        found = _maximise(strengths, failed, np.empty((strengths.size, 0)), log_sizes)
+        found = maximise(strengths, failed, np.empty((strengths.size, 0)), log_sizes)
     if found is None:
         return law("not_converged")
     (shape, *slope), log_scale, log_likelihood = found
     exponent = slope[0] if free_exponent else 1.0
     return law("ok", shape=shape, log_scale=log_scale, exponent=exponent, log_likelihood=log_likelihood)
-
-
-def size_law_tests(weakest_link: SizeLaw, free: SizeLaw) -> dict[str, RatioTest]:
-    """Each of these that the data allow, at 5%.
-
-    weakest_link: the exponent is 1. power_law: the scales lie on a line against size, in logs.
-    common_shape: every size has the same shape.
-    """
-    if weakest_link.status != "ok" or free.status != "ok":
-        return {}
-    tests = {"weakest_link": _ratio_test(free.log_likelihood - weakest_link.log_likelihood, 1)}
-    distinct = np.unique(free.sizes)
-    if distinct.size > _MAX_GROUPS:
-        return tests
-    members = free.sizes[:, None] == distinct
-    own = [fit_weibull(free.strengths[mask], ~free.failed[mask]) for mask in members.T]
-    if any(fit.status != "ok" for fit in own):
-        return tests
-    found = _maximise(free.strengths, free.failed, members[:, 1:].astype(float), np.zeros(len(members)))
-    if found is not None:
-        if distinct.size > 2:
-            tests["power_law"] = _ratio_test(found[2] - free.log_likelihood, distinct.size - 2)
-        tests["common_shape"] = _ratio_test(
-            sum(fit.log_likelihood for fit in own) - found[2], distinct.size - 1
-        )
-    return tests
-
-
-def _ratio_test(gain: float, freedom: int) -> RatioTest:
-    statistic = max(0.0, 2 * gain)
-    p_value = float(chdtrc(freedom, statistic))
-    return RatioTest(statistic, freedom, p_value, p_value <= 0.05)
 
 
 def _free_state(failures: Floats, log_sizes: Floats) -> str:
@@ -149,7 +155,7 @@ def _free_state(failures: Floats, log_sizes: Floats) -> str:
     return "ok" if np.ptp(logs - centred * (centred @ logs) / (centred @ centred)) > 1e-12 else "no_variation"
 
 
-def _maximise(
+def maximise(
     strengths: Floats, failed: Flags, covariates: Floats, offset: Floats
 ) -> tuple[list[float], float, float] | None:
     """Fit ln H = shape·ln(x/scale) + covariates·slopes + offset: [shape, *slopes], ln scale, log-likelihood.

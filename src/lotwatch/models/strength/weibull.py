@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import brentq
 
 from lotwatch.models.strength.fit import StrengthFit
+from lotwatch.models.strength.printing import one_line
 from lotwatch.models.strength.sample import MIN_FAILURES, MIN_SPREAD, Floats, checked, failure_mask, state_of
 from lotwatch.models.strength.weibull_bounds import WeibullPivot, grid_quantile, weibull_pivot
 from lotwatch.models.strength.weibull_shape import solve_shape, solve_shapes
@@ -33,10 +34,28 @@ def weibull_quantile(probability: ArrayLike, shape: float, scale: float) -> Floa
 
 @dataclass(frozen=True, eq=False)
 class WeibullFit(StrengthFit):
+    """A fitted Weibull distribution.
+
+    Attributes
+    ----------
+    shape, scale : float
+        63.2% have failed by `scale`. A larger `shape` means less scatter.
+    status, strengths, failed, log_likelihood
+        As in `StrengthFit`.
+
+    Examples
+    --------
+    >>> round(fit_weibull([21.4, 22.0, 22.3, 22.9, 23.1]).quantile_lower(0.10), 1)  # the B-basis
+    19.4
+    """
+
     distribution: ClassVar[str] = "weibull"
 
     shape: float
     scale: float
+
+    def __repr__(self) -> str:
+        return one_line(self, status=self.status, shape=self.shape, scale=self.scale, reason=self.reason)
 
     def cdf(self, strength: ArrayLike) -> Floats:
         return weibull_cdf(strength, self.shape, self.scale)
@@ -61,7 +80,29 @@ class WeibullFit(StrengthFit):
 
 
 def fit_weibull(values: ArrayLike, censored: ArrayLike | None = None) -> WeibullFit:
-    """`censored` marks units that had not failed at their value. States: ok, too_few, no_variation."""
+    """Fit a two-parameter Weibull distribution by maximum likelihood.
+
+    Parameters
+    ----------
+    values : array_like
+        Strengths above zero, in any one unit.
+    censored : array_like of bool, optional
+        True where the unit had not failed at its value.
+
+    Returns
+    -------
+    WeibullFit
+
+    References
+    ----------
+    Hwang, Hong and Kim, "Probabilistic Fiber Strength of Composite Pressure Vessel".
+    Bounds are by Lawless's conditional method.
+
+    Examples
+    --------
+    >>> fit_weibull([21.4, 22.0, 22.3, 22.9, 23.1, 13.5], censored=[False] * 5 + [True])
+    WeibullFit(status='ok', shape=43.41, scale=22.633)
+    """
     strengths, failed = checked(values, censored)
     status = state_of(strengths if censored is None else strengths[failed])
     if status != "ok":
@@ -80,15 +121,52 @@ def fit_weibull(values: ArrayLike, censored: ArrayLike | None = None) -> Weibull
 
 @dataclass(frozen=True, eq=False)
 class WeibullBatch:
-    """One entry for each sample. `shape` and `scale` are NaN where `status` is not "ok"."""
+    """Many Weibull fits, with one entry for each sample.
+
+    Attributes
+    ----------
+    status : ndarray of str
+        As in `StrengthFit`.
+    shape, scale : ndarray
+        NaN where `status` is not "ok".
+
+    Examples
+    --------
+    >>> fit_weibull_batch([[4, 5, 6], [5, 5, 5]]).status.tolist()
+    ['ok', 'no_variation']
+    """
 
     status: NDArray[np.str_]
     shape: Floats
     scale: Floats
 
+    def __repr__(self) -> str:
+        return one_line(self, samples=self.status.size, fitted=int((self.status == "ok").sum()))
+
 
 def fit_weibull_batch(samples: ArrayLike, censored: ArrayLike | None = None) -> WeibullBatch:
-    """Fit each row of `samples` on its own, all at once."""
+    """Fit a Weibull distribution to each of many samples, all at once.
+
+    Parameters
+    ----------
+    samples : array_like
+        Strengths above zero, with one sample in each row.
+    censored : array_like of bool, optional
+        True where the unit had not failed at its value.
+
+    Returns
+    -------
+    WeibullBatch
+
+    References
+    ----------
+    Hwang, Hong and Kim, "Probabilistic Fiber Strength of Composite Pressure Vessel".
+
+    Examples
+    --------
+    >>> fit_weibull_batch([[4, 5, 6], [5, 5, 5]])
+    WeibullBatch(samples=2, fitted=1)
+    """
     strengths = np.asarray(samples, dtype=float)
     if strengths.ndim != 2 or not strengths.shape[1]:
         raise ValueError("samples must be a two-dimensional array with one sample in each row")

@@ -1,4 +1,4 @@
-"""A lot's job and report section, on simulated records with the paper's parameters."""
+"""A lot's job, findings and report section, on simulated records with the paper's parameters."""
 
 import json
 
@@ -14,6 +14,7 @@ from lotwatch.plain import canonical_json, plain
 from lotwatch.reports.document import Figure
 from lotwatch.reports.render.html import analysis_page
 from lotwatch.reports.sections import section_of
+from lotwatch.schemas.results.common import loaded_findings
 from lotwatch.schemas.settings.item import ItemSettings
 
 VESSEL = {
@@ -72,7 +73,7 @@ def jobs_of(frames, **settings):
 def analysed(lot, *frames, **settings):
     """The stored result, and its findings by code."""
     result = json.loads(canonical_json(plain(strength.run(jobs_of(frames, **settings)[lot]))))
-    return result, {finding.code: finding for finding in section_of("strength", "lot", result).findings}
+    return result, {finding.code: finding for finding in loaded_findings(result["findings"])}
 
 
 def test_the_papers_case_is_reported_as_unsafe():
@@ -87,7 +88,9 @@ def test_the_papers_case_is_reported_as_unsafe():
     assert result["netting"]["translation_ratio_i"] == pytest.approx(3422.7 / 5284.6, rel=1e-5)
     assert "unsafe side by 5.8%" in findings["prediction_unsafe"].text
     assert findings["burst_probability"].level == "pass"
+    del result["findings"]
     section = section_of("strength", "lot", result)
+    assert not section.findings
     assert (
         analysis_page("Q", [section]).count("<figure")
         == sum(isinstance(b, Figure) for b in section.blocks)
@@ -147,6 +150,20 @@ def test_acceptance_judges_the_latest_tests_against_the_first():
     assert "strength_ages_mixed" in findings
     assert "acceptance" not in analysed("Q", bursts("Q"), qualification_lots=["Q"])[1]
     assert analysed("A", *frames, qualification_lots=["absent"])[1]["acceptance"].level == "warn"
+
+
+def test_a_rejection_names_only_the_criterion_that_failed():
+    weak_one = bursts("A", [17.0, *[23.5] * 5])
+    text = analysed("A", bursts("Q"), weak_one, qualification_lots=["Q"])[1]["acceptance"].text
+    assert "the lowest result of 17.00 MPa is below" in text
+    assert "the mean" not in text
+
+
+def test_a_missing_a_basis_is_worded_as_none():
+    result, findings = analysed("A", bursts("A", [9.0, 10.5, 12.0, 13.5, 15.0, 16.5, 18.0]))
+    assert result["burst"]["basis"]["a_basis"] is None
+    assert "A-basis none" in findings["basis_values"].text
+    assert "nan" not in findings["basis_values"].text
 
 
 def test_a_lot_borrows_the_qualification_coupons():

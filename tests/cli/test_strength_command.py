@@ -75,4 +75,5 @@ def test_length_is_not_the_size_of_unlike_specimens(analyze):
     rows = [f"strand,200,{5000 + 70 * i}\nlaminate,250,{2200 + 30 * i}\n" for i in range(5)]
     result = analyze("specimen_type,length_mm,strength_mpa\n" + "".join(rows), "--json").json
     assert (result["size_effect"], result["mixed"], result["unit"]) == (None, "conditions", "MPa")
+    assert [one["code"] for one in result["findings"]] == ["mixed_conditions", "basis_values", "basis_values"]
     assert [part["normal"]["mu"] for part in result["conditions"]] == pytest.approx([5140, 2260])
