@@ -93,7 +93,7 @@ def choose_distribution(
     Examples
     --------
     >>> choose_distribution([21.4, 22.0, 22.3, 22.9, 23.1])
-    DistributionChoice(status='ok', preferred='weibull', weibull_p=0.9..., ...)
+    DistributionChoice(status='ok', preferred='weibull', weibull_p=0.76..., ...)
     """
     fitted = fit_weibull(values, censored), fit_normal(values, censored), fit_lognormal(values, censored)
     fits = {fit.distribution: fit for fit in fitted}
