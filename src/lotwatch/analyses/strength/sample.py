@@ -65,6 +65,7 @@ def sample_result(sample: Sample, confidence: float, seed: int) -> SampleResult:
         "lowest": min(sample.values[~sample.censored].tolist(), default=None),
         "confidence": confidence,
         "seed": seed,
+        "reason": choice.fit.reason,
         "weibull": None,
         "normal": None,
         "lognormal": None,
@@ -72,7 +73,8 @@ def sample_result(sample: Sample, confidence: float, seed: int) -> SampleResult:
         "basis": None,
     }
     if not choice.tests:
-        return result | {"reason": choice.fit.reason}
+        return result
+    del result["reason"]
     weibull = fit_weibull(*data)
     figures = _fit_result(weibull, choice, confidence)
     result["weibull"] = {"shape": weibull.shape, "scale": weibull.scale, **figures}
