@@ -7,7 +7,7 @@ from lotwatch.plain import Json, plain
 from lotwatch.reports.document import Link, Page, Paragraph, Section, Table
 from lotwatch.schemas.results.common import Finding
 from lotwatch.software import software_versions
-from lotwatch.validation import drop_tests, fibre_strength, pin_puller, storage_life
+from lotwatch.validation import drop_tests, pin_puller, storage_life, strength
 from lotwatch.validation.figure import PaperFigure
 from lotwatch.wording import NO_VALUE, counted
 
@@ -15,7 +15,7 @@ from lotwatch.wording import NO_VALUE, counted
 _PAPERS = (
     (storage_life, "storage-life.md"),
     (drop_tests, "drop-tests.md"),
-    (fibre_strength, "strength.md"),
+    (strength, "strength.md"),
     (pin_puller, "margin.md"),
 )
 _HEADER = ("Quantity", "The paper", "Recomputed", "Lotwatch", "Check", "Why they differ")

@@ -9,10 +9,10 @@ from reference_data import reference_set
 
 from lotwatch.models.strength import Bundle, WoundCylinder, fit_size_law, fit_weibull, size_law_tests
 from lotwatch.models.strength.weibull import cdf_upper_sharing_shape
-from lotwatch.validation import fibre_strength
+from lotwatch.validation import strength
 
 
-@pytest.mark.parametrize("figure", fibre_strength.figures(), ids=lambda figure: figure.quantity)
+@pytest.mark.parametrize("figure", strength.figures(), ids=lambda figure: figure.quantity)
 def test_the_papers_figures(figure):
     assert figure.matches, figure
 
