@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from lotwatch.models.storage_life import ExponentialTrend
-from lotwatch.plain import Json
 from lotwatch.reports.charts import Axis, Band, Chart, Line, Mark, Points, Rule, Tone
 from lotwatch.reports.document import Figure
 from lotwatch.reports.sections.storage_life.lot import result_points, value_axis
+from lotwatch.schemas.results.storage_life.item import CharacteristicFit
 from lotwatch.wording import percent
 
 _TONES: tuple[Tone, ...] = ("third", "main", "second")
 
 
-def results(part: Json) -> Figure:
+def results(part: CharacteristicFit) -> Figure:
     seen, caption = part["results"], "Each lot's results against age; dotted lines join those of one lot."
     # A gap between lots lets one line serve them all.
     joined: list[tuple[float | None, float | None]] = []
@@ -26,7 +26,7 @@ def results(part: Json) -> Figure:
     ]
     fast = [row for row, lot in enumerate(seen["lot"]) if lot in part["fast_lots"]]
     if fast:
-        ages, values = ([seen[key][row] for row in fast] for key in ("age", "value"))
+        ages, values = ([column[row] for row in fast] for column in (seen["age"], seen["value"]))
         marks.append(Points(ages, values, "Ages fast", "second"))
     if "curves" in part:
         curve = part["curves"]["value"]
@@ -41,10 +41,10 @@ def results(part: Json) -> Figure:
     return Figure(caption, Chart(_age_axis(part), value_axis(part), marks))
 
 
-def distributions(part: Json) -> Iterator[Figure]:
+def distributions(part: CharacteristicFit) -> Iterator[Figure]:
     life = part["curves"]["life"]
     ages, failed, b10 = life["age"], life["past_limit"], part["life"][1]
-    bound = Rule("x", b10["lower"], "B10, lower bound", "fourth")
+    bound = [] if b10["lower"] is None else [Rule("x", b10["lower"], "B10, lower bound", "fourth")]
     marks: list[Mark] = [
         Line(ages, [1 - share for share in failed], "Expected"),
         Line(
@@ -53,7 +53,7 @@ def distributions(part: Json) -> Iterator[Figure]:
             f"{percent(part['confidence'])} lower bound",
             "second",
         ),
-        bound,
+        *bound,
     ]
     trend, sd = _regression(part), part["paper"]["regression"]["sd"]
     if trend and sd:
@@ -68,7 +68,7 @@ def distributions(part: Json) -> Iterator[Figure]:
     density = [(more - fewer) / (ages[1] - ages[0]) for fewer, more in pairwise(failed)]
     yield Figure(
         "The distribution of life among lots, with the uncertainty of the fit.",
-        Chart(_age_axis(part), Axis("Probability density"), [Line(middles, density, "Life"), bound]),
+        Chart(_age_axis(part), Axis("Probability density"), [Line(middles, density, "Life"), *bound]),
     )
     states: list[Mark] = [
         Line(state["value"], state["density"], f"At {state['age']:g} {part['age_unit']}".rstrip(), tone)
@@ -80,10 +80,11 @@ def distributions(part: Json) -> Iterator[Figure]:
     )
 
 
-def _regression(part: Json) -> ExponentialTrend | None:
+def _regression(part: CharacteristicFit) -> ExponentialTrend | None:
     fit = part["paper"]["regression"]
-    return ExponentialTrend(fit["y0"], fit["amplitude"], fit["tau"]) if fit["status"] == "ok" else None
+    y0, amplitude, tau = fit["y0"], fit["amplitude"], fit["tau"]
+    return None if y0 is None or amplitude is None or tau is None else ExponentialTrend(y0, amplitude, tau)
 
 
-def _age_axis(part: Json) -> Axis:
+def _age_axis(part: CharacteristicFit) -> Axis:
     return Axis(f"Age, {part['age_unit']}" if part["age_unit"] else "Age")

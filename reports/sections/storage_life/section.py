@@ -1,9 +1,13 @@
 """Storage life: the sections of an item's forecast and of a lot's report."""
 
-from lotwatch.plain import Json
+from collections.abc import Sequence
+
 from lotwatch.reports.document import Block, Heading, Section
 from lotwatch.reports.sections.storage_life import item, lot
-from lotwatch.schemas.results.common import Finding
+from lotwatch.schemas.results.common import loaded_findings
+from lotwatch.schemas.results.storage_life import ItemPart, LotPart
+from lotwatch.schemas.results.storage_life.characteristic import title
+from lotwatch.schemas.results.storage_life.item import CharacteristicFit
 
 _TITLE = "Storage life"
 _MODEL = (
@@ -24,32 +28,27 @@ _PAPER = (
 )
 
 
-def characteristic_section(result: Json) -> Section:
-    """One characteristic on its own, as `analyze degradation` gives it."""
-    return Section(_TITLE, list(item.findings(result)), list(item.blocks(result)), _item_method([result]))
-
-
-def item_section(result: Json) -> Section:
-    findings: list[Finding] = []
-    blocks: list[Block] = []
-    for part in result["characteristics"]:
-        findings += item.findings(part)
-        if "life" in part:
-            blocks += [Heading(lot.title(part)), *item.blocks(part)]
-    return Section(_TITLE, findings, blocks, _item_method(result["characteristics"]))
-
-
-def lot_section(result: Json) -> Section:
-    parts = result["characteristics"]
-    findings = list(lot.findings(parts))
-    forecast = [part for part in parts if "life_lower" in part]
-    blocks: list[Block] = [*lot.tables(parts), *lot.figure(forecast)]
+def table_section(result: CharacteristicFit) -> Section:
+    """One characteristic on its own, as `analyze storage-life` gives it."""
     return Section(
-        _TITLE, findings, blocks, [_MODEL, _BOUNDS, lot.retest_rule(forecast[0])] if forecast else []
+        _TITLE, loaded_findings(result["findings"]), list(item.blocks(result)), _item_method([result])
     )
 
 
-def _item_method(parts: list[Json]) -> list[str]:
-    if not any("life" in part for part in parts):
-        return []
-    return [_MODEL, _BOUNDS, *([_PAPER] if any("paper" in part for part in parts) else [])]
+def item_section(result: ItemPart) -> Section:
+    fits = [part for part in result["characteristics"] if "life" in part]
+    blocks: list[Block] = []
+    for part in fits:
+        blocks += [Heading(title(part)), *item.blocks(part)]
+    return Section(_TITLE, blocks=blocks, method=_item_method(fits) if fits else [])
+
+
+def lot_section(result: LotPart) -> Section:
+    parts = result["characteristics"]
+    forecast = [part for part in parts if "life_lower" in part]
+    method = [_MODEL, _BOUNDS, lot.retest_rule(forecast[0])] if forecast else []
+    return Section(_TITLE, blocks=[*lot.tables(parts), *lot.figure(forecast)], method=method)
+
+
+def _item_method(fits: Sequence[CharacteristicFit]) -> list[str]:
+    return [_MODEL, _BOUNDS, *([_PAPER] if any("paper" in part for part in fits) else [])]

@@ -33,11 +33,14 @@ class Limit(Threshold):
     fails: Side
 
 
-class FitSummary(Limit):
-    """What the item's forecast and each lot's part both say of a fit."""
-
+class FitState(TypedDict):
     status: str
     reason: NotRequired[str]
+
+
+class FitSummary(FitState, Limit):
+    """What the item's forecast and each lot's part both say of a fit."""
+
     confidence: float
     oldest_age: float
     lot_count: int

@@ -125,11 +125,23 @@ class UnitLife(TypedDict):
     retest_age: float
 
 
-class CharacteristicFit(FitSummary):
-    """`life` is B1, B10 and B50. `model`, `paper` and `curves` are there when `status` is "ok".
+class FitDetails(TypedDict, total=False):
+    """`model`, `paper` and `curves` are there when the status is "ok".
 
     Only an item's forecast has `lots_without_age` and `backtest`, and only `analyze` has the last two keys.
     """
+
+    model: ChosenModel
+    paper: PaperMethods
+    curves: FitCurves
+    lots_without_age: list[str]
+    backtest: list[BacktestPeriod]
+    units: list[UnitLife]
+    findings: list[StoredFinding]
+
+
+class CharacteristicFit(FitSummary, FitDetails):
+    """`life` is B1, B10 and B50."""
 
     gamma: Gamma
     life: list[FractionLife]
@@ -138,13 +150,6 @@ class CharacteristicFit(FitSummary):
     extrapolated: bool
     fast_lots: list[str]
     results: ResultColumns
-    model: NotRequired[ChosenModel]
-    paper: NotRequired[PaperMethods]
-    curves: NotRequired[FitCurves]
-    lots_without_age: NotRequired[list[str]]
-    backtest: NotRequired[list[BacktestPeriod]]
-    units: NotRequired[list[UnitLife]]
-    findings: NotRequired[list[StoredFinding]]
 
 
 def age_text(part: CharacteristicFit, age: float | None) -> str:

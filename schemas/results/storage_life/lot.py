@@ -53,14 +53,17 @@ class LifeAges(TypedDict):
     state: NotRequired[StateCurve]
 
 
-class LotLife(LotReadings, LifeAges):
-    """Only a tested lot has `ages_fast` and `pace_chance`."""
+class LotPace(TypedDict, total=False):
+    """Only a tested lot has these. `pace_chance` is that of a lot of average speed doing as badly."""
 
+    ages_fast: bool
+    pace_chance: float
+
+
+class LotLife(LotReadings, LifeAges, LotPace):
     life_lower_date: str | None
     life_median_date: str | None
     retest_date: str | None
-    ages_fast: NotRequired[bool]
-    pace_chance: NotRequired[float]
 
 
 # `"life_lower" in part` tells a LotLife, and `"results" not in part` a Refusal.

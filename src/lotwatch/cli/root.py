@@ -87,8 +87,9 @@ lotwatch.add_command(
         "analyze",
         help="Run one model on any table, with no workspace.",
         modules={
-            name: f"analyze_{name}"
-            for name in ("sensitivity", "strength", "degradation", "oneshot", "aging", "margin")
+            **{name: f"analyze_{name}" for name in ("sensitivity", "strength", "oneshot", "aging", "margin")},
+            "storage-life": "analyze_storage_life",
+            "degradation": "analyze_storage_life",
         },
     )
 )

@@ -3,21 +3,39 @@
 import math
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lotwatch.analyses.contract import ItemData, Job
+from lotwatch.analyses.grade.findings import lot_findings
 from lotwatch.models import binomial
 from lotwatch.models.grade.rules import Contours, grading_model, repeat_chances
-from lotwatch.plain import Json
+from lotwatch.schemas.results.common import stored_findings
+from lotwatch.schemas.results.grade import (
+    Condition,
+    GradeResult,
+    GradeRule,
+    Grading,
+    Rounds,
+    RuleLimits,
+    Visit,
+)
 from lotwatch.schemas.settings.velocity import ASSUMED_CONTOURS, VelocitySettings
 
 _COLUMNS = ["test_date", "condition", "velocity_m_s", "outcome", "age_years", "simulated"]
 _NO_CONDITION = ""
 
 
-def jobs(data: ItemData) -> Iterator[Job]:
+class GradeOptions(TypedDict):
+    """`rules` has one for each of the lot's firing conditions."""
+
+    rules: dict[str, GradeRule | None]
+    confidence: float
+
+
+def jobs(data: ItemData) -> Iterator[Job[GradeOptions]]:
     firings = data.tables.get("firing")
     if firings is None or firings.empty:
         return
@@ -31,37 +49,39 @@ def jobs(data: ItemData) -> Iterator[Job]:
     needed = firings[_COLUMNS]
     for start, stop in pairwise(edges):
         own_rules = {condition: rules[condition] for condition in sorted(set(conditions[start:stop]))}
-        options = {"rules": own_rules, "confidence": data.settings.confidence}
+        options: GradeOptions = {"rules": own_rules, "confidence": data.settings.confidence}
         yield Job(lots[start], {"firing": needed.iloc[start:stop]}, options)
 
 
-def run(job: Job) -> Json:
+def run(job: Job[GradeOptions]) -> GradeResult:
     firings = job.tables["firing"]
     names = firings["condition"].to_numpy(dtype=object, na_value=_NO_CONDITION)
     dates = firings["test_date"].to_numpy().astype("datetime64[D]")
     velocities = firings["velocity_m_s"].to_numpy(dtype=float, na_value=np.nan)
     fired = firings["outcome"].to_numpy(dtype=bool)
     ages = firings["age_years"].to_numpy(dtype=float, na_value=np.nan)
-    conditions = []
+    conditions: list[Condition] = []
     for name, rule in sorted(job.options["rules"].items()):
-        under_condition, visits = names == name, []
+        under_condition = names == name
+        visits: list[Visit] = []
         for date in np.unique(dates[under_condition]):
             rows = under_condition & (dates == date)
-            visit = _summary(velocities[rows], fired[rows], job.options["confidence"])
-            visit |= _graded(visit, rule)
-            visits.append({"test_date": str(date), "age_years": round(float(ages[rows][0]), 3), **visit})
+            rounds = _summary(velocities[rows], fired[rows], job.options["confidence"])
+            age_years = None if math.isnan(age := float(ages[rows][0])) else round(age, 3)
+            visits.append({"test_date": str(date), "age_years": age_years, **rounds, **_graded(rounds, rule)})
         conditions.append({"condition": name or None, "rule": rule, "visits": visits})
-    return {**_overall(conditions), "confidence": job.options["confidence"], "conditions": conditions}
+    result = _overall(conditions, job.options["confidence"])
+    return {**result, "findings": stored_findings(lot_findings(result))}
 
 
 def _rule(
     settings: VelocitySettings | None, condition: str | None, known: frozenset[str | None]
-) -> Json | None:
+) -> GradeRule | None:
     """What grades a condition, as plain data: it is printed in the report."""
     limits = settings.limits_for(condition, known) if settings else None
     if settings is None or limits is None:
         return None
-    rule: Json = {
+    rule: RuleLimits = {
         "reference_m_s": limits.reference_m_s,
         "max_sd_m_s": limits.max_sd_m_s,
         "limits_source": limits.source,
@@ -69,7 +89,8 @@ def _rule(
     }
     if limits.curves:
         grades = sorted(limits.curves.points_m_s)
-        return rule | {
+        return {
+            **rule,
             "kind": "curves",
             "source": limits.curves.source,
             "grades": [*grades, limits.curves.otherwise],
@@ -77,7 +98,8 @@ def _rule(
         }
     own = settings.contours
     levels = own.max_defective if own else ASSUMED_CONTOURS
-    return rule | {
+    return {
+        **rule,
         "kind": "contours",
         "source": own.source if own else None,
         "assumed": own is None,
@@ -88,7 +110,7 @@ def _rule(
     }
 
 
-def _summary(velocities: NDArray[np.float64], fired: NDArray[np.bool_], confidence: float) -> Json:
+def _summary(velocities: NDArray[np.float64], fired: NDArray[np.bool_], confidence: float) -> Rounds:
     # A failed round's velocity describes the failure, not the lot's working rounds.
     measured = np.sort(velocities[fired & ~np.isnan(velocities)])
     rounds, count, worked = len(fired), len(measured), int(fired.sum())
@@ -104,22 +126,22 @@ def _summary(velocities: NDArray[np.float64], fired: NDArray[np.bool_], confiden
     }
 
 
-def _graded(visit: Json, rule: Json | None) -> Json:
+def _graded(visit: Rounds, rule: GradeRule | None) -> Grading:
     if rule is None:
         reason = "the settings give no reference velocity and largest SD for these firings"
         return {"status": "no_limits", "reason": reason, "grade": None}
     model, grades = grading_model(rule), rule["grades"]
-    failed_share, sd = visit["failures"] / visit["rounds"], visit["sd_m_s"]
-    if visit["measured"] < rule["min_rounds"]:
+    failed_share, mean, sd = visit["failures"] / visit["rounds"], visit["mean_m_s"], visit["sd_m_s"]
+    if mean is None or sd is None or visit["measured"] < rule["min_rounds"]:
         enough_fired = visit["rounds"] >= rule["min_rounds"]
         if isinstance(model, Contours) and enough_fired and failed_share > model.levels[-1]:
             reason = "the failed rounds alone decide the grade"
             return {"status": "ok", "grade": grades[-1], "change_chance": None, "reason": reason}
         reason = f"a grade needs {rule['min_rounds']} velocities, and the test gave {visit['measured']}"
         return {"status": "too_few_rounds", "reason": reason, "grade": None}
-    offset = round(rule["reference_m_s"] - visit["mean_m_s"], 9)
+    offset = round(rule["reference_m_s"] - mean, 9)
     rank = int(model.rank(offset, sd, failed_share))
-    graded = {"status": "ok", "grade": grades[rank], "offset_m_s": offset}
+    graded: Grading = {"status": "ok", "grade": grades[rank], "offset_m_s": offset}
     if isinstance(model, Contours):
         graded["defective"] = float(model.defective(offset, sd, failed_share))
     if sd == 0:
@@ -131,16 +153,16 @@ def _graded(visit: Json, rule: Json | None) -> Json:
     }
 
 
-def _overall(conditions: list[Json]) -> Json:
+def _overall(conditions: list[Condition], confidence: float) -> GradeResult:
     """The worst of each condition's latest test: conditions are often fired on different days."""
+    result: GradeResult = {"status": "ok", "grade": None, "confidence": confidence, "conditions": conditions}
     latest = [(part["visits"][-1], part["condition"]) for part in conditions]
     graded = [pair for pair in latest if pair[0]["grade"] is not None]
     if not graded:
         visit, _ = max(latest, key=lambda pair: pair[0]["test_date"])
-        return {"status": visit["status"], "reason": visit["reason"], "grade": None}
+        return result | {"status": visit["status"], "reason": visit["reason"]}
     visit, condition = max(graded, key=lambda pair: (pair[0]["grade"], pair[0].get("defective", 0)))
-    return {
-        "status": "ok",
+    return result | {
         "grade": visit["grade"],
         "governing_condition": condition,
         "test_date": visit["test_date"],

@@ -1,15 +1,32 @@
-"""One characteristic's fit as plain data: what `analyze degradation` prints and an item's forecast holds."""
+"""One characteristic's fit as plain data: what `analyze` prints and an item's forecast holds."""
 
-import dataclasses
+import math
 from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lotwatch.models.storage_life import DegradationFit, Forecasts, fit_exponential_trend, fit_moments
+from lotwatch.models.storage_life import (
+    DegradationFit,
+    Forecasts,
+    GammaProcess,
+    fit_exponential_trend,
+    fit_moments,
+)
 from lotwatch.models.storage_life.checks import BAND_LEVEL, FALSE_DISCOVERY_RATE, Pace
 from lotwatch.models.storage_life.fit import B_LEVEL, SUPPORT_NEEDED
-from lotwatch.plain import Json
+from lotwatch.plain import finite
+from lotwatch.schemas.results.storage_life.characteristic import FitState, FitSummary, Threshold
+from lotwatch.schemas.results.storage_life.item import (
+    CharacteristicFit,
+    ChosenModel,
+    FitCurves,
+    FitDetails,
+    FractionLife,
+    Gamma,
+    PaperMethods,
+    StateDensity,
+)
 
 FRACTIONS = (0.01, 0.1, 0.5)
 BAND = ((1 - BAND_LEVEL) / 2, (1 + BAND_LEVEL) / 2)
@@ -21,68 +38,86 @@ def rounded(values: ArrayLike, digits: int = 6) -> list[float]:
     return [float(f"{value:.{digits}g}") for value in np.asarray(values, dtype=float).tolist()]
 
 
+def fit_summary(fit: DegradationFit, about: Threshold, confidence: float) -> FitSummary:
+    state: FitState = {"status": "ok"} if fit.status == "ok" else {"status": fit.status, "reason": fit.reason}
+    return {
+        **state,
+        **about,
+        "fails": "above" if fit.side > 0 else "below",
+        "confidence": confidence,
+        "lot_count": len(fit.levels.names),
+        "oldest_age": fit.levels.oldest,
+        "false_discovery_rate": FALSE_DISCOVERY_RATE,
+        "band_level": BAND_LEVEL,
+    }
+
+
 def fit_result(
     fit: DegradationFit,
     forecasts: Forecasts | None,
     paces: Mapping[str, Pace],
-    about: Json,
-    confidence: float,
-) -> Json:
-    """`about` has the characteristic and limit, and perhaps `initial`, `reference` and `reference_sd`."""
-    levels, gamma, lives = fit.levels, fit.gamma, fit.life(FRACTIONS, confidence)
-    result: Json = {
-        "status": fit.status,
-        **({} if fit.status == "ok" else {"reason": fit.reason}),
-        "gamma": {"c": gamma.c, "b": gamma.b, "rate": gamma.rate},
-        "life": [
-            dataclasses.asdict(life) | ({} if fit.status == "ok" else {"reason": fit.status})
-            for life in lives
-        ],
-        "confidence": confidence,
-        **about,
-        "fails": "above" if fit.side > 0 else "below",
-        "lot_count": len(levels.names),
-        "oldest_age": levels.oldest,
+    summary: FitSummary,
+    age_unit: str,
+) -> CharacteristicFit:
+    levels, lives = fit.levels, fit.life(FRACTIONS, summary["confidence"])
+    life: list[FractionLife] = [
+        {"fraction": one.fraction, "estimate": finite(one.estimate), "lower": finite(one.lower)}
+        for one in lives
+    ]
+    details: FitDetails = {}
+    if forecasts is not None and fit.status == "ok":
+        curves = _curves(forecasts, summary["confidence"])
+        details = {"model": _model(fit), "paper": _paper(fit, summary), "curves": curves}
+    return {
+        **summary,
+        "gamma": _gamma(fit.gamma),
+        "life": life if fit.status == "ok" else [one | {"reason": fit.status} for one in life],
+        "age_unit": age_unit,
         "far_reach": FAR_REACH,
         "extrapolated": bool(lives[1].estimate > FAR_REACH * levels.oldest),
         "fast_lots": [name for name, pace in paces.items() if pace.fast],
-        "false_discovery_rate": FALSE_DISCOVERY_RATE,
-        "band_level": BAND_LEVEL,
         "results": {
             "lot": [levels.names[lot] for lot in levels.lot],
             "age": rounded(levels.age),
             "value": rounded(fit.side * levels.value, 7),
             "standard_error": rounded(levels.error, 3),
         },
+        **details,
     }
-    if forecasts is not None and fit.status == "ok":
-        result |= {
-            "model": _model(fit),
-            "paper": _paper(fit, about),
-            "curves": _curves(forecasts, confidence),
-        }
-    return result
 
 
-def _model(fit: DegradationFit) -> Json:
+def _gamma(process: GammaProcess) -> Gamma:
+    return {"c": finite(process.c), "b": finite(process.b), "rate": finite(process.rate)}
+
+
+def _model(fit: DegradationFit) -> ChosenModel:
     assert fit.centre is not None and fit.choices is not None
-    centre = fit.centre
-    model = dataclasses.asdict(fit.choices) | {
+    centre, choices = fit.centre, fit.choices
+    model: ChosenModel = {
+        "noise_free": choices.noise_free,
+        "time_shape": choices.time_shape,
+        "time_shape_chosen": choices.time_shape_chosen,
+        "b_interval": None if choices.b_interval is None else list(choices.b_interval),
+        "lot_speeds": choices.lot_speeds,
+        "lot_speeds_support": choices.lot_speeds_support,
+        "lot_starts": choices.lot_starts,
+        "lot_starts_support": choices.lot_starts_support,
         "b_level": B_LEVEL,
         "support_needed": SUPPORT_NEEDED,
-        "start": fit.side * centre.start[0],
-        "start_sd": np.sqrt(centre.start_variance[0]),
-        "speed_cv": np.sqrt(centre.speed_variance[0]),
-        "test_day_sd": np.sqrt(centre.day_variance[0]),
+        "start": fit.side * float(centre.start[0]),
+        "start_sd": math.sqrt(centre.start_variance[0]),
+        "speed_cv": math.sqrt(centre.speed_variance[0]),
+        "test_day_sd": math.sqrt(centre.day_variance[0]),
     }
     if fit.increments is not None:
         model["log_likelihood"] = fit.increments.log_likelihood
-        if fit.choices.lot_speeds or fit.choices.lot_starts:
-            model["life_with_lot_effects"] = centre.life(fit.limit, np.array(FRACTIONS), refinements=8)[:, 0]
+        if choices.lot_speeds or choices.lot_starts:
+            lives = centre.life(fit.limit, np.array(FRACTIONS), refinements=8)[:, 0]
+            model["life_with_lot_effects"] = [finite(life) for life in lives]
     return model
 
 
-def _paper(fit: DegradationFit, about: Json) -> Json:
+def _paper(fit: DegradationFit, about: Threshold) -> PaperMethods:
     assert fit.centre is not None
     levels = fit.levels
     origin = fit.side * about["reference"] if "reference" in about else float(fit.centre.start[0])
@@ -92,20 +127,23 @@ def _paper(fit: DegradationFit, about: Json) -> Json:
     return {
         "moments": {
             "status": moments.status,
-            "c": moments.c,
-            "b": moments.b,
-            "rate": moments.rate,
-            "life": [moments.life(fit.limit - origin, fraction) for fraction in FRACTIONS],
+            **_gamma(moments),
+            "life": [finite(moments.life(fit.limit - origin, fraction)) for fraction in FRACTIONS],
         },
         "regression": {
-            **dataclasses.asdict(trend),
-            "sd": sd,
-            "life": [trend.life(fit.side * fit.limit, fraction, sd) for fraction in FRACTIONS],
+            "y0": finite(trend.y0),
+            "amplitude": finite(trend.amplitude),
+            "tau": finite(trend.tau),
+            "standard_errors": [finite(error) for error in trend.standard_errors],
+            "residual_sd": finite(trend.residual_sd),
+            "status": trend.status,
+            "sd": finite(sd),
+            "life": [finite(trend.life(fit.side * fit.limit, fraction, sd)) for fraction in FRACTIONS],
         },
     }
 
 
-def _curves(forecasts: Forecasts, confidence: float) -> Json:
+def _curves(forecasts: Forecasts, confidence: float) -> FitCurves:
     fit, lot = forecasts.fit, forecasts.lot()
     assert fit.posterior is not None
     oldest, (early, median, late) = fit.levels.oldest, lot.ages_at([0.1, 0.5, 0.98])
@@ -134,7 +172,7 @@ def _curves(forecasts: Forecasts, confidence: float) -> Json:
     }
 
 
-def _state(forecasts: Forecasts, age: float) -> Json:
+def _state(forecasts: Forecasts, age: float) -> StateDensity:
     """The density of the true value among lots of one age."""
     lot = forecasts.lot()
     low, high = lot.band([age], [0.002, 0.998])[:, 0]

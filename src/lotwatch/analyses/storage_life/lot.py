@@ -5,8 +5,10 @@ import numpy as np
 from lotwatch.analyses.contract import outlook_of
 from lotwatch.analyses.storage_life.fit import BAND, FAR_REACH, rounded
 from lotwatch.models.storage_life import LotForecast
-from lotwatch.plain import Json
+from lotwatch.models.storage_life.readings import Floats
+from lotwatch.plain import finite
 from lotwatch.schemas.results.common import Outlook
+from lotwatch.schemas.results.storage_life.lot import LifeAges, StateCurve
 
 # A lot is due for a retest when it has run this share of the risk that its life bound allows.
 _RETEST_SHARE = 0.2
@@ -14,28 +16,30 @@ _RETEST_SHARE = 0.2
 _MEDIAN_REACH = 2.0
 
 
-def lot_life(forecast: LotForecast, confidence: float) -> Json:
-    """Ages from manufacture. Without a trend, nothing is claimed beyond the oldest age tested."""
+def lot_life(forecast: LotForecast, confidence: float) -> tuple[LifeAges, Floats]:
+    """Ages from manufacture, and four that span the rise of the chance of being past the limit.
+
+    Without a trend, nothing is claimed beyond the oldest age tested.
+    """
     risk, oldest, own = 1 - confidence, forecast.fit.levels.oldest, forecast.own
     trend = forecast.fit.status == "ok"
     early, retest, lower, median, late = forecast.ages_at([risk / 25, _RETEST_SHARE * risk, risk, 0.5, 0.99])
     reach = FAR_REACH * oldest if trend else oldest
-    return {
-        "life_lower": lower if trend else np.fmin(lower, oldest),
-        "life_median": median if trend else np.nan,
-        "retest_age": max(np.fmin(retest, reach), own.oldest),
+    life: LifeAges = {
+        "life_lower": finite(lower if trend else np.fmin(lower, oldest)),
+        "life_median": finite(median) if trend else None,
+        "retest_age": max(float(np.fmin(retest, reach)), own.oldest),
         "retest_risk": round(_RETEST_SHARE * risk, 12),
-        "past_limit_at_last_test": forecast.chance_past_limit([own.oldest])[0] if len(own) else None,
+        "past_limit_at_last_test": finite(forecast.chance_past_limit([own.oldest])[0]) if len(own) else None,
         "extrapolated": trend and not (lower <= reach and median <= _MEDIAN_REACH * oldest),
         "far_reach": [FAR_REACH, _MEDIAN_REACH],
-        "rise": [early, late],
     }
+    return life, np.array([early, lower, median, np.fmin(late, 3 * median)])
 
 
-def lot_forecast(forecast: LotForecast, name: str, confidence: float) -> tuple[Json, Outlook]:
+def lot_forecast(forecast: LotForecast, name: str, confidence: float) -> tuple[LifeAges, Outlook]:
     """The numbers and curves of a lot's report, and its outlook."""
-    fit, life = forecast.fit, lot_life(forecast, confidence)
-    early, late = life.pop("rise")
+    fit, (life, rise) = forecast.fit, lot_life(forecast, confidence)
     level = (
         f"one-sided {100 * confidence:.10g}% lower prediction bound on the age at which it passes its limit"
     )
@@ -43,16 +47,17 @@ def lot_forecast(forecast: LotForecast, name: str, confidence: float) -> tuple[J
         basis = f"{level}, and no more than the oldest age tested, since no trend towards the limit is seen"
         return life, outlook_of(name, fit.status, basis, life["life_lower"], None, life["retest_age"])
     oldest, lower, median = fit.levels.oldest, life["life_lower"], life["life_median"]
-    knots = np.fmin([early, lower, median, np.fmin(late, 3 * median)], 100 * oldest)
+    knots = np.fmin(rise, 100 * oldest)
     ages = np.unique(rounded(np.linspace(knots[:-1], knots[1:], 9).ravel(), 5))
     chances = np.maximum.accumulate(forecast.chance_past_limit(ages))
     outlook = outlook_of(
-        name, "ok", level, lower, median, life["retest_age"], tuple(ages.tolist()), tuple(rounded(chances, 4))
+        name, "ok", level, lower, median, life["retest_age"], ages.tolist(), rounded(chances, 4)
     )
-    return life | {"state": _state(forecast, float(np.fmin(1.15 * median, 4 * oldest)))}, outlook
+    horizon = 4 * oldest if median is None else min(1.15 * median, 4 * oldest)
+    return life | {"state": _state(forecast, horizon)}, outlook
 
 
-def _state(forecast: LotForecast, horizon: float) -> Json:
+def _state(forecast: LotForecast, horizon: float) -> StateCurve:
     """The predictive distribution of the true value by age, dense enough to join by straight lines."""
     last = forecast.own.oldest
     ahead = np.linspace(last, max(horizon, 1.2 * last, 0.2 * forecast.fit.levels.oldest), 12)

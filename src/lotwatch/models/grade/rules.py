@@ -9,13 +9,14 @@ A repeat test of n rounds, given this one and the prior 1/σ, has
 """
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
+
+from lotwatch.schemas.results.grade import GradeRule
 
 Floats = NDArray[np.float64]
 Curve = Sequence[tuple[float, float]]
@@ -26,7 +27,23 @@ _LATTICE_POINTS, _LATTICE_STEP = 2584, 1597
 
 @dataclass(frozen=True)
 class Contours:
-    """Grade i holds where the share defective is at most `levels[i]`."""
+    """Grades by the estimated share of defective rounds, which fail or fall outside reference ± half-width.
+
+    Attributes
+    ----------
+    half_width : float
+        The largest distance of a good round from the reference velocity.
+    levels : tuple of float
+        The largest share defective in each grade, best first. Any larger share gets the worst grade.
+
+    Examples
+    --------
+    >>> rule = Contours(half_width=4.53, levels=(0.01, 0.25))
+    >>> round(float(rule.defective(offset=1.9, sd=1.15, failed_share=0)), 4)
+    0.0111
+    >>> int(rule.rank(offset=1.9, sd=1.15, failed_share=0))  # The best grade is 0.
+    1
+    """
 
     half_width: float
     levels: tuple[float, ...]
@@ -84,17 +101,44 @@ class Curves:
         ]
 
 
-def grading_model(rule: Mapping[str, Any]) -> Contours | Curves:
+def grading_model(rule: GradeRule) -> Contours | Curves:
     """The model of a rule as results store it."""
     if rule["kind"] == "curves":
-        return Curves(rule["curves"])
+        return Curves([[(offset, sd) for offset, sd in curve] for curve in rule["curves"]])
     return Contours(rule["half_width_m_s"], tuple(rule["levels"]))
 
 
 def repeat_chances(
     rule: Contours | Curves, offset: float, sd: float, measured: int, failed: int = 0
 ) -> Floats:
-    """The chance of each grade in a repeat test of the same size, on the same lot and day."""
+    """The chance of each grade in a repeat test of the same size, on the same lot and day.
+
+    Parameters
+    ----------
+    rule : Contours or Curves
+        What grades a test.
+    offset, sd : float
+        This test's reference − mean and its sample SD, in the rule's unit.
+    measured : int
+        How many rounds worked and gave a velocity; at least 2.
+    failed : int
+        How many rounds failed to function.
+
+    Returns
+    -------
+    ndarray
+        One chance for each grade, best first.
+
+    References
+    ----------
+    Park and Kim (2013), A Study on the Storage Life Estimation Method for Decrease of Muzzle Velocity using
+    Gamma Process Model. It describes grading by curves; this module's docstring gives the repeat test.
+
+    Examples
+    --------
+    >>> repeat_chances(Contours(4.53, (0.01, 0.25)), offset=1.9, sd=1.15, measured=10).round(2).tolist()
+    [0.48, 0.51, 0.01]
+    """
     sd_ratio, shift = _repeat_lattice(measured)
     failed_share = _repeat_failures(measured + failed, failed) if failed else 0.0
     ranks = rule.rank(offset + sd * shift, sd * sd_ratio, failed_share)

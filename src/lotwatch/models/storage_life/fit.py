@@ -19,6 +19,7 @@ from lotwatch.models.storage_life.process import Process
 from lotwatch.models.storage_life.readings import Readings
 
 TimeShape = Literal["auto", "linear", "power"]
+Noise = Literal["auto", "none", "always"]
 EFFECTIVE_DRAWS = 500
 _DRAWS_FOR_ESTIMATES, _FEWEST_DRAWS = 200, 60
 # The usual mark of "positive evidence" for a Bayes factor.
@@ -41,11 +42,27 @@ _SIDE_UNCLEAR = " Or they have all passed it: give the initial value, or the sid
 
 @dataclass(frozen=True)
 class Life:
-    """The age by which `fraction` of lots have failed, and its one-sided lower bound. NaN is unknown."""
+    """The age by which a share of lots have failed. NaN is unknown.
+
+    Attributes
+    ----------
+    fraction : float
+        The share: 0.1 for B10.
+    estimate, lower : float
+        The age, and its one-sided lower confidence bound.
+
+    Examples
+    --------
+    >>> Life(0.1, 40.17, 33.52)
+    Life(fraction=0.1, estimate=40.17, lower=33.52)
+    """
 
     fraction: float
     estimate: float
     lower: float
+
+    def __repr__(self) -> str:
+        return f"Life(fraction={self.fraction:g}, estimate={self.estimate:.4g}, lower={self.lower:.4g})"
 
 
 @dataclass(frozen=True)
@@ -64,10 +81,32 @@ class Choices:
 
 @dataclass(frozen=True, eq=False)
 class DegradationFit:
-    """`levels` and `limit` are multiplied by `side`, so that lots fail upwards.
+    """One characteristic's fit. `life()` gives the lives with their bounds, and `gamma` the process.
 
-    `posterior` is None where nothing could be fitted; `centre` and `choices`, unless `status` is "ok".
-    `increments` is the pooled maximum-likelihood fit, for data without noise.
+    Attributes
+    ----------
+    status : str
+        "ok", or a named state that `reason` explains.
+    levels : Readings
+    limit : float
+        The readings and the limit, both multiplied by `side`, so that lots fail upwards.
+    side : int
+        1 if lots fail above the limit, and −1 if below.
+    side_is_plain : bool
+        False if the readings may be moving away from the limit or may be long past it.
+    posterior : Posterior or None
+        The source of bounds and forecasts; None where nothing could be fitted.
+    centre : Process or None
+    choices : Choices or None
+        The parameters and the model behind the estimates; None unless `status` is "ok".
+    increments : GammaProcess or None
+        The pooled maximum-likelihood fit, for data without noise.
+
+    Examples
+    --------
+    >>> fit = fit_degradation(Readings.of(["A", "B"], [9, 14], [562.1, 561.9]), limit=554.84)
+    >>> fit.status, fit.reason
+    ('too_few_lots', 'It takes at least 3 lots and 6 results.')
     """
 
     status: str
@@ -79,6 +118,15 @@ class DegradationFit:
     centre: Process | None = None
     choices: Choices | None = None
     increments: GammaProcess | None = None
+
+    def __repr__(self) -> str:
+        head = (
+            f"DegradationFit(status={self.status!r}, limit={self.side * self.limit:g}, {self.levels.extent})"
+        )
+        if self.status != "ok":
+            return f"{head}\n{self.reason}"
+        (b10,) = self.life([0.1], 0.95)
+        return f"{head}\nB10 life {b10.estimate:.3g}, with a one-sided 95% lower bound of {b10.lower:.3g}"
 
     @property
     def reason(self) -> str:
@@ -130,9 +178,43 @@ def fit_degradation(
     fails: Literal["below", "above"] | None = None,
     initial: float | None = None,
     time_shape: TimeShape = "auto",
-    noise: Literal["auto", "none", "always"] = "auto",
+    noise: Noise = "auto",
 ) -> DegradationFit:
-    """Fit a gamma process to one characteristic. Data that cannot be fitted give a named state."""
+    """Fit a gamma process to one characteristic that drifts towards a limit.
+
+    Parameters
+    ----------
+    readings : Readings
+        The results of all of an item's lots.
+    limit : float
+        The value at which a lot fails.
+    fails : {"below", "above"}, optional
+        The failing side of the limit. By default the readings decide.
+    initial : float, optional
+        The value at age 0, where known.
+    time_shape : {"auto", "linear", "power"}
+        Whether loss grows as t or as a power of t.
+    noise : {"auto", "none", "always"}
+        Whether readings have measurement error. "none" is maximum likelihood on increments.
+
+    Returns
+    -------
+    DegradationFit
+        Data that cannot be fitted give a named `status`.
+
+    References
+    ----------
+    Park and Kim (2013), A Study on the Storage Life Estimation Method for Decrease of Muzzle Velocity using
+    Gamma Process Model.
+
+    Examples
+    --------
+    >>> means_m_s = [562.1, 561.9, 560.2, 560.4, 558.3, 558.6, 557.2]  # Made up.
+    >>> readings = Readings.of(list("ABCDEFG"), [9, 14, 19, 24, 29, 34, 40], means_m_s, [0.4] * 7)
+    >>> fit_degradation(readings, limit=554.84)
+    DegradationFit(status='ok', limit=554.84, 7 results on 7 lots up to age 40)
+    B10 life 49.2, with a one-sided 95% lower bound of 35.4
+    """
     if len(readings) == 0:
         return DegradationFit("too_few_lots", readings, limit, 1)
     if initial is None:

@@ -23,13 +23,45 @@ _MOST_ANCHORS = 12
 
 @dataclass(frozen=True, eq=False)
 class LotForecast:
-    """`own` holds the lot's readings, as levels; it is empty for a lot never tested."""
+    """One lot's true value and chance of being past the limit, at any age. `Forecasts.lot` makes it.
+
+    Attributes
+    ----------
+    fit : DegradationFit
+        The item's fit.
+    own : Readings
+        The lot's readings, multiplied by `fit.side`; empty for a lot never tested.
+
+    Examples
+    --------
+    >>> from lotwatch.models.storage_life import Readings, fit_degradation
+    >>> means_m_s = [562.1, 561.9, 560.2, 560.4, 558.3, 558.6, 557.2]  # Made up.
+    >>> readings = Readings.of(list("ABCDEFG"), [9, 14, 19, 24, 29, 34, 40], means_m_s, [0.4] * 7)
+    >>> lot = Forecasts(fit_degradation(readings, limit=554.84)).lot("G")
+    >>> lot.ages_at([0.05, 0.5]).round().tolist()
+    [45.0, 52.0]
+    >>> lot.band([45], [0.05, 0.95]).round(1).tolist()
+    [[555.0], [557.1]]
+    """
 
     fit: DegradationFit
     own: Readings
     _process: Process
     _weight: Floats
     _state: LotState
+
+    def __repr__(self) -> str:
+        lot = (
+            f"lot {self.own.names[0]!r}, last tested at age {self.own.oldest:.4g}"
+            if len(self.own)
+            else "an untested lot"
+        )
+        if self.fit.status != "ok":
+            return f"LotForecast({lot})\n{self.fit.reason}"
+        early, median = self.ages_at([0.05, 0.5])
+        return (
+            f"LotForecast({lot})\nMedian life {median:.3g}, with a one-sided 95% lower bound of {early:.3g}"
+        )
 
     def chance_past_limit(self, ages: ArrayLike) -> Floats:
         return self._level(ages).chance_above(self.fit.limit) @ self._weight
@@ -106,7 +138,22 @@ class LotForecast:
 
 
 class Forecasts:
-    """The forecasts that follow from one fit, which must have a posterior."""
+    """The forecasts of single lots that follow from one fit.
+
+    Parameters
+    ----------
+    fit : DegradationFit
+        Raises ValueError if it has no `posterior`.
+
+    Examples
+    --------
+    >>> from lotwatch.models.storage_life import Readings, fit_degradation
+    >>> means_m_s = [562.1, 561.9, 560.2, 560.4, 558.3, 558.6, 557.2]  # Made up.
+    >>> readings = Readings.of(list("ABCDEFG"), [9, 14, 19, 24, 29, 34, 40], means_m_s, [0.4] * 7)
+    >>> Forecasts(fit_degradation(readings, limit=554.84)).lot("G")
+    LotForecast(lot 'G', last tested at age 40)
+    Median life 51.8, with a one-sided 95% lower bound of 45.3
+    """
 
     def __init__(self, fit: DegradationFit) -> None:
         if fit.posterior is None:
@@ -116,6 +163,9 @@ class Forecasts:
         self._number: dict[str | None, int] = {
             name: number for number, name in enumerate(self._model.levels.names)
         }
+
+    def __repr__(self) -> str:
+        return f"Forecasts(from {self.fit.levels.extent})"
 
     def lot(self, name: str | None = None, *, own_pace: bool = False) -> LotForecast:
         """A lot with no readings, or no name, gets the item's forecast.

@@ -16,13 +16,32 @@ from lotwatch.models.storage_life.readings import Floats, Readings
 
 @dataclass(frozen=True)
 class GammaProcess:
-    """The loss by age t is Gamma(shape c·tᵇ, `rate`). Unless `status` is "ok", the parameters are NaN."""
+    """A loss that by age t is Gamma(shape c·tᵇ, rate).
+
+    Attributes
+    ----------
+    c, b, rate : float
+        NaN unless `status` is "ok".
+    log_likelihood : float
+        NaN unless fitted by maximum likelihood.
+    status : str
+
+    Examples
+    --------
+    The charges of Park and Kim (2013) may lose 9.06 m/s. Their B10 life in years:
+
+    >>> round(GammaProcess(c=0.4313, b=1.0, rate=2.5196).life(allowed_loss=9.06, fraction=0.1), 2)
+    40.17
+    """
 
     c: float
     b: float
     rate: float
     log_likelihood: float = np.nan
     status: str = "ok"
+
+    def __repr__(self) -> str:
+        return f"GammaProcess(c={self.c:.5g}, b={self.b:.5g}, rate={self.rate:.5g}, status={self.status!r})"
 
     @classmethod
     def unknown(cls, status: str) -> "GammaProcess":
@@ -42,7 +61,32 @@ class GammaProcess:
 def fit_increments(
     unit: ArrayLike, age: ArrayLike, loss: ArrayLike, time_shape: Literal["linear", "power"] = "linear"
 ) -> GammaProcess:
-    """`loss` must rise at every step. Only steps between rows count, so give rows at age 0 if known."""
+    """Fit a gamma process by maximum likelihood to losses that were read without error.
+
+    Parameters
+    ----------
+    unit, age, loss : array_like
+        One row for each reading. A unit's loss must rise at every step. Only steps between rows count, so
+        give rows at age 0 if known.
+    time_shape : {"linear", "power"}
+        Whether b is 1 or is fitted.
+
+    Returns
+    -------
+    GammaProcess
+        Its `status` is "ok", "too_few_increments", "not_monotone" or "no_scatter".
+
+    References
+    ----------
+    Park and Kim (2013), A Study on the Storage Life Estimation Method for Decrease of Muzzle Velocity using
+    Gamma Process Model. It gives the process; this module's docstring gives the fit.
+
+    Examples
+    --------
+    >>> process = fit_increments(list("AAABBB"), [0, 1, 2, 0, 1, 2], [0, 0.8, 2.1, 0, 1.1, 1.9])
+    >>> round(process.mean(age=2), 6)
+    2.0
+    """
     units, ages, losses = np.asarray(unit), np.asarray(age, dtype=float), np.asarray(loss, dtype=float)
     order = np.lexsort((ages, units))
     units, ages, losses = units[order], ages[order], losses[order]

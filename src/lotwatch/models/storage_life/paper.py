@@ -18,7 +18,30 @@ _MOST_BEND = 30.0
 
 
 def fit_moments(age: ArrayLike, loss: ArrayLike, b: float = 1.0) -> GammaProcess:
-    """The loss is zero at age zero. Losses at one age are averaged."""
+    """Fit a gamma process by the method of moments, with all lots as one path.
+
+    Parameters
+    ----------
+    age, loss : array_like
+        The loss counts from zero at age zero. Losses at one age are averaged.
+    b : float
+        The power of time, which is not fitted.
+
+    Returns
+    -------
+    GammaProcess
+        Its `status` is "ok", "one_age", "no_trend" or "no_scatter".
+
+    References
+    ----------
+    Park and Kim (2013), A Study on the Storage Life Estimation Method for Decrease of Muzzle Velocity using
+    Gamma Process Model.
+
+    Examples
+    --------
+    >>> fit_moments(age=[10, 20], loss=[1, 4])
+    GammaProcess(c=0.2, b=1, rate=1, status='ok')
+    """
     ages, index = np.unique(np.asarray(age, dtype=float), return_inverse=True)
     path = (np.bincount(index, np.asarray(loss, dtype=float)) / np.bincount(index))[ages > 0]
     if len(path) < 2:
@@ -36,7 +59,24 @@ def fit_moments(age: ArrayLike, loss: ArrayLike, b: float = 1.0) -> GammaProcess
 
 @dataclass(frozen=True)
 class ExponentialTrend:
-    """y = `amplitude`·exp(−t/`tau`) + `y0`. `standard_errors` are those of y0, amplitude and tau."""
+    """The trend y = amplitude·exp(−t/tau) + y0.
+
+    Attributes
+    ----------
+    y0, amplitude, tau : float
+        NaN unless `status` is "ok".
+    standard_errors : tuple of float
+        Those of y0, amplitude and tau.
+    residual_sd : float
+    status : str
+
+    Examples
+    --------
+    The trend of Park and Kim (2013) reaches 558.4 m/s at this age in years:
+
+    >>> round(ExponentialTrend(y0=562.53061, amplitude=-0.16503, tau=-14.87351).life(558.4), 1)
+    47.9
+    """
 
     y0: float
     amplitude: float
@@ -44,6 +84,10 @@ class ExponentialTrend:
     standard_errors: tuple[float, ...] = (np.nan,) * 3
     residual_sd: float = np.nan
     status: str = "ok"
+
+    def __repr__(self) -> str:
+        fitted = f"y0={self.y0:.6g}, amplitude={self.amplitude:.5g}, tau={self.tau:.5g}"
+        return f"ExponentialTrend({fitted}, status={self.status!r})"
 
     def value(self, age: ArrayLike) -> Floats:
         exponent = np.minimum(-np.asarray(age, dtype=float) / self.tau, 200)
@@ -65,6 +109,30 @@ class ExponentialTrend:
 
 
 def fit_exponential_trend(age: ArrayLike, value: ArrayLike) -> ExponentialTrend:
+    """Fit y = amplitude·exp(−t/tau) + y0 by least squares, with all lots as one path.
+
+    Parameters
+    ----------
+    age, value : array_like
+        One row for each result, at four ages or more.
+
+    Returns
+    -------
+    ExponentialTrend
+        Its `status` is "ok", "too_few_ages" or "no_finite_fit".
+
+    References
+    ----------
+    Park and Kim (2013), A Study on the Storage Life Estimation Method for Decrease of Muzzle Velocity using
+    Gamma Process Model.
+
+    Examples
+    --------
+    A distance from 100 that halves every 10 years has tau = 10/ln 2:
+
+    >>> fit_exponential_trend(age=[0, 10, 20, 30], value=[108, 104, 102, 101])
+    ExponentialTrend(y0=100, amplitude=8, tau=14.427, status='ok')
+    """
     ages, values = np.asarray(age, dtype=float), np.asarray(value, dtype=float)
     if len(np.unique(ages)) < 4 or np.ptp(values) == 0:
         return ExponentialTrend(np.nan, np.nan, np.nan, status="too_few_ages")

@@ -7,12 +7,11 @@ own gamma-distributed speed of mean 1. The level rises towards the limit: it is 
 import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.special import gammaincc, ndtr, ndtri
 
-from lotwatch.models.storage_life.readings import Floats
+from lotwatch.models.storage_life.readings import Floats, Indices
 
 _LEAST_SKEW = 1e-3
 # Above this shape the cube root of a gamma is normal to within 2e-4, and ten times as quick to work out.
@@ -32,7 +31,7 @@ class Process:
     start_variance: Floats
     day_variance: Floats
 
-    def __getitem__(self, which: Any) -> "Process":
+    def __getitem__(self, which: Indices | slice) -> "Process":
         return Process(self.span, *(getattr(self, part.name)[which] for part in dataclasses.fields(self)[1:]))
 
     def mean_loss(self, age: Floats) -> Floats:

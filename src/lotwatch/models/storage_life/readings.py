@@ -6,6 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from lotwatch.wording import counted
+
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
@@ -15,7 +17,23 @@ _POOLED_DEGREES = 8
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """Sorted by lot and then age. `lot` indexes `names`; `error` is the known standard error, or zero."""
+    """One value for each lot and age, sorted by lot and then age. Make them with `Readings.of`.
+
+    Attributes
+    ----------
+    names : tuple of str
+        The lots' names.
+    lot : ndarray
+        Each reading's lot, as an index of `names`.
+    age, value : ndarray
+    error : ndarray
+        The known standard error, or zero.
+
+    Examples
+    --------
+    >>> Readings.of(lot=["A", "A", "B"], age=[9, 9, 14], value=[562.0, 562.4, 561.9])
+    Readings(2 results on 2 lots up to age 14)
+    """
 
     names: tuple[str, ...]
     lot: Indices
@@ -53,6 +71,15 @@ class Readings:
 
     def __len__(self) -> int:
         return len(self.age)
+
+    def __repr__(self) -> str:
+        return f"Readings({self.extent})"
+
+    @property
+    def extent(self) -> str:
+        return (
+            f"{counted(len(self), 'result')} on {counted(len(self.names), 'lot')} up to age {self.oldest:.4g}"
+        )
 
     def where(self, keep: NDArray[np.bool_]) -> "Readings":
         kept, lot = np.unique(self.lot[keep], return_inverse=True)

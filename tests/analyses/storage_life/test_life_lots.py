@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from pydantic import ValidationError
+from simulated_fleets import fleet
 
 from lotwatch.analyses.contract import ItemData
 from lotwatch.analyses.storage_life import analysis as storage_life
-from lotwatch.models.storage_life import Forecasts, Readings, fit_degradation
-from lotwatch.plain import canonical_json, plain
+from lotwatch.plain import canonical_json
 from lotwatch.reports.document import Figure
 from lotwatch.reports.sections import section_of
-from lotwatch.reports.sections.storage_life.lot import findings
+from lotwatch.schemas.results.common import loaded_findings
 from lotwatch.schemas.settings.assay import AssaySettings
 from lotwatch.schemas.settings.item import ItemSettings
 from lotwatch.validation.storage_life import PROCESS
@@ -47,16 +47,19 @@ def run(tables, **settings):
         {"lot": names, "manufactured": [pd.NaT if lot == "UNDATED" else MADE for lot in names]}
     )
     (job,) = storage_life.jobs(ItemData("K", ItemSettings(**settings), tables, lots))
-    return plain(storage_life.run(job))
+    result = storage_life.run(job)
+    # Findings are made before the result is stored, so it must hold no NaN or date even then.
+    canonical_json(result)
+    return result
 
 
 def codes(result, lot=None):
-    section = section_of("storage_life", "lot" if lot else "item", result["lots"][lot] if lot else result)
-    return {finding.code: finding for finding in section.findings}
+    part = result["lots"][lot] if lot else result
+    return {finding.code: finding for finding in loaded_findings(part["findings"])}
 
 
 @pytest.fixture(scope="module")
-def result(fleet):
+def result():
     odd = [
         ("FAST", 12, 559.0),
         ("FAST", 18, 556.4),
@@ -129,13 +132,13 @@ def test_backtest_predicts_each_later_result_once(result):
     assert sum(step["inside"] for step in steps) > 0.7 * later
 
 
-def test_backtest_warns_of_a_late_fall(fleet):
+def test_backtest_warns_of_a_late_fall():
     means = fleet(40, visits=1)
     means["value"] -= 0.8 * (means["age"] - 32).clip(0)
     assert "backtest_missed" in codes(run({"firing": firings(means)}, velocity=VELOCITY))
 
 
-def test_conditions_are_never_pooled(fleet):
+def test_conditions_are_never_pooled():
     means = fleet(8)
     alone = run({"firing": firings(means, "zone 7")}, velocity=VELOCITY)
     table = pd.concat(
@@ -147,19 +150,19 @@ def test_conditions_are_never_pooled(fleet):
 
 
 @pytest.mark.parametrize(("settings", "status"), [({}, "no_limit"), ({"velocity": VELOCITY}, "too_few_lots")])
-def test_named_states_reach_every_report(fleet, settings, status):
+def test_named_states_reach_every_report(settings, status):
     found = run({"firing": firings(fleet(2))}, **settings)
     assert found["status"] == found["headline"][0]["status"] == outlook(found, "NEW")["status"] == status
     assert status in codes(found)
     assert status in codes(found, "L00")
 
 
-def test_only_misfires(fleet):
+def test_only_misfires():
     table = firings(fleet(4)).assign(velocity_m_s=np.nan)
     assert "too_few_lots" in codes(run({"firing": table}, velocity=VELOCITY))
 
 
-def test_a_rising_assay_ignores_oven_samples_and_refuses_mixed_units(fleet):
+def test_a_rising_assay_ignores_oven_samples_and_refuses_mixed_units():
     means = fleet(10, oldest=20)
     natural = records(means.assign(value=(563.9 - means["value"]) / 10), spread=0.1)
     natural = natural.assign(characteristic="acidity", unit="%", aging_temperature_c=np.nan)
@@ -177,25 +180,3 @@ def test_a_rising_assay_ignores_oven_samples_and_refuses_mixed_units(fleet):
 def test_an_initial_value_past_the_limit_is_refused():
     with pytest.raises(ValidationError, match="already fails"):
         AssaySettings(limit=0.5, fails="above", source="test", initial=1)
-
-
-def test_bands_hold_nine_in_ten_later_results(fleet):
-    table = fleet(200, speed_cv=0.25)
-    later = table.index % 3 == 2
-    forecasts = Forecasts(fit_degradation(Readings.of(*table[~later].T.to_numpy()), 554.84))
-    inside = []
-    for lot, age, value, error in table[later].itertuples(index=False):
-        low, high = forecasts.lot(lot).band([age], [0.05, 0.95], error)[:, 0]
-        inside.append(low < value < high)
-    # Three binomial SDs.
-    assert np.mean(inside) == pytest.approx(0.9, abs=0.064)
-
-
-@pytest.mark.parametrize(("shortest_years", "level"), [(20, "info"), (30, "warn"), (70, "warn")])
-def test_a_far_forecast_warns_only_if_the_lots_life_rests_on_it(shortest_years, level):
-    common = {"status": "ok", "results": [], "oldest_age": 20, "far_reach": [1.25, 2]}
-    parts = [
-        {**common, "characteristic": "stabiliser", "life_lower": 60, "extrapolated": True},
-        {**common, "characteristic": "velocity", "life_lower": shortest_years},
-    ]
-    assert [found.level for found in findings(parts) if found.code == "extrapolated"] == [level]

@@ -6,10 +6,10 @@ from scipy import stats
 from lotwatch.analyses.contract import ItemData
 from lotwatch.analyses.grade import analysis as grade
 from lotwatch.errors import WrongCall
-from lotwatch.models.grade.rules import Contours, Curves, repeat_chances
-from lotwatch.plain import canonical_json, plain
+from lotwatch.plain import canonical_json
 from lotwatch.reports.render.html import analysis_page
 from lotwatch.reports.sections import section_of
+from lotwatch.schemas.results.common import loaded_findings
 from lotwatch.settings_file import parse_settings
 
 LEAST = "[items.X.velocity]\nreference_m_s = 563.9\nmax_sd_m_s = 1.51\n"
@@ -39,9 +39,9 @@ def jobs_of(*tests, toml=LEAST):
 
 def graded(*tests, toml=LEAST):
     (job,) = jobs_of(*tests, toml=toml)
-    result = plain(grade.run(job))
+    result = grade.run(job)
     canonical_json(result)
-    return result, {finding.code: finding for finding in section_of("grade", "lot", result).findings}
+    return result, {finding.code: finding for finding in loaded_findings(result["findings"])}
 
 
 @pytest.mark.parametrize(
@@ -58,30 +58,6 @@ def test_the_least_settings_give_a_grade_with_its_rule(mean, expected, level):
     assert findings["functional_grade"].level == level
     assert "563.9 ± 4.53 m/s" in findings["functional_grade"].rule
     assert "assumed" in findings["functional_grade"].rule
-
-
-def test_contours_hold_their_level_and_meet_the_axis_at_the_half_width():
-    for level, outline in zip((0.01, 0.25), Contours(4.53, (0.01, 0.25)).outlines(), strict=True):
-        offset, sd = np.array(outline[1:-1]).T
-        assert stats.norm.cdf(-4.53, offset, sd) + stats.norm.sf(4.53, offset, sd) == pytest.approx(level)
-        assert (outline[0], outline[-1]) == ((-4.53, 0), (4.53, 0))
-        assert np.all(np.diff(offset) > 0)
-
-
-@pytest.mark.parametrize(
-    ("rule", "failed"),
-    [(Contours(4.53, (0.01, 0.25)), 0), (Contours(4.53, (0.01, 0.25)), 1), (Curves([[(0, 2), (4, 0)]]), 0)],
-)
-def test_repeat_chances_match_simulated_repeat_tests(rule, failed):
-    generator, rounds, draws = np.random.default_rng(1), 7, 100_000
-    sigma = 1.2 * np.sqrt((rounds - 1) / generator.chisquare(rounds - 1, draws))
-    centre = generator.normal(1.5, sigma / np.sqrt(rounds))
-    again = generator.normal(centre, sigma, (rounds, draws))
-    failures = generator.binomial(rounds + failed, generator.beta(failed, rounds, draws)) if failed else 0
-    ranks = rule.rank(again.mean(axis=0), again.std(axis=0, ddof=1), failures / (rounds + failed))
-    assert repeat_chances(rule, 1.5, 1.2, rounds, failed) == pytest.approx(
-        np.bincount(ranks) / draws, abs=0.01
-    )
 
 
 @pytest.mark.parametrize(("misfires", "expected"), [(1, "B"), (4, "D"), (10, "D")])

@@ -1,9 +1,10 @@
-"""`analyze degradation` on simulated fleets with a known truth."""
+"""`analyze storage-life` on simulated fleets with a known truth."""
 
 import numpy as np
 import pandas as pd
 import pytest
 from command_line import lotwatch
+from simulated_fleets import fleet
 
 LIMIT, TRUE_B10 = 554.84, 40.170
 
@@ -12,7 +13,7 @@ LIMIT, TRUE_B10 = 554.84, 40.170
 def analyze(tmp_path):
     def call(table, *options, threshold=LIMIT):
         table.to_csv(tmp_path / "fleet.csv", index=False)
-        return lotwatch("analyze", "degradation", tmp_path / "fleet.csv", "--threshold", threshold, *options)
+        return lotwatch("analyze", "storage-life", tmp_path / "fleet.csv", "--threshold", threshold, *options)
 
     return call
 
@@ -21,7 +22,7 @@ def lives(result):
     return np.array([[life["estimate"], life["lower"]] for life in result["life"]], dtype=float)
 
 
-def test_a_large_fleet_recovers_the_truth(fleet, analyze):
+def test_a_large_fleet_recovers_the_truth(analyze):
     result = analyze(fleet(300), "--time-shape", "linear", "--json").json
     assert result["gamma"] == pytest.approx({"c": 0.4313, "b": 1, "rate": 2.5196}, rel=0.25)
     assert lives(result)[:, 0] == pytest.approx([30.153, TRUE_B10, 53.698], rel=0.06)
@@ -29,14 +30,14 @@ def test_a_large_fleet_recovers_the_truth(fleet, analyze):
     assert not result["model"]["lot_speeds"]
 
 
-def test_a_bend_and_unlike_lots_are_found(fleet, analyze):
+def test_a_bend_and_unlike_lots_are_found(analyze):
     result = analyze(fleet(150, b=2, speed_cv=0.35), "--json").json
     assert result["model"]["time_shape"] == "power"
     assert result["gamma"]["b"] == pytest.approx(2, abs=0.3)
     assert result["model"]["speed_cv"] == pytest.approx(0.35, abs=0.08)
 
 
-def test_bounds_cover_and_are_not_idle(fleet, analyze):
+def test_bounds_cover_and_are_not_idle(analyze):
     fleets = pd.concat(fleet(visits=1, seed=seed).assign(fleet=seed) for seed in range(40))
     lower = np.array([lives(result)[1, 1] for result in analyze(fleets, "--by", "fleet", "--json").json])
     # At a true 95%, seven misses in forty have a chance of 0.3%.
@@ -44,7 +45,7 @@ def test_bounds_cover_and_are_not_idle(fleet, analyze):
     assert np.median(lower) > 0.8 * TRUE_B10
 
 
-def test_row_order_units_and_direction_change_nothing(fleet, analyze):
+def test_row_order_units_and_direction_change_nothing(analyze):
     table = fleet()
     expected = analyze(table, "--json").json
     assert analyze(table.sample(frac=1, random_state=1), "--json").json == expected
@@ -58,7 +59,7 @@ def test_row_order_units_and_direction_change_nothing(fleet, analyze):
     assert lives(found) / 8766 == pytest.approx(lives(expected), rel=1e-6)
 
 
-def test_more_confidence_lowers_the_bound(fleet, analyze):
+def test_more_confidence_lowers_the_bound(analyze):
     usual, strict = (lives(analyze(fleet(), "--confidence", level, "--json").json) for level in (0.95, 0.99))
     assert (strict[:, 1] < usual[:, 1]).all()
 
@@ -80,7 +81,7 @@ def test_more_confidence_lowers_the_bound(fleet, analyze):
         (lambda table: table.assign(age=table["age"] + 200, value=table["value"] - 20), "trend_away", False),
     ],
 )
-def test_named_states_invent_no_life(fleet, analyze, change, status, bounded):
+def test_named_states_invent_no_life(analyze, change, status, bounded):
     table = change(fleet())
     result = analyze(table, "--json").json
     assert (result["status"], bool(result["reason"])) == (status, True)
@@ -90,7 +91,7 @@ def test_named_states_invent_no_life(fleet, analyze, change, status, bounded):
     assert "no life is estimated" in analyze(table).out
 
 
-def test_limit_on_the_wrong_side(fleet, analyze):
+def test_limit_on_the_wrong_side(analyze):
     assert analyze(fleet(), "--json", "--fails", "below", threshold=570).json["status"] == "starts_past_limit"
 
 
@@ -100,14 +101,28 @@ def test_a_perfect_line_gives_its_crossing(analyze):
     assert lives(analyze(table, "--json", threshold=91).json) == pytest.approx(45, rel=0.02)
 
 
-def test_wrong_calls_and_bad_rows(fleet, analyze):
+def test_wrong_calls_and_bad_rows(analyze):
     assert analyze(fleet(), "--initial", LIMIT).status == 2
     outcome = analyze(fleet().assign(age=lambda table: table["age"].mask(table.index == 4, -1)))
     assert outcome.status == 1
     assert "row 6" in outcome.err
 
 
-def test_page_and_each_unit(fleet, analyze, tmp_path):
+def test_page_and_each_unit(analyze, tmp_path):
     outcome = analyze(fleet(8), "--each-unit", "--html", tmp_path / "page.html")
     assert "L07" in outcome.out
     assert (tmp_path / "page.html").read_text(encoding="utf-8").count("<figure") == 4
+
+
+def test_degradation_is_the_same_command(analyze, tmp_path):
+    result = analyze(fleet(8), "--json").json
+    assert (
+        lotwatch("analyze", "degradation", tmp_path / "fleet.csv", "--threshold", LIMIT, "--json").json
+        == result
+    )
+
+
+def test_the_json_has_the_findings_that_are_printed(analyze):
+    (finding,) = analyze(fleet(2), "--json").json["findings"]
+    assert (finding["level"], finding["code"]) == ("warn", "too_few_lots")
+    assert finding["text"] in " ".join(analyze(fleet(2)).out.split())
