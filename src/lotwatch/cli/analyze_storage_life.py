@@ -1,7 +1,6 @@
 """lotwatch analyze storage-life"""
 
-import functools
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
 import click
 
@@ -10,8 +9,7 @@ from lotwatch.cli.table_analysis import TableCall, table_command
 from lotwatch.errors import WrongCall
 
 if TYPE_CHECKING:
-    from lotwatch.models.storage_life.fit import Noise, TimeShape
-    from lotwatch.schemas.results.storage_life.characteristic import Side
+    from lotwatch.analyses.storage_life.table import TableOptions
 
 
 @table_command
@@ -37,16 +35,7 @@ if TYPE_CHECKING:
     help="Whether readings have measurement error.",
 )
 @click.option("--each-unit", is_flag=True, help="Also forecast each unit from its own readings.")
-def storage_life(
-    call: TableCall,
-    confidence: float,
-    threshold: float,
-    initial: float | None,
-    fails: "Side | None",
-    time_shape: "TimeShape",
-    noise: "Noise",
-    each_unit: bool,
-) -> None:
+def storage_life(call: TableCall, **options: Unpack["TableOptions"]) -> None:
     """Life from a value that drifts towards a threshold (gamma process).
 
     Roles: unit, age, value, and optionally standard_error. Times are in the file's own unit.
@@ -56,25 +45,18 @@ def storage_life(
     from lotwatch.readers.roles import Role
     from lotwatch.reports.sections.storage_life.section import table_section
 
-    if initial == threshold:
+    if options["initial"] == options["threshold"]:
         raise WrongCall("--initial and --threshold are equal, so every unit would fail at age 0")
-    analyse = functools.partial(
-        table_result,
-        threshold=threshold,
-        initial=initial,
-        fails=fails,
-        time_shape=time_shape,
-        noise=noise,
-        each_unit=each_unit,
-        confidence=confidence,
-    )
+
     roles = [
         Role("unit", "text", also=("lot", "serial", "specimen")),
         Role("age", "nonnegative", also=("time",)),
         Role("value", also=("velocity_m_s",)),
         Role("standard_error", "nonnegative", required=False, also=("se",)),
     ]
-    call.report(call.read(roles), lambda table: analyse(table.frame, table.units), table_section)
+    call.report(
+        call.read(roles), lambda table: table_result(table.frame, table.units, options), table_section
+    )
 
 
 degradation = storage_life

@@ -1,6 +1,7 @@
 """`analyze storage-life`: one characteristic's life from any table of units, ages and values."""
 
 from collections.abc import Mapping
+from typing import TypedDict
 
 import pandas as pd
 
@@ -15,19 +16,20 @@ from lotwatch.schemas.results.storage_life.characteristic import Side, Threshold
 from lotwatch.schemas.results.storage_life.item import CharacteristicFit, UnitLife
 
 
-def table_result(
-    rows: pd.DataFrame,
-    units: Mapping[str, str],
-    *,
-    threshold: float,
-    initial: float | None,
-    fails: Side | None,
-    time_shape: TimeShape,
-    noise: Noise,
-    each_unit: bool,
-    confidence: float,
-) -> CharacteristicFit:
+class TableOptions(TypedDict):
+    threshold: float
+    initial: float | None
+    fails: Side | None
+    time_shape: TimeShape
+    noise: Noise
+    each_unit: bool
+    confidence: float
+
+
+def table_result(rows: pd.DataFrame, units: Mapping[str, str], options: TableOptions) -> CharacteristicFit:
     """`rows` has a column for each role, and `units` the unit of measure of those that state one."""
+    threshold, initial, confidence = options["threshold"], options["initial"], options["confidence"]
+    fails, time_shape, noise = options["fails"], options["time_shape"], options["noise"]
     readings = Readings.of(rows["unit"], rows["age"], rows["value"], rows.get("standard_error"))
     fit = fit_degradation(
         readings, threshold, fails=fails, initial=initial, time_shape=time_shape, noise=noise
@@ -42,7 +44,7 @@ def table_result(
     result = fit_result(
         fit, forecasts, lot_paces(fit), fit_summary(fit, about, confidence), units.get("age", "")
     )
-    if each_unit and forecasts is not None:
+    if options["each_unit"] and forecasts is not None:
         result["units"] = [
             _unit_life(forecasts, name, name in result["fast_lots"], confidence) for name in readings.names
         ]
