@@ -23,6 +23,7 @@ def surveillance(
     one. The costs behind that are assumptions: set yours under [planning] in lotwatch.toml.
     """
     from lotwatch.planning.plan import surveillance_plan
+    from lotwatch.planning.reasons import plan_findings
     from lotwatch.reports.pages.surveillance_plan import plan_section
     from lotwatch.reports.render.text import section_text
     from lotwatch.store.workspace import Workspace
@@ -31,4 +32,4 @@ def surveillance(
     if as_json:
         echo_json(plan)
     else:
-        click.echo(section_text(plan_section(plan)))
+        click.echo(section_text(plan_section(plan, plan_findings(plan))))

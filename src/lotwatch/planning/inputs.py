@@ -1,18 +1,21 @@
 """What a workspace's stored forecasts say of each lot at the planned test and at the horizon."""
 
 import bisect
-import datetime
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from lotwatch.ages import DAYS_PER_YEAR
+from lotwatch.ages import years_between
 from lotwatch.analyses.contract import ItemData
 from lotwatch.analyses.storage_life import analysis as storage_life
 from lotwatch.models.surveillance_plan.worth import Floats, cumulants
-from lotwatch.plain import Json
+from lotwatch.schemas.ledger import ANALYSIS, FORECAST
+from lotwatch.schemas.plan import Gap, PlanLot
+from lotwatch.schemas.results.storage_life import LotPart
+from lotwatch.schemas.results.storage_life.lot import LotCharacteristic
+from lotwatch.schemas.stockpile import LotStanding
 from lotwatch.store.ledger import Ledger
 from lotwatch.store.workspace import Workspace, result_path
 
@@ -46,25 +49,36 @@ class Measure:
 class Candidate:
     """`row` is the lot's row of the standing. `gaps` says what keeps the lot, or a characteristic, out."""
 
-    row: Json
+    row: LotStanding
     measures: list[Measure] = field(default_factory=list)
-    gaps: list[Json] = field(default_factory=list)
+    gaps: list[Gap] = field(default_factory=list)
+
+    @property
+    def identity(self) -> PlanLot:
+        row = self.row
+        return {
+            "item": row["item"],
+            "lot": row["lot"],
+            "quantity": row["quantity"],
+            "verdict": row["verdict"],
+            "retest_by": row["life"]["retest_by"] if row["life"] else None,
+        }
 
 
 def forecast_file(ledger: Ledger, item: str) -> tuple[str, str] | None:
     """The path and hash of the storage-life result behind the item's latest forecast."""
-    forecast = ledger.latest("forecast", item=item)
+    forecast = ledger.latest(FORECAST, item=item)
     if forecast is None:
         return None
     paths = {result_path(key) for key in forecast.body["analyses"]}
-    for entry in ledger.entries("analysis", item=item):
+    for entry in ledger.entries(ANALYSIS, item=item):
         if entry.body["model"] == "storage_life":
             for path in paths.intersection(entry.body["files"]):
                 return path, entry.body["files"][path]
     return None
 
 
-def stored_parts(workspace: Workspace, file: tuple[str, str] | None) -> tuple[Json, bool]:
+def stored_parts(workspace: Workspace, file: tuple[str, str] | None) -> tuple[dict[str, LotPart], bool]:
     """Each lot's part of a storage-life result, and whether it rests on simulated records."""
     if file is None:
         return {}, False
@@ -86,14 +100,15 @@ def round_sds(data: ItemData) -> dict[str, float]:
 
 
 def candidate(
-    row: Json, part: Json | None, scatter: Mapping[str, float], test_date: datetime.date, horizon_years: float
+    row: LotStanding, part: LotPart | None, scatter: Mapping[str, float], test_date: str, horizon_years: float
 ) -> Candidate:
     if code := _barred(row, part):
         return Candidate(row, gaps=[_gap(code)])
-    assert part is not None
+    made = row["manufactured"]
+    assert part is not None and made is not None
     found = Candidate(row)
     for entry in part["characteristics"]:
-        measure = _measure(entry, row["manufactured"], scatter, test_date, horizon_years)
+        measure = _measure(entry, made, scatter, test_date, horizon_years)
         if isinstance(measure, Measure):
             found.measures.append(measure)
         else:
@@ -101,7 +116,7 @@ def candidate(
     return found
 
 
-def _barred(row: Json, part: Json | None) -> str | None:
+def _barred(row: LotStanding, part: LotPart | None) -> str | None:
     bars = {
         "withdrawn": row["withdrawn"],
         "rejected": row["decision"] and row["decision"]["outcome"] == "reject",
@@ -113,16 +128,16 @@ def _barred(row: Json, part: Json | None) -> str | None:
 
 
 def _measure(
-    entry: Json, made: str, scatter: Mapping[str, float], test_date: datetime.date, horizon_years: float
-) -> Measure | Json:
-    if entry["status"] != "ok":
+    entry: LotCharacteristic, made: str, scatter: Mapping[str, float], test_date: str, horizon_years: float
+) -> Measure | Gap:
+    if entry["status"] != "ok" or "life_lower" not in entry:
         return {"status": entry["status"], "reason": entry["reason"]}
     if entry["characteristic"] not in scatter:
         return _gap("stale")
     last_tested = max((result["date"] for result in entry["results"]), default=None)
-    if test_date.isoformat() < (last_tested or made):
+    if test_date < (last_tested or made):
         return _gap("before_records")
-    state, age = entry["state"], (test_date - datetime.date.fromisoformat(made)).days / DAYS_PER_YEAR
+    state, age = entry["state"], years_between(made, test_date)
     curve = cumulants(state["mean"], state["sd"], state["skewness"], entry["limit"], entry["fails"])
     # A curve that ends past the limit is carried on straight; one that ends short of it says nothing more.
     if age + horizon_years > state["age"][-1] and curve[-1, 0] < 0:
@@ -146,5 +161,5 @@ def _along(ages: list[float], curve: Floats, wanted: tuple[float, float]) -> Ite
         yield curve[after - 1] + share * (curve[after] - curve[after - 1])
 
 
-def _gap(code: str) -> Json:
+def _gap(code: str) -> Gap:
     return {"status": code, "reason": _REASONS[code]}
