@@ -62,6 +62,17 @@ class Column:
             return pd.arrays.BooleanArray(values == 1, np.isnan(values))
         return pd.array(values, dtype="str") if self.type == "text" else values.astype(self.dtype)
 
+    @property
+    def absent(self) -> bool | None:
+        """The value in records that were stored before the kind had this column."""
+        return False if self.type == "flag" and not self.nullable else None
+
+    def completed(self, series: pd.Series) -> Any:
+        """In the column's own type, where some rows or all were stored without it."""
+        if self.absent is not None:
+            return series.astype("boolean").fillna(self.absent).astype(self.dtype)
+        return series.astype(self.dtype)
+
     def plain(self, series: pd.Series) -> NDArray[Any]:
         if self.type == "text":
             return np.where(series.isna(), np.array(None), series.to_numpy(dtype=object))
@@ -81,7 +92,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Kind:
-    """One kind of record.
+    """One kind of record. A column added after a release must be nullable, or a flag.
 
     `repeats`: several rows may share a key. `measures`: columns that mark a table as this kind.
     `choices`: for each entry, a file must have every column of one of its alternatives.

@@ -1,3 +1,3 @@
 """Lot reports and storage-life forecasts for one-shot items."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

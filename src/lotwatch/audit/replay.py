@@ -30,7 +30,7 @@ class RawFiles:
         if reading.problems:
             raise LotwatchError(
                 f"This Lotwatch refuses {source['name']}, which made data version {entry.body['version']}: "
-                f"{reading.problems[0].text}. Use the release that the report names."
+                f"{reading.problems[0].text}"
             )
         return reading.tables
 
@@ -57,4 +57,4 @@ def _merged(kind: str, stored: pd.DataFrame | None, incoming: pd.DataFrame) -> p
     if stored is not None:
         parts.insert(0, stored[~found.replaced])
     # Through Parquet in memory, so that the columns get the very types that the store gives them.
-    return from_parquet(map(parquet_bytes, parts))
+    return from_parquet(kind, map(parquet_bytes, parts))

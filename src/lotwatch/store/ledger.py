@@ -22,6 +22,8 @@ from pydantic_core import from_json
 from lotwatch.errors import LotwatchError
 from lotwatch.plain import canonical_json, fingerprint, sha256_of
 from lotwatch.schemas.ledger import Body, EntryKind
+from lotwatch.plain import Json, canonical_json, fingerprint, sha256_of
+from lotwatch.store.workspace import DamagedStore
 
 FORMAT_VERSION = 1
 NO_HASH = "0" * 64
@@ -66,7 +68,7 @@ class Entry(Generic[Body]):
             # Three times as fast as json.loads, and a fleet has tens of thousands of entries.
             body: Body = from_json(self.body_text)
         except ValueError:
-            raise LotwatchError(f"Ledger entry {self.seq} is damaged. Run lotwatch verify.") from None
+            raise DamagedStore(f"Ledger entry {self.seq} is damaged. Run lotwatch verify.") from None
         return body
 
     @property
@@ -219,7 +221,7 @@ class Ledger:
         try:
             yield
         except (sqlite3.Error, UnicodeDecodeError) as error:
-            raise LotwatchError(f"The ledger, {self._path}, cannot be used: {error}") from None
+            raise DamagedStore(f"The ledger, {self._path}, cannot be used: {error}") from None
 
 
 def _conditions(kinds: Sequence[str], item: str | None, lot: str | None) -> tuple[str, list[str]]:

@@ -64,7 +64,9 @@ def keys_of(kind: str, frame: pd.DataFrame) -> list[Json]:
 
 
 def has_key(kind: str, frame: pd.DataFrame, keys: Sequence[Json]) -> Mask:
-    wanted = {canonical_json(key) for key in keys}
+    # The ledger may hold keys from before the kind's key gained a column.
+    absent = {field.name: field.absent for field in KINDS[kind].fields if field.name in KINDS[kind].key}
+    wanted = {canonical_json({**absent, **key}) for key in keys}
     found = frame["lot"].isin({key["lot"] for key in keys}).to_numpy(copy=True)
     found[found] = [canonical_json(key) in wanted for key in keys_of(kind, frame[found])]
     return found

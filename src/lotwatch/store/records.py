@@ -30,13 +30,20 @@ def parquet_bytes(frame: pd.DataFrame) -> bytes:
 
 def read_files(workspace: Workspace, files: Sequence[RecordFile]) -> pd.DataFrame:
     """Files of one kind, end to end. Each is checked against the ledger first."""
-    return from_parquet(workspace.read_stored(file.path, file.sha256) for file in files)
+    return from_parquet(files[0].kind, (workspace.read_stored(file.path, file.sha256) for file in files))
 
 
-def from_parquet(contents: Iterable[bytes]) -> pd.DataFrame:
+def from_parquet(kind: str, contents: Iterable[bytes]) -> pd.DataFrame:
+    """A column that the kind gained after a file was written is empty in that file's rows."""
     tables = [pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False) for content in contents]
     frame: pd.DataFrame = pa.concat_tables(tables, promote_options="permissive").to_pandas(use_threads=False)
-    return frame
+    in_all = set.intersection(*(set(table.column_names) for table in tables))
+    added = [field for field in KINDS[kind].fields if field.name not in in_all]
+    if not added:
+        return frame
+    blank = pd.Series([None] * len(frame), dtype=object)
+    completed = {field.name: field.completed(frame.get(field.name, blank)) for field in added}
+    return frame.assign(**completed)[[*KINDS[kind].columns, *SOURCE_COLUMNS]]
 
 
 def in_key_order(kind: str, frame: pd.DataFrame) -> pd.DataFrame:

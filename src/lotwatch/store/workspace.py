@@ -7,6 +7,10 @@ from lotwatch.errors import LotwatchError, WrongCall
 from lotwatch.plain import sha256_of
 
 
+class DamagedStore(LotwatchError):
+    """The ledger, or a file that it lists, cannot be read as it was written."""
+
+
 @dataclass(frozen=True)
 class Workspace:
     root: Path
@@ -53,11 +57,11 @@ class Workspace:
         try:
             content = (self.root / path).read_bytes()
         except FileNotFoundError:
-            raise LotwatchError(
+            raise DamagedStore(
                 f"{path} is missing. Run lotwatch verify, and restore it from a backup."
             ) from None
         if sha256_of(content) != sha256:
-            raise LotwatchError(f"{path} was altered. Run lotwatch verify, and restore it from a backup.")
+            raise DamagedStore(f"{path} was altered. Run lotwatch verify, and restore it from a backup.")
         return content
 
 
