@@ -1,18 +1,23 @@
+import os
+import platform
 import shutil
 
 import pytest
-from audit_trails import edit_settings, flip, succeed
-from command_line import lotwatch
+from audit_trails import edit_ledger, edit_settings, flip, succeed
+from command_line import lotwatch, lotwatch_process
 from workspaces import VELOCITY, drop_in, evidence_bytes, firing_file, fleet_file, new_workspace, run_steps
 
-from lotwatch.audit import reproduction
+from lotwatch import __version__
+from lotwatch.audit import replay, reproduction
+from lotwatch.methods import METHOD_VERSIONS
+from lotwatch.plain import sha256_of
 from lotwatch.pipeline.assess.item_state import KeyedJob
 from lotwatch.software import software_versions
 
 
 def reproduce(folder, *arguments):
     done = lotwatch("-w", folder, "reproduce", *arguments, "--json")
-    assert done.status == int(done.json["result"] == "differs")
+    assert done.status == int(done.json["result"] in ("method_changed", "differs"))
     return done.json
 
 
@@ -58,17 +63,20 @@ def test_only_the_reports_own_jobs_are_run(folder, monkeypatch):
     assert "B" in lots and set(lots) <= {"B", None}
 
 
-@pytest.mark.parametrize(
-    ("numpy", "error", "result"), [("99", 1e-10, "agrees"), ("99", 1e-4, "differs"), (None, 1e-10, "differs")]
-)
-def test_another_environment_is_named_and_its_numbers_compared(folder, monkeypatch, numpy, error, result):
+def with_velocities_off_by(monkeypatch, error):
     tables = reproduction.replayed_tables
 
-    def with_rounding_error(*arguments):
+    def replayed(*arguments):
         firing = tables(*arguments)["firing"]
         return {"firing": firing.assign(velocity_m_s=firing["velocity_m_s"] * (1 + error))}
 
-    monkeypatch.setattr(reproduction, "replayed_tables", with_rounding_error)
+    monkeypatch.setattr(reproduction, "replayed_tables", replayed)
+
+
+@pytest.mark.parametrize("numpy", ["99", None])
+@pytest.mark.parametrize(("error", "result"), [(1e-14, "agrees"), (1e-4, "differs")])
+def test_another_environment_is_named_and_its_numbers_compared(folder, monkeypatch, numpy, error, result):
+    with_velocities_off_by(monkeypatch, error)
     if numpy:
         monkeypatch.setattr(
             reproduction, "software_versions", lambda: {**software_versions(), "numpy": numpy}
@@ -81,16 +89,75 @@ def test_another_environment_is_named_and_its_numbers_compared(folder, monkeypat
     )
 
 
-def test_what_counts_as_the_same_result():
-    stored = {"text": "Old words", "grade": "A", "chance": 1e-14, "ages": [1.0, 2.0]}
+@pytest.mark.parametrize("method", ["grade", "reader", "judgement"])
+def test_a_changed_method_is_named_only_if_the_numbers_move(folder, monkeypatch, method):
+    was = METHOD_VERSIONS[method]
+    monkeypatch.setitem(METHOD_VERSIONS, method, was + 1)
+    assert reproduce(folder, "KM4A2", "A")["result"] in ("identical", "agrees")
+    with_velocities_off_by(monkeypatch, 1e-3)
+    for subject in (["KM4A2", "A"], ["KM4A2"]):
+        found = reproduce(folder, *subject)
+        assert found["result"] == "method_changed" and found["differences"]
+        assert found["changed_methods"] == [{"method": method, "old": was, "new": was + 1}]
+    told = lotwatch("-w", folder, "reproduce", "KM4A2", "A").out
+    assert f"the method has changed: {method}." in told
+    assert f"install Lotwatch {__version__} (source {software_versions()['source']})" in told
 
-    def differing(**changes):
-        return [
-            one["path"] for one in reproduction.compare_values(stored, stored | changes, 1e-6)["differences"]
-        ]
 
-    assert differing(text="New words", added=3) == []
-    assert differing(grade="B", chance=1e-13, ages=[1.0]) == ["grade", "chance", "ages"]
+def test_a_model_that_the_report_does_not_use_is_no_excuse(folder, monkeypatch):
+    monkeypatch.setitem(METHOD_VERSIONS, "strength", 99)
+    with_velocities_off_by(monkeypatch, 1e-3)
+    assert reproduce(folder, "KM4A2", "A")["result"] == "differs"
+
+
+def test_a_raw_file_that_is_now_refused_still_gets_an_answer(folder, monkeypatch):
+    read = replay.read_records
+    monkeypatch.setattr(replay, "read_records", lambda _, *rest: read(b"no,table", *rest))
+    assert reproduce(folder, "KM4A2", "A")["result"] == "differs"
+    monkeypatch.setitem(METHOD_VERSIONS, "reader", 99)
+    found = reproduce(folder, "KM4A2", "A")
+    assert found["result"] == "method_changed" and "refuses 1 both.csv" in found["obstacle"]
+    assert "refuses 1 both.csv" in lotwatch("-w", folder, "reproduce", "KM4A2", "A").out
+
+
+def test_a_new_report_on_records_from_an_older_reader_does_not_differ(folder, monkeypatch):
+    monkeypatch.setitem(METHOD_VERSIONS, "reader", 99)
+    drop_in(folder, "later.csv", firing_file("A", tested="2025-09-01"))
+    run_steps(folder)
+    with_velocities_off_by(monkeypatch, 1e-3)
+    found = reproduce(folder, "KM4A2", "A")
+    assert (found["version"], found["result"]) == (3, "method_changed")
+    assert found["read_earlier"] == ["1 both.csv", "2 other.csv", "fix.csv"]
+    assert "older reader" in lotwatch("-w", folder, "reproduce", "KM4A2", "A").out
+
+
+@pytest.mark.parametrize(
+    ("suffix", "old", "new"),
+    [
+        ("json", '"grade": "A"', '"grade": "B"'),
+        ("json", "563.5", "563.6"),
+        ("json", "5 rounds", "6 rounds"),
+        ("html", "5 rounds", "6 rounds"),
+    ],
+)
+def test_a_report_that_was_altered_with_its_ledger_differs(folder, suffix, old, new):
+    path = folder / f"reports/items/KM4A2/lots/A/report-v1.{suffix}"
+    true = path.read_bytes()
+    path.write_bytes(false := true.replace(old.encode(), new.encode()))
+    assert false != true
+    swap = f"UPDATE entries SET body = replace(body, '{sha256_of(true)}', '{sha256_of(false)}')"
+    edit_ledger(folder, swap, rechain=True)
+    assert reproduce(folder, "KM4A2", "A", "--version", 1)["result"] == "differs"
+
+
+@pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="needs an x86 processor")
+def test_another_processor_agrees(tmp_path):
+    folder = new_workspace(tmp_path)
+    drop_in(folder, "fleet.csv", fleet_file())
+    run_steps(folder)
+    older = os.environ | {"OPENBLAS_CORETYPE": "Sandybridge", "NPY_DISABLE_CPU_FEATURES": "X86_V3"}
+    done = lotwatch_process("-w", folder, "reproduce", "KM4A2", "--json", env=older)
+    assert done.status == 0 and done.json["result"] in ("agrees", "identical"), done.out + done.err
 
 
 def test_an_altered_page_is_not_called_identical(folder):

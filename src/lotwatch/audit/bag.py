@@ -12,6 +12,7 @@ from lotwatch.audit.chain import MALFORMED, ChainCheck, Verification
 from lotwatch.audit.inventory import Inventory
 from lotwatch.errors import WrongCall
 from lotwatch.plain import Json
+from lotwatch.schemas.audit import SigningRules
 from lotwatch.store.ledger import FORMAT_VERSION, Entry
 from lotwatch.store.workspace import Workspace, raw_path, result_path
 
@@ -42,7 +43,7 @@ def evidence_files(entry: Entry, cited: set[str]) -> dict[str, str]:
     return files
 
 
-def verify_bag(folder: Path, head: str | None = None, rules: Json | None = None) -> Verification:
+def verify_bag(folder: Path, head: str | None = None, rules: SigningRules | None = None) -> Verification:
     if not (folder / "bagit.txt").is_file() and not (folder / "data" / LEDGER_NAME).is_file():
         raise WrongCall(f"{folder} is neither a workspace nor a bag made by lotwatch export.")
     payload = Workspace(folder.resolve() / "data")

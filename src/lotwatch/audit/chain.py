@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 
 from lotwatch.audit.signing import breach_of, statement
 from lotwatch.errors import LotwatchError, WrongCall
-from lotwatch.plain import Json
+from lotwatch.schemas.audit import SigningRules
+from lotwatch.schemas.ledger import DecisionBody, SettingsBody
 from lotwatch.store.ledger import NO_HASH, Entry, chained
 from lotwatch.store.workspace import raw_path
 
@@ -38,7 +39,7 @@ class ChainCheck:
     """`read_stored` takes a path and its hash. `head` and `rules` ([decisions]) were kept elsewhere."""
 
     def __init__(
-        self, read_stored: Callable[[str, str], bytes], head: str | None = None, rules: Json | None = None
+        self, read_stored: Callable[[str, str], bytes], head: str | None = None, rules: SigningRules | None = None
     ) -> None:
         if head is not None and not re.fullmatch(r"[0-9a-fA-F]{16,64}", head.strip()):
             raise WrongCall(f"{head!r} is not a head hash. Give its 64 hex digits, or at least the first 16.")
@@ -46,7 +47,7 @@ class ChainCheck:
         self._read_stored = read_stored
         self._given_head = head and head.strip().lower()
         self._given_rules = rules
-        self._rules: Json | None = None
+        self._rules: SigningRules | None = None
 
     def take(self, entry: Entry) -> bool:
         """Returns whether the entry is as it was written."""
@@ -95,7 +96,7 @@ class ChainCheck:
                 f"Entry {entry.seq}, {entry.time[:10]}: the ledger's file had been changed outside Lotwatch."
             )
 
-    def _follow_rules(self, entry: Entry) -> None:
+    def _follow_rules(self, entry: Entry[SettingsBody]) -> None:
         sha256 = entry.body["texts"]["lotwatch.toml"]
         try:
             rules = tomllib.loads(self._read_stored(raw_path(sha256), sha256).decode()).get("decisions", {})
@@ -108,12 +109,12 @@ class ChainCheck:
             )
         self._rules = rules
 
-    def _check_decision(self, entry: Entry) -> None:
+    def _check_decision(self, entry: Entry[DecisionBody]) -> None:
         from lotwatch.audit.keys import is_valid
 
         found, body = self.found, entry.body
         signature, faults = body["signature"], []
-        key = signature and signature["key"]
+        key = signature["key"] if signature else None
         found.decisions += 1
         if body["ledger_head"]["hash"] != entry.previous:
             faults.append("the history before it was rebuilt")
@@ -121,7 +122,7 @@ class ChainCheck:
             faults.append("its signature does not match")
         elif signature:
             found.signed += 1
-            found.signers[body["by"]] = sorted({*found.signers.get(body["by"], ()), key})
+            found.signers[body["by"]] = sorted({*found.signers.get(body["by"], ()), signature["key"]})
         for rules, source in (
             (self._rules, "the settings of its time"),
             (self._given_rules, "the list given"),

@@ -1,14 +1,16 @@
 """What changed between two data versions, or two reports: records, settings and conclusions."""
 
-import json
-
 from lotwatch.audit.record_changes import record_changes
 from lotwatch.audit.settings_changes import RecordedSettings
 from lotwatch.differences import differences
 from lotwatch.errors import WrongCall
 from lotwatch.judgement.verdict import verdict_of
-from lotwatch.pipeline.issued import issued_report, stored_json
+from lotwatch.pipeline.issued import issued_report, stored_report
 from lotwatch.plain import Json, plain
+from lotwatch.audit.method_changes import recorded_methods
+from lotwatch.schemas.audit import ConclusionChange, DataComparison, ReportComparison, ReportMark
+from lotwatch.schemas.ledger import DATA
+from lotwatch.schemas.reports import ModelFinding, Report
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.ledger import Entry, Ledger
 from lotwatch.store.workspace import Workspace
@@ -16,7 +18,7 @@ from lotwatch.store.workspace import Workspace
 Subject = tuple[str | None, str | None]
 
 
-def compare_data(workspace: Workspace, ledger: Ledger, old: int, new: int) -> Json:
+def compare_data(workspace: Workspace, ledger: Ledger, old: int, new: int) -> DataComparison:
     """A data version's settings and conclusions are those of the last reports made from it, or before it."""
     catalogues = Catalogue.at(ledger, old), Catalogue.at(ledger, new)
     (old_settings, before), (new_settings, after) = _standing(ledger, old), _standing(ledger, new)
@@ -37,7 +39,7 @@ def compare_data(workspace: Workspace, ledger: Ledger, old: int, new: int) -> Js
 
 def compare_reports(
     workspace: Workspace, ledger: Ledger, item: str, lot: str | None, versions: tuple[int, int] | None
-) -> Json:
+) -> ReportComparison:
     """Two versions of a lot's report or, with no lot, of the item's forecast; by default the last two."""
     if versions is None:
         last = issued_report(ledger, item, lot).body["issue"]["version"]
@@ -45,30 +47,34 @@ def compare_reports(
             raise WrongCall("That report has only one version, so there is nothing to compare it with.")
         versions = last - 1, last
     entries = [issued_report(ledger, item, lot, version) for version in versions]
-    old, new = (json.loads(stored_json(workspace, entry)) for entry in entries)
+    old, new = (stored_report(workspace, entry) for entry in entries)
     catalogues = Catalogue.at(ledger, old["data_version"]), Catalogue.at(ledger, new["data_version"])
     settings = RecordedSettings(workspace, ledger)
     between = [issued_report(ledger, item, lot, n + 1) for n in range(min(versions), max(versions))]
-    marks = ("version", "as_of", "data_version", "settings_version")
     return {
         "compared": "reports",
         "item": item,
         "lot": lot,
-        "old": {name: old[name] for name in marks},
-        "new": {name: new[name] for name in marks},
+        "old": _mark(old),
+        "new": _mark(new),
         "records": list(record_changes(workspace, *catalogues, item, lot)),
         "reasons": [reason for entry in between for reason in entry.body["issue"]["replaces"]["reasons"]],
         "settings": plain(settings.changes(old["settings_version"], new["settings_version"], item)),
         "conclusions": [_conclusion_change((item, lot), *entries)],
         "findings": {"removed": _findings_only_in(old, new), "added": _findings_only_in(new, old)},
-        "methods": plain(list(differences(methods_of(old), methods_of(new)))),
+        "methods": plain(list(differences(_methods_of(old), _methods_of(new)))),
     }
 
 
-def methods_of(report: Json) -> Json:
-    """The version of each model and library behind a report."""
-    models = {f"{one['model']} method": one["model_version"] for one in report["analyses"]}
-    return {**models, **report["software"]}
+def _mark(report: Report) -> ReportMark:
+    return {"version": report["version"], "as_of": report["as_of"], "data_version": report["data_version"], "settings_version": report["settings_version"]}
+
+
+def _methods_of(report: Report) -> dict[str, int | str]:
+    """The version of each method and library behind a report."""
+    methods = {one["model"]: one["model_version"] for one in report["analyses"]}
+    methods |= {name: recorded_methods(report)[name] for name in ("reader", "judgement")}
+    return {**{f"{name} method": version for name, version in methods.items()}, **report["software"]}
 
 
 def _standing(ledger: Ledger, data_version: int) -> tuple[int, dict[Subject, Entry]]:
@@ -87,17 +93,17 @@ def _standing(ledger: Ledger, data_version: int) -> tuple[int, dict[Subject, Ent
 def _reasons(ledger: Ledger, old: int, new: int) -> list[str]:
     return [
         f"Data version {entry.body['version']}: {entry.body['reason']}"
-        for entry in ledger.entries("data")
+        for entry in ledger.entries(DATA)
         if min(old, new) < entry.body["version"] <= max(old, new) and entry.body["reason"]
     ]
 
 
-def _conclusion_change(subject: Subject, old: Entry | None, new: Entry | None) -> Json:
+def _conclusion_change(subject: Subject, old: Entry | None, new: Entry | None) -> ConclusionChange:
     return {
         "item": subject[0],
         "lot": subject[1],
-        "old_version": old and old.body["issue"]["version"],
-        "new_version": new and new.body["issue"]["version"],
+        "old_version": old.body["issue"]["version"] if old else None,
+        "new_version": new.body["issue"]["version"] if new else None,
         "changes": plain(list(differences(_conclusion(old), _conclusion(new)))),
     }
 
@@ -118,5 +124,5 @@ def _conclusion(entry: Entry | None) -> Json:
     }
 
 
-def _findings_only_in(report: Json, other: Json) -> list[Json]:
+def _findings_only_in(report: Report, other: Report) -> list[ModelFinding]:
     return [finding for finding in report["findings"] if finding not in other["findings"]]

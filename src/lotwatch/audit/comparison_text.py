@@ -3,18 +3,18 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from lotwatch.plain import Json
+from lotwatch.schemas.audit import Cell, Change, ChangedRecord, ConclusionChange, DataComparison, RecordChanges, ReportComparison
 from lotwatch.schemas.records import KINDS
 from lotwatch.wording import number
 
 _MOST_LISTED = 20
 
 
-def comparison_lines(found: Json) -> Iterator[str]:
+def comparison_lines(found: DataComparison | ReportComparison) -> Iterator[str]:
     old, new = found["old"], found["new"]
     data = f"version {old['data_version']} → {new['data_version']}"
     if found["compared"] == "reports":
-        yield f"{_subject(found)} {old['version']} → {new['version']} (data {data})"
+        yield f"{_subject(found)} {found['old']['version']} → {found['new']['version']} (data {data})"
     else:
         yield f"Data {data}"
     if found["reasons"]:
@@ -31,7 +31,7 @@ def comparison_lines(found: Json) -> Iterator[str]:
         yield from _part("Methods and software", map(change_text, found["methods"]))
 
 
-def change_text(change: Json) -> str:
+def change_text(change: Change) -> str:
     return f"{change['path']}: {_value(change['old'])} → {_value(change['new'])}"
 
 
@@ -44,35 +44,36 @@ def _some(lines: list[str], count: int | None = None) -> list[str]:
     return lines[:_MOST_LISTED] + [f"… and {left:,} more; --json gives all"] * (left > 0)
 
 
-def _record_lines(found: Json) -> Iterator[str]:
+def _record_lines(found: RecordChanges) -> Iterator[str]:
     kind = KINDS[found["kind"]]
-    counts = (f"{len(found[what]):,} {what}" for what in ("added", "changed", "removed") if found[what])
+    sizes = {"added": len(found["added"]), "changed": len(found["changed"]), "removed": len(found["removed"])}
+    counts = (f"{size:,} {what}" for what, size in sizes.items() if size)
     yield f"{kind.name}: {', '.join(counts)}"
     lines = _some([f"~ {_changed(pair)}" for pair in found["changed"][:_MOST_LISTED]], len(found["changed"]))
-    for sign, what in (("-", "removed"), ("+", "added")):
+    for sign, rows in (("-", found["removed"]), ("+", found["added"])):
         shown = [
-            {name: row[name] for name in (*kind.key, *kind.measures)} for row in found[what][:_MOST_LISTED]
+            {name: row[name] for name in (*kind.key, *kind.measures)} for row in rows[:_MOST_LISTED]
         ]
-        lines += _some([f"{sign} {_named(row)}" for row in shown], len(found[what]))
+        lines += _some([f"{sign} {_named(row)}" for row in shown], len(rows))
     yield from (f"  {line}" for line in lines)
 
 
-def _changed(pair: Json) -> str:
+def _changed(pair: ChangedRecord) -> str:
     old, new, named = pair["old"], pair["new"], _named(pair["key"])
     if len(old) == len(new) == 1:
-        changes = ({"path": name, "old": old[0][name], "new": new[0][name]} for name in pair["columns"])
+        changes = (Change(path=name, old=old[0][name], new=new[0][name]) for name in pair["columns"])
         return f"{named}: {'; '.join(map(change_text, changes))}"
     return f"{named}: a set of {len(old):,} rows was replaced by one of {len(new):,}"
 
 
-def _named(record: Json) -> str:
+def _named(record: dict[str, Cell]) -> str:
     values = ((name, value) for name, value in record.items() if value is not None)
-    return ", ".join(value if name == "item" else f"{name} {_value(value)}" for name, value in values)
+    return ", ".join(str(value) if name == "item" else f"{name} {_value(value)}" for name, value in values)
 
 
-def _conclusion(found: Json) -> Iterator[str]:
+def _conclusion(found: ConclusionChange) -> Iterator[str]:
     rounded = (
-        {name: number(value, 3) if isinstance(value, float) else value for name, value in change.items()}
+        Change(path=change["path"], old=_rounded(change["old"]), new=_rounded(change["new"]))
         for change in found["changes"]
     )
     changes = "; ".join(change_text(change) for change in rounded if change["old"] != change["new"])
@@ -80,12 +81,16 @@ def _conclusion(found: Json) -> Iterator[str]:
     yield f"{_subject(found)} {versions}: {changes or 'the same conclusion'}"
 
 
-def _subject(found: Json) -> str:
+def _subject(found: ConclusionChange | ReportComparison) -> str:
     return (
         f"{found['item']}, forecast"
         if found["lot"] is None
         else f"{found['item']} lot {found['lot']}, report"
     )
+
+
+def _rounded(value: object) -> object:
+    return number(value, 3) if isinstance(value, float) else value
 
 
 def _value(value: Any) -> str:

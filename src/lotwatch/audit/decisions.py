@@ -11,16 +11,16 @@ from lotwatch.errors import LotwatchError, WrongCall
 from lotwatch.judgement.verdict import verdict_of
 from lotwatch.pipeline.ingest.inbox import inbox_files
 from lotwatch.pipeline.ingest.refusals import file_name, open_refusals
-from lotwatch.pipeline.issued import issued_report, stored_json
+from lotwatch.pipeline.issued import issued_report, page_of, stored_json
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.publish.pages import refresh_pages
 from lotwatch.pipeline.stale import stale_items
-from lotwatch.plain import Json, plain, sha256_of
+from lotwatch.plain import plain, sha256_of
 from lotwatch.progress import progress
 from lotwatch.reports.document import Facts, Section
-from lotwatch.reports.pages.layout import report_layout
 from lotwatch.reports.paths import report_path
-from lotwatch.schemas.reports import VERDICT_WORDS
+from lotwatch.schemas.ledger import DECISION, DecisionBody, DecisionGrounds, ReportBody
+from lotwatch.schemas.reports import VERDICT_WORDS, Report
 from lotwatch.software import software_versions
 from lotwatch.store.ledger import Entry, utc_now
 from lotwatch.store.writer import Batch
@@ -40,7 +40,7 @@ def decide(
     reason: str,
     key: "Ed25519PrivateKey | None" = None,
     report_version: int | None = None,
-) -> Entry:
+) -> Entry[DecisionBody]:
     """`report_version` is the one that the person read: the decision is refused if another is current."""
     by, reason = by.strip(), reason.strip()
     if outcome not in OUTCOMES:
@@ -53,14 +53,14 @@ def decide(
         raise LotwatchError(f"Nothing was decided: {breach}. Sign with your own key: --key FILE")
 
     content = stored_json(store.workspace, issued)
-    body = {"outcome": outcome, "by": by, "reason": reason, **_grounds(store, issued, sha256_of(content))}
+    body: DecisionBody = {"outcome": outcome, "by": by, "reason": reason, **_grounds(store, issued, sha256_of(content))}
     listed = public_key in keys_by_name(rules).get(by, ())
     signed = public_key and f"{public_key} ({'listed' if listed else 'NOT listed'} in the settings)"
     pdf = _decision_pdf(json.loads(content), body, signed or "Not signed")
     path = f"{report_path(item, lot, 1, '').rpartition('/')[0]}/decision-{body['number']}.pdf"
     body["files"] = {path: sha256_of(pdf)}
     body["signature"] = signature_of(key, statement(item, lot, body)) if key else None
-    (entry,) = store.writer.commit(Batch().add("decision", body, item=item, lot=lot, files={path: pdf}))
+    (entry,) = store.writer.commit(Batch().add(DECISION, body, item=item, lot=lot, files={path: pdf}))
     try:
         refresh_pages(store, datetime.date.today())
     except LotwatchError as error:
@@ -69,7 +69,7 @@ def decide(
     return entry
 
 
-def _current_report(store: OpenStore, item: str, lot: str, expected: int | None) -> Entry:
+def _current_report(store: OpenStore, item: str, lot: str, expected: int | None) -> Entry[ReportBody]:
     stale = item in stale_items(store.ledger, store.catalogue, store.settings)
     advice = "Run lotwatch run, read the report, and decide again."
     if stale and lot in store.catalogue.lots(item):
@@ -103,15 +103,17 @@ def _waiting_file(store: OpenStore, item: str) -> str | None:
     return None
 
 
-def _grounds(store: OpenStore, issued: Entry, report_sha256: str) -> Json:
-    """`report` holds the versions that the report was made from; the rest are those of this moment."""
+def _grounds(store: OpenStore, issued: Entry[ReportBody], report_sha256: str) -> DecisionGrounds:
     issue, (seq, head), now = issued.body["issue"], store.ledger.head(), utc_now()
-    earlier = store.ledger.latest("decision", item=issued.item, lot=issued.lot)
+    earlier = store.ledger.latest(DECISION, item=issued.item, lot=issued.lot)
     return {
         "number": earlier.body["number"] + 1 if earlier else 1,
         "decided_at": now,
         "report": {
-            **{name: issue[name] for name in ("version", "data_version", "settings_version", "software")},
+            "version": issue["version"],
+            "data_version": issue["data_version"],
+            "settings_version": issue["settings_version"],
+            "software": issue["software"],
             "entry": issued.seq,
             "sha256": report_sha256,
             "analyses": issued.body["analyses"],
@@ -126,7 +128,7 @@ def _grounds(store: OpenStore, issued: Entry, report_sha256: str) -> Json:
     }
 
 
-def _decision_pdf(report: Json, body: Json, signed: str) -> bytes:
+def _decision_pdf(report: Report, body: DecisionBody, signed: str) -> bytes:
     from lotwatch.reports.render.pdf import page_pdf
 
     head = body["ledger_head"]
@@ -143,6 +145,6 @@ def _decision_pdf(report: Json, body: Json, signed: str) -> bytes:
     ]
     if body["refused_files"]:
         rows.append(("Refused files, not in the data", ", ".join(body["refused_files"])))
-    page = report_layout(report)
+    page = page_of(report)
     sections = [Section(f"Decision {body['number']}", blocks=[Facts(rows)]), *page.sections]
     return page_pdf(dataclasses.replace(page, sections=sections), body["decided_at"])

@@ -14,7 +14,9 @@ from lotwatch.audit.replay import RawFiles
 from lotwatch.audit.settings_changes import RecordedSettings
 from lotwatch.errors import LotwatchError, WrongCall
 from lotwatch.pipeline.issued import issued_report
-from lotwatch.plain import Json, compact_json
+from lotwatch.plain import compact_json
+from lotwatch.schemas.audit import Export
+from lotwatch.schemas.ledger import REPORT
 from lotwatch.reports.render.spreadsheets import csv_bytes
 from lotwatch.schemas.records import records_as_json
 from lotwatch.store.catalogue import Catalogue
@@ -42,12 +44,12 @@ History
 """
 
 
-def export_lot(workspace: Workspace, ledger: Ledger, item: str, lot: str, folder: Path) -> Json:
+def export_lot(workspace: Workspace, ledger: Ledger, item: str, lot: str, folder: Path) -> Export:
     """The bag shows the ledger as it was at the start. Either all of it appears, or none."""
     issued_report(ledger, item, lot)
     _require_free(workspace, folder := folder.resolve())
     seq, head = ledger.head()
-    reports = [entry for entry in ledger.entries("report", item=item, lot=lot) if entry.seq <= seq]
+    reports = [entry for entry in ledger.entries(REPORT, item=item, lot=lot) if entry.seq <= seq]
     cited = {key for entry in reports for key in entry.body["analyses"]}
     shown = [entry for entry in ledger.scan(last=seq) if _is_evidence(entry, item, lot, cited)]
     files = {path: sha256 for entry in shown for path, sha256 in evidence_files(entry, cited).items()}

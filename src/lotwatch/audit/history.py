@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from lotwatch.audit.settings_changes import RecordedSettings
 from lotwatch.errors import LotwatchError, WrongCall
 from lotwatch.judgement.verdict import verdict_of
-from lotwatch.plain import Json
+from lotwatch.schemas.audit import Event
+from lotwatch.schemas.ledger import AlertsBody, AnalysisBody, DataBody, DecisionBody, RecordChange, SettingsBody, VerificationBody
 from lotwatch.reports.render.text import printable
 from lotwatch.schemas.reports import VERDICT_WORDS
 from lotwatch.store.catalogue import Catalogue
@@ -22,7 +23,7 @@ Lines = Iterator[str]
 
 def history(
     workspace: Workspace, ledger: Ledger, item: str | None, lot: str | None, routine: bool = False
-) -> Iterator[Json]:
+) -> Iterator[Event]:
     """Oldest first. `routine` adds each analysis, refresh of the index pages, and delivery of alerts."""
     for entry in ledger.scan():
         if not entry.is_as_written:
@@ -41,11 +42,10 @@ def history(
             text, *details = _data(entry, item, lot)
         else:
             text, *details = _TELLERS.get(entry.kind, _other)(entry)
-        named = {name: getattr(entry, name) for name in ("time", "user", "kind", "item", "lot", "hash")}
-        yield {"entry": entry.seq, **named, "text": text, "details": details, "body": entry.body}
+        yield {"entry": entry.seq, "time": entry.time, "user": entry.user, "kind": entry.kind, "item": entry.item, "lot": entry.lot, "hash": entry.hash, "text": text, "details": details, "body": entry.body}
 
 
-def history_lines(events: Iterable[Json]) -> Lines:
+def history_lines(events: Iterable[Event]) -> Lines:
     for event in events:
         lead = f"{event['entry']:>5}  {event['time'][:16].replace('T', ' ')}  "
         yield printable(f"{lead}{event['text']} [{event['user']}]")
@@ -73,12 +73,12 @@ def concerns(entry: Entry, item: str | None, lot: str | None) -> bool:
     return entry.lot == lot or entry.kind == "failure"
 
 
-def _changes(entry: Entry, item: str | None, lot: str | None) -> list[Json]:
+def _changes(entry: Entry[DataBody], item: str | None, lot: str | None) -> list[RecordChange]:
     changes = entry.body["changes"]
     return [change for change in changes if item in (None, change["item"]) and lot in (None, *change["lots"])]
 
 
-def _settings(entry: Entry, settings: RecordedSettings, item: str | None) -> Lines:
+def _settings(entry: Entry[SettingsBody], settings: RecordedSettings, item: str | None) -> Lines:
     version = entry.body["version"]
     yield f"Settings version {version} was recorded."
     for change in settings.changes(version - 1, version, item):
@@ -87,7 +87,7 @@ def _settings(entry: Entry, settings: RecordedSettings, item: str | None) -> Lin
             yield change.text
 
 
-def _data(entry: Entry, item: str | None, lot: str | None) -> Lines:
+def _data(entry: Entry[DataBody], item: str | None, lot: str | None) -> Lines:
     body = entry.body
     what = {"ingest": "new records", "correct": "a correction", "withdraw": "a withdrawal"}[body["action"]]
     source = f" from {body['source']['name']}" if body["source"] else ""
@@ -119,7 +119,7 @@ def _issued(entry: Entry) -> Lines:
         )
 
 
-def _decision(entry: Entry) -> Lines:
+def _decision(entry: Entry[DecisionBody]) -> Lines:
     body, report = entry.body, entry.body["report"]
     yield f"{body['by']} decided to {body['outcome']} {entry.item} lot {entry.lot}."
     yield f"Reason: {body['reason']}"
@@ -134,20 +134,20 @@ def _decision(entry: Entry) -> Lines:
     yield from body["files"]
 
 
-def _analysis(entry: Entry) -> Lines:
+def _analysis(entry: Entry[AnalysisBody]) -> Lines:
     lots = entry.body["lots"]
     whose = f"{counted(len(lots), 'lot')} of {entry.item}" if lots else entry.item
     yield f"The {entry.body['model']} model was run on {whose}."
 
 
-def _alerts(entry: Entry) -> Lines:
+def _alerts(entry: Entry[AlertsBody]) -> Lines:
     raised = entry.body["raised"]
     yield f"Alerts: {len(raised):,} raised, {len(entry.body['cleared']):,} cleared."
     for alert in raised[:_MOST_LOTS_NAMED]:
         yield f"{_subject(alert['item'], alert['lot']) or 'Workspace'}: {alert['text']}"
 
 
-def _verification(entry: Entry) -> Lines:
+def _verification(entry: Entry[VerificationBody]) -> Lines:
     damage = entry.body["damage"]
     yield f"The scheduled check found {counted(damage['problems'], 'problem') if damage else 'no problem'}."
     if damage:

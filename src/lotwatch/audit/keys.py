@@ -10,7 +10,7 @@ from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 
 from lotwatch.errors import WrongCall
-from lotwatch.plain import Json
+from lotwatch.schemas.ledger import Signature
 
 PASSPHRASE_VARIABLE = "LOTWATCH_KEY_PASSPHRASE"
 
@@ -59,11 +59,11 @@ def public_text(key: Ed25519PrivateKey) -> str:
     return key.public_key().public_bytes(*spelling).decode()
 
 
-def signature_of(key: Ed25519PrivateKey, message: bytes) -> Json:
+def signature_of(key: Ed25519PrivateKey, message: bytes) -> Signature:
     return {"key": public_text(key), "value": base64.b64encode(key.sign(message)).decode()}
 
 
-def is_valid(signature: Json, message: bytes) -> bool:
+def is_valid(signature: Signature, message: bytes) -> bool:
     try:
         key = serialization.load_ssh_public_key(signature["key"].encode())
         if not isinstance(key, Ed25519PublicKey):

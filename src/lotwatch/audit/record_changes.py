@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from lotwatch.plain import Json, canonical_json
+from lotwatch.plain import canonical_json
+from lotwatch.schemas.audit import ChangedRecord, RecordChanges
 from lotwatch.schemas.records import KINDS, records_as_json
 from lotwatch.store.catalogue import Catalogue, RecordFile
 from lotwatch.store.merge import compare
@@ -14,8 +15,8 @@ from lotwatch.store.workspace import Workspace
 
 def record_changes(
     workspace: Workspace, old: Catalogue, new: Catalogue, item: str | None = None, lot: str | None = None
-) -> Iterator[Json]:
-    """For each kind that differs: records `added`, `removed`, and `changed` ({key, old, new, columns})."""
+) -> Iterator[RecordChanges]:
+    """One for each kind that differs."""
     for kind in KINDS:
         # Rows that share a key share a file, so the files common to both versions need not be read.
         before, after = (set(catalogue.files(item, kind)) for catalogue in (old, new))
@@ -27,8 +28,7 @@ def record_changes(
             added, removed = now[forth.new], was[back.new]
             changed = _paired(kind, was[forth.replaced | back.changed], now[forth.changed | back.replaced])
         if len(added) or len(removed) or changed:
-            records = {"added": records_as_json(added), "removed": records_as_json(removed)}
-            yield {"kind": kind, **records, "changed": changed}
+            yield {"kind": kind, "added": records_as_json(added), "removed": records_as_json(removed), "changed": changed}
 
 
 def _rows(workspace: Workspace, kind: str, files: set[RecordFile], lot: str | None) -> pd.DataFrame:
@@ -39,13 +39,13 @@ def _rows(workspace: Workspace, kind: str, files: set[RecordFile], lot: str | No
     return rows if lot is None else rows[rows["lot"] == lot]
 
 
-def _paired(kind: str, old: pd.DataFrame, new: pd.DataFrame) -> list[Json]:
-    """`old` and `new` are lists, since several rows may share a key."""
-    pairs: dict[str, Json] = {}
-    for side, rows in (("old", old), ("new", new)):
+def _paired(kind: str, old: pd.DataFrame, new: pd.DataFrame) -> list[ChangedRecord]:
+    pairs: dict[str, ChangedRecord] = {}
+    for rows in (old, new):
         for record in records_as_json(rows):
             key = {name: record[name] for name in KINDS[kind].key}
-            pairs.setdefault(canonical_json(key), {"key": key, "old": [], "new": []})[side].append(record)
+            pair = pairs.setdefault(canonical_json(key), {"key": key, "old": [], "new": [], "columns": []})
+            pair["old" if rows is old else "new"].append(record)
     for pair in pairs.values():
         pair["columns"] = [
             name

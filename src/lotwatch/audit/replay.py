@@ -7,6 +7,7 @@ import pandas as pd
 from lotwatch.errors import LotwatchError
 from lotwatch.pipeline.ingest.intake import by_item
 from lotwatch.readers import read_records
+from lotwatch.schemas.ledger import DataBody
 from lotwatch.schemas.records import KINDS
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.ledger import Entry, Ledger
@@ -23,8 +24,11 @@ class RawFiles:
         self._workspace = workspace
         self._settings_at = functools.cache(functools.partial(settings_at, workspace, ledger))
 
-    def tables(self, entry: Entry) -> Tables:
-        source, settings = entry.body["source"], self._settings_at(entry.body["settings_version"])
+    def tables(self, entry: Entry[DataBody]) -> Tables:
+        source = entry.body["source"]
+        if source is None:
+            return {}
+        settings = self._settings_at(entry.body["settings_version"])
         content = self._workspace.read_stored(raw_path(source["sha256"]), source["sha256"])
         reading = read_records(content, source["name"], settings.settings)
         if reading.problems:

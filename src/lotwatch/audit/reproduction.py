@@ -1,65 +1,98 @@
 """Compute a past report again, from the raw files and the settings of its time."""
 
+import contextlib
 import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
-from lotwatch.audit.comparison import methods_of
+from lotwatch.audit.agreement import compare_values, same_page
+from lotwatch.audit.method_changes import changed_methods, raw_file_readers, recorded_methods
+from lotwatch.audit.nudging import NUDGES, nudged
 from lotwatch.audit.replay import RawFiles, replayed_tables
-from lotwatch.differences import Difference, differences
-from lotwatch.errors import WrongCall
+from lotwatch.differences import differences
+from lotwatch.errors import LotwatchError, WrongCall
 from lotwatch.judgement.evidence import ItemEvidence
 from lotwatch.judgement.item import judge_item
 from lotwatch.pipeline.assess.issuing import item_forecast, lot_report, report_files
 from lotwatch.pipeline.assess.item_state import ItemState, KeyedJob
-from lotwatch.pipeline.issued import issued_report, stored_json
-from lotwatch.plain import Json, plain, sha256_of
+from lotwatch.pipeline.issued import issued_report, stored_report
+from lotwatch.plain import plain, sha256_of
+from lotwatch.schemas.audit import Reproduction
+from lotwatch.schemas.ledger import FORECAST
 from lotwatch.schemas.reports import Report
 from lotwatch.software import software_versions
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.ledger import Entry, Ledger
 from lotwatch.store.settings_history import settings_at
-from lotwatch.store.workspace import Workspace
-
-# Another release may word things otherwise, or key its analyses otherwise, and still reach the same result.
-_NOT_RESULTS = ("text", "rule", "reason", "basis", "key", "model_version", "format")
+from lotwatch.store.workspace import DamagedStore, Workspace
 
 
-def reproduce_report(workspace: Workspace, ledger: Ledger, entry: Entry, tolerance: float) -> Json:
-    """`result` is identical (every byte), agrees (other versions, same numbers) or differs."""
-    stored = json.loads(stored_json(workspace, entry))
+def reproduce_report(workspace: Workspace, ledger: Ledger, entry: Entry, tolerance: float) -> Reproduction:
+    """`result` is the first of these that holds.
+
+    identical: every byte. agrees: every number and conclusion, but for rounding. method_changed: a model,
+    the reader or the rules of judgement are no longer those of the report. Otherwise: differs.
+    """
+    stored = stored_report(workspace, entry)
     issued = {path: workspace.read_stored(path, sha256) for path, sha256 in entry.body["files"].items()}
-    again = recomputed_report(workspace, ledger, entry)
-    files = {path: content == issued.get(path) for path, content in report_files(again).items()}
-    now = methods_of({**again, "software": software_versions()})
-    versions = list(differences(methods_of(stored), now))
-    values = compare_values(stored, json.loads(json.dumps(again)), tolerance)
-    result = "identical" if all(files.values()) else "differs"
-    if result == "differs" and versions and not values["differences"]:
-        result = "agrees"
-    return {
-        "result": result,
-        **{name: stored[name] for name in ("item", "lot", "version", "data_version", "settings_version")},
-        "files": [{"path": path, "identical": same} for path, same in files.items()],
-        "other_versions": plain(versions),
+    readers = raw_file_readers(ledger, entry)
+    methods = changed_methods(entry, [version for _, version in readers])
+    software = plain(list(differences(stored["software"], software_versions())))
+    found: Reproduction = {
+        "result": "method_changed" if methods else "differs",
+        "item": stored["item"],
+        "lot": stored["lot"],
+        "version": stored["version"],
+        "data_version": stored["data_version"],
+        "settings_version": stored["settings_version"],
+        "files": [{"path": path, "identical": False} for path in issued],
+        "other_versions": [
+            *({"path": f"{one['method']} method", "old": one["old"], "new": one["new"]} for one in methods),
+            *software,
+        ],
+        "changed_methods": methods,
+        "release": {"lotwatch": stored["software"]["lotwatch"], "source": stored["software"].get("source")},
+        "read_earlier": [name for name, version in readers if version < recorded_methods(stored)["reader"]],
+        "obstacle": None,
         "tolerance": tolerance,
-        **values,
+        **compare_values({}, {}, tolerance),
     }
+    try:
+        again = recomputed_report(workspace, ledger, entry)
+        files = report_files(again)
+    except (DamagedStore, MemoryError, OSError):
+        raise
+    except Exception as error:
+        # Later methods may refuse old files or settings in any way. The same methods have no such excuse.
+        if not (methods or isinstance(error, LotwatchError)):
+            raise
+        found["obstacle"] = str(error) if isinstance(error, LotwatchError) else repr(error)
+        return found
+
+    found["files"] = [{"path": path, "identical": files.get(path) == issued[path]} for path in issued]
+    same_code = not found["other_versions"]
+    trials = _nudged_reports(workspace, ledger, entry)
+    found = {**found, **compare_values(stored, plain(again), tolerance, trials, whole=same_code)}
+    if files == issued:
+        found["result"] = "identical"
+    elif not found["differences"] and (not same_code or _lays_out_as_issued(stored, issued)):
+        found["result"] = "agrees"
+    return found
 
 
-def recomputed_report(workspace: Workspace, ledger: Ledger, entry: Entry) -> Report:
+def recomputed_report(workspace: Workspace, ledger: Ledger, entry: Entry, nudge: float = 0.0) -> Report:
+    """`nudge` is a relative change to the inputs of every analysis."""
     item, issue = str(entry.item), entry.body["issue"]
     catalogue = Catalogue.at(ledger, issue["data_version"])
     settings = settings_at(workspace, ledger, issue["settings_version"])
     state = ItemState(
         item, replayed_tables(RawFiles(workspace, ledger), catalogue, item), settings, catalogue
     )
-    analyses = [json.loads(keyed.run()) for keyed in _needed(state.jobs(), entry)]
+    analyses = [json.loads(nudged(keyed, nudge).run()) for keyed in _needed(state.jobs(), entry)]
     judged = judge_item(ItemEvidence(item, settings.settings.for_item(item), state.lot_records(), analyses))
     if entry.lot is not None:
         return lot_report(judged.lot(entry.lot), issue)
-    earlier = [other.body for other in ledger.entries("forecast", item=item) if other.seq < entry.seq]
+    earlier = [other.body for other in ledger.entries(FORECAST, item=item) if other.seq < entry.seq]
     return item_forecast(judged, issue, earlier)
 
 
@@ -78,34 +111,20 @@ def report_at_path(workspace: Workspace, ledger: Ledger, path: Path) -> Entry:
     raise WrongCall(f"{path} is not a lot report, forecast or decision that this workspace issued.")
 
 
-def compare_values(stored: Json, again: Json, tolerance: float) -> Json:
-    """Every value in the stored report. One that only the new report has is no difference."""
-    found, numbers, largest = [], 0, 0.0
-    for path, old, new in _leaves(stored, again, ""):
-        if type(old) in (int, float) and type(new) in (int, float):
-            numbers += 1
-            apart = 0.0 if old == new else abs(new - old) / max(abs(old), abs(new))
-            largest = max(largest, apart)
-            same = apart <= tolerance
-        else:
-            same = old == new
-        if not same:
-            found.append(Difference(path, old, new))
-    return {"numbers": numbers, "largest_relative_difference": largest, "differences": plain(found)}
+def _nudged_reports(workspace: Workspace, ledger: Ledger, entry: Entry) -> Iterator[object]:
+    for nudge in NUDGES:
+        # A nudge can carry an input out of its range, and then shows nothing.
+        with contextlib.suppress(ArithmeticError, LookupError, LotwatchError, ValueError):
+            yield plain(recomputed_report(workspace, ledger, entry, nudge))
 
 
-def _leaves(old: Any, new: Any, path: str) -> Iterator[tuple[str, Any, Any]]:
-    if isinstance(old, dict) and isinstance(new, dict):
-        for name, value in old.items():
-            if name not in _NOT_RESULTS or isinstance(value, dict | list | float):
-                yield from _leaves(value, new.get(name), f"{path}.{name}" if path else name)
-    elif isinstance(old, list) and isinstance(new, list):
-        if len(old) != len(new):
-            yield path, f"{len(old)} values", f"{len(new)} values"
-        for index, pair in enumerate(zip(old, new, strict=False)):
-            yield from _leaves(*pair, f"{path}[{index}]")
-    else:
-        yield path, old, new
+def _lays_out_as_issued(stored: Report, issued: dict[str, bytes]) -> bool:
+    """Whether the issued files say what the stored JSON says."""
+    files = report_files(stored)
+    return files.keys() == issued.keys() and all(
+        content == issued[path] or same_page(issued[path].decode(errors="replace"), content.decode())
+        for path, content in files.items()
+    )
 
 
 def _needed(jobs: Sequence[KeyedJob], entry: Entry) -> Sequence[KeyedJob]:

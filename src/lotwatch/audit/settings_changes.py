@@ -4,6 +4,7 @@ import tomllib
 
 from lotwatch.differences import Difference, differences
 from lotwatch.plain import Json, plain, sha256_of
+from lotwatch.schemas.ledger import SETTINGS
 from lotwatch.store.ledger import Ledger
 from lotwatch.store.workspace import Workspace, raw_path
 
@@ -17,7 +18,7 @@ class RecordedSettings:
 
     def __init__(self, workspace: Workspace, ledger: Ledger) -> None:
         self._workspace = workspace
-        self._texts = {entry.body["version"]: entry.body["texts"] for entry in ledger.entries("settings")}
+        self._texts = {entry.body["version"]: entry.body["texts"] for entry in ledger.entries(SETTINGS)}
 
     def changes(self, old: int, new: int, item: str | None = None) -> list[Difference]:
         """All changes, or those that bear on one item. Version 0 is no settings at all."""

@@ -1,25 +1,27 @@
 """What a decision's signature covers, and whose signature counts."""
 
-from lotwatch.plain import Json, canonical_json
+from lotwatch.plain import canonical_json
+from lotwatch.schemas.audit import SigningRules
+from lotwatch.schemas.ledger import DecisionBody
 
 _PURPOSE = "Lotwatch decision, format 1\n"
 
 
-def statement(item: str | None, lot: str | None, body: Json) -> bytes:
+def statement(item: str | None, lot: str | None, body: DecisionBody) -> bytes:
     """The whole decision, with its PDF's hash and the ledger head, and so all the history before it."""
     decision = {name: value for name, value in body.items() if name != "signature"}
     return (_PURPOSE + canonical_json([item, lot, decision])).encode()
 
 
-def keys_by_name(rules: Json) -> dict[str, set[str]]:
-    """`rules` is the [decisions] table. A key's trailing comment is dropped."""
+def keys_by_name(rules: SigningRules) -> dict[str, set[str]]:
+    """A key's trailing comment is dropped."""
     return {
         name: {" ".join(key.split()[:2]) for key in ([keys] if isinstance(keys, str) else keys)}
         for name, keys in rules.get("signers", {}).items()
     }
 
 
-def breach_of(rules: Json, by: str, public_key: str | None) -> str | None:
+def breach_of(rules: SigningRules, by: str, public_key: str | None) -> str | None:
     """Why these rules do not let `by` decide with that key, or with none."""
     required, signers = rules.get("require_signature"), keys_by_name(rules)
     if public_key is None:

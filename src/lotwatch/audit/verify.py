@@ -7,18 +7,19 @@ from pathlib import Path
 from lotwatch.audit.chain import MALFORMED, ChainCheck, Verification
 from lotwatch.audit.inventory import Inventory
 from lotwatch.errors import LotwatchError
-from lotwatch.plain import Json, sha256_of
+from lotwatch.plain import sha256_of
+from lotwatch.schemas.audit import SigningRules
 from lotwatch.store.ledger import Ledger
 from lotwatch.store.seal import BROKEN_SEALS, seal_state
 from lotwatch.store.workspace import Workspace
-from lotwatch.store.writer import STAGED_SUFFIX, read_pending
+from lotwatch.store.writer import STAGED_SUFFIX, Pending, read_pending
 
 _OWN_FILES = ("store/ledger.sqlite", "store/ledger.sqlite-journal", "store/ledger.seal", "store/pending.json")
 _MOST_LOOKS = 10
 
 
 def verify_workspace(
-    workspace: Workspace, head: str | None = None, rules: Json | None = None
+    workspace: Workspace, head: str | None = None, rules: SigningRules | None = None
 ) -> Verification:
     """`head` is a hash, and `rules` a [decisions] table, that were kept out of the writers' reach."""
     chain = ChainCheck(workspace.read_stored, head, rules)
@@ -37,7 +38,7 @@ class _WorkspaceCheck:
     def __init__(self, workspace: Workspace, ledger: Ledger, chain: ChainCheck, listed: Inventory) -> None:
         self._workspace, self._ledger, self._chain, self._listed = workspace, ledger, chain, listed
         self._found = chain.found
-        self._settings: Json = {}
+        self._settings: dict[str, str] = {}
 
     def run(self) -> None:
         found = self._found
@@ -84,7 +85,7 @@ class _WorkspaceCheck:
                 break
         return list(faults.values())
 
-    def _fault(self, path: str, pending: Json | None) -> str | None:
+    def _fault(self, path: str, pending: Pending | None) -> str | None:
         if pending is None:
             return self._listed.fault(path)
         committed = self._found.entries > pending["after"]

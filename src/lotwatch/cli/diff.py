@@ -23,11 +23,13 @@ def diff(folder: Path, words: Sequence[str], as_json: bool) -> None:
     """
     from lotwatch.audit.comparison import compare_data, compare_reports
     from lotwatch.audit.comparison_text import comparison_lines
+    from lotwatch.schemas.audit import DataComparison, ReportComparison
     from lotwatch.store.catalogue import data_version
     from lotwatch.store.ledger import Ledger
     from lotwatch.store.workspace import Workspace
 
     workspace = Workspace.at(folder)
+    found: DataComparison | ReportComparison
     with Ledger(workspace.ledger_path) as ledger:
         first = words[0]
         # An item's name can be all digits too.

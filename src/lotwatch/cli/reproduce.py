@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from lotwatch.cli.options import Number, echo_json, echo_lines, json_option
-from lotwatch.plain import Json
+from lotwatch.schemas.audit import Reproduction
 
 _MOST_LISTED = 20
 
@@ -21,7 +21,7 @@ _MOST_LISTED = 20
     type=Number(0, 1),
     default=1e-6,
     show_default=True,
-    help="With other software versions, numbers agree within this relative difference.",
+    help="With another processor or other software, numbers agree within this relative difference.",
 )
 @json_option
 @click.pass_obj
@@ -31,6 +31,7 @@ def reproduce(
     """Compute a past report again from the raw files, and compare.
 
     Name a lot's report, an item's forecast (no lot), or the path of either or of a decision.
+    The result is identical or agrees, or with exit status 1, method_changed or differs.
     """
     from lotwatch.audit.reproduction import report_at_path, reproduce_report
     from lotwatch.pipeline.issued import issued_report
@@ -49,10 +50,10 @@ def reproduce(
         echo_json(found)
     else:
         echo_lines(_lines(found))
-    sys.exit(int(found["result"] == "differs"))
+    sys.exit(int(found["result"] not in ("identical", "agrees")))
 
 
-def _lines(found: Json) -> Iterator[str]:
+def _lines(found: Reproduction) -> Iterator[str]:
     from lotwatch.audit.comparison_text import change_text
 
     subject = "forecast" if found["lot"] is None else f"lot {found['lot']}, report"
@@ -68,13 +69,40 @@ def _lines(found: Json) -> Iterator[str]:
     if found["result"] == "identical":
         yield "Reproduced, byte for byte."
         return
-    differing = found["differences"]
-    largest = found["largest_relative_difference"]
-    yield f"Of {found['numbers']:,} numbers, the largest relative difference is {largest:.2g}."
-    yield from (f"  {change_text(change)[:200]}" for change in differing[:_MOST_LISTED])
-    if found["result"] == "agrees":
-        yield f"Reproduced: every number agrees within {found['tolerance']:g}, and so does every conclusion."
-    elif differing:
-        yield f"NOT reproduced: {len(differing):,} values differ; --json lists them all."
+    if found["obstacle"]:
+        yield f"It cannot be computed again. {found['obstacle']}"
     else:
-        yield "NOT reproduced: the numbers agree, but the bytes differ and no recorded version explains it."
+        largest = found["largest_relative_difference"]
+        yield f"Of {found['numbers']:,} numbers, the largest relative difference is {largest:.2g}."
+        yield from (f"  {change_text(change)[:200]}" for change in found["differences"][:_MOST_LISTED])
+    yield from _conclusion(found)
+
+
+def _conclusion(found: Reproduction) -> Iterator[str]:
+    from lotwatch.wording import counted
+
+    count = len(found["differences"])
+    differing = f"{counted(count, 'value differs', 'values differ')}; --json lists each."
+    if found["result"] == "agrees":
+        yield f"Reproduced: every conclusion is the same, and the numbers agree within {found['tolerance']:g}."
+        if noisy := len(found["rounding_noise"]):
+            yield f"Rounding alone moves {counted(noisy, 'value')} further than that; --json lists each."
+    elif found["result"] == "method_changed":
+        names = ", ".join(change["method"] for change in found["changed_methods"])
+        release = found["release"]
+        yield f"NOT reproduced, since the method has changed: {names}. {differing if count else ''}".strip()
+        yield (
+            f"For identical bytes, install Lotwatch {release['lotwatch']} (source {release['source']}), "
+            "with the libraries that the report lists."
+        )
+        if earlier := found["read_earlier"]:
+            yield (
+                f"That release may not give them either: an older reader stored the records of {earlier[0]}"
+                + (f" and {counted(len(earlier) - 1, 'other file')}." if earlier[1:] else ".")
+            )
+    elif count:
+        yield f"NOT reproduced: {differing}"
+    elif found["obstacle"]:
+        yield "NOT reproduced, though no method has changed."
+    else:
+        yield "NOT reproduced: the numbers agree, but the issued files do not match them."

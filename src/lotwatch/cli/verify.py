@@ -9,10 +9,11 @@ import click
 
 from lotwatch.cli.options import EXISTING_FILE, echo_json, echo_lines, json_option
 from lotwatch.errors import WrongCall
-from lotwatch.plain import Json, plain
+from lotwatch.plain import plain
 
 if TYPE_CHECKING:
     from lotwatch.audit.chain import Verification
+    from lotwatch.schemas.audit import SigningRules
 
 
 @click.command()
@@ -44,7 +45,7 @@ def verify(folder: Path, bag: Path | None, head: str | None, signers: Path | Non
     sys.exit(int(not found.ok))
 
 
-def _rules(path: Path) -> Json:
+def _rules(path: Path) -> "SigningRules":
     from lotwatch.schemas.settings.decisions import DecisionSettings
     from lotwatch.settings_file import parse_toml, toml_text, validated
 
@@ -53,7 +54,7 @@ def _rules(path: Path) -> Json:
     )
     if not rules.signers:
         raise WrongCall(f"{path.name} lists no key in [decisions.signers].")
-    return {**plain(rules), "require_signature": True}
+    return {"signers": plain(rules.signers), "require_signature": True}
 
 
 def _lines(found: "Verification") -> Iterator[str]:

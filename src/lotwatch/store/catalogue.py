@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from lotwatch.errors import WrongCall
 from lotwatch.garbage_collection import collector_paused
 from lotwatch.plain import Json
+from lotwatch.schemas.ledger import DATA, DataBody
 from lotwatch.store.ledger import Entry, Ledger
 
 
@@ -33,7 +34,7 @@ class Catalogue:
         # By item and kind: the keys of withdrawn records.
         self.withdrawn: dict[tuple[str, str], list[Json]] = defaultdict(list)
         # By item: the "data" entries that changed its records, in order.
-        self.history: dict[str, list[Entry]] = defaultdict(list)
+        self.history: dict[str, list[Entry[DataBody]]] = defaultdict(list)
         self._by_item: dict[str, dict[str, RecordFile]] = {}
 
     @classmethod
@@ -41,14 +42,14 @@ class Catalogue:
     def at(cls, ledger: Ledger, version: int | None = None) -> "Catalogue":
         """The given data version, or the latest."""
         catalogue = cls()
-        for entry in ledger.entries("data"):
+        for entry in ledger.entries(DATA):
             if version is None or entry.body["version"] <= version:
                 catalogue.apply(entry)
         if version is not None and catalogue.version != version:
             raise WrongCall(f"There is no data version {version}; the latest is {catalogue.version}.")
         return catalogue
 
-    def apply(self, entry: Entry) -> None:
+    def apply(self, entry: Entry[DataBody]) -> None:
         body = entry.body
         self.version = body["version"]
         if body["source"] is not None:
@@ -83,7 +84,7 @@ class Catalogue:
 
 def version_on(ledger: Ledger, moment: str) -> int:
     """The data version at the end of a UTC date, or at a UTC time, given in ISO form."""
-    earlier = (entry for entry in ledger.entries("data") if entry.time[: len(moment)] <= moment)
+    earlier = (entry for entry in ledger.entries(DATA) if entry.time[: len(moment)] <= moment)
     return max((entry.body["version"] for entry in earlier), default=0)
 
 

@@ -22,7 +22,6 @@ from pydantic_core import from_json
 from lotwatch.errors import LotwatchError
 from lotwatch.plain import canonical_json, fingerprint, sha256_of
 from lotwatch.schemas.ledger import Body, EntryKind
-from lotwatch.plain import Json, canonical_json, fingerprint, sha256_of
 from lotwatch.store.workspace import DamagedStore
 
 FORMAT_VERSION = 1

@@ -1,10 +1,10 @@
 """Build one new data version."""
 
-from collections.abc import Collection
-
 import pandas as pd
 
+from lotwatch.methods import METHOD_VERSIONS
 from lotwatch.plain import Json, sha256_of
+from lotwatch.schemas.ledger import DATA, AddedFile, DataAction, DataBody, DataDetails, RecordChange, SourceFile
 from lotwatch.schemas.records import KINDS
 from lotwatch.store.catalogue import Catalogue, RecordFile
 from lotwatch.store.merge import has_key, keys_of
@@ -16,10 +16,10 @@ from lotwatch.store.writer import Batch, Writer
 class Revision:
     def __init__(self, writer: Writer, catalogue: Catalogue) -> None:
         self.version = catalogue.version + 1
-        self.changes: list[Json] = []
+        self.changes: list[RecordChange] = []
         self._writer = writer
         self._catalogue = catalogue
-        self._added: list[Json] = []
+        self._added: list[AddedFile] = []
         self._retired: list[RecordFile] = []
         self._files: dict[str, bytes] = {}
 
@@ -29,21 +29,21 @@ class Revision:
         if replacing is not None and replaced:
             self._remove(kind, item, keys_of(kind, replacing))
         self._add_file(kind, item, rows)
-        self._note(kind, item, rows["lot"].unique(), stored=len(rows), removed=replaced)
+        self.changes.append(_change(kind, item, rows, stored=len(rows), removed=replaced))
 
     def withdraw(self, kind: str, item: str, rows: pd.DataFrame) -> None:
         keys = keys_of(kind, rows.drop_duplicates(list(KINDS[kind].key)))
         removed = self._remove(kind, item, keys)
-        self._note(kind, item, rows["lot"].unique(), stored=0, removed=removed, withdrawn_keys=keys)
+        self.changes.append({**_change(kind, item, rows, stored=0, removed=removed), "withdrawn_keys": keys})
 
-    def commit(self, action: str, details: Json, source: tuple[str, bytes] | None = None) -> None:
+    def commit(self, action: DataAction, details: DataDetails, source: tuple[str, bytes] | None = None) -> None:
         """`source` is the name and bytes of the file that the records came from."""
-        described = None
+        described: SourceFile | None = None
         if source is not None:
             name, content = source
             described = {"name": name, "sha256": sha256_of(content), "bytes": len(content)}
             self._files[raw_path(sha256_of(content))] = content
-        body = {
+        body: DataBody = {
             "version": self.version,
             "action": action,
             "source": described,
@@ -52,7 +52,9 @@ class Revision:
             "retired": [{"item": file.item, "path": file.path} for file in self._retired],
             **details,
         }
-        (entry,) = self._writer.commit(Batch().add("data", body, files=self._files))
+        if source is not None:
+            body["reader"] = METHOD_VERSIONS["reader"]
+        (entry,) = self._writer.commit(Batch().add(DATA, body, files=self._files))
         self._catalogue.apply(entry)
 
     def _remove(self, kind: str, item: str, keys: list[Json]) -> int:
@@ -77,5 +79,6 @@ class Revision:
         lots = sorted(rows["lot"].unique())
         self._added.append({"path": path, "kind": kind, "item": item, "rows": len(rows), "lots": lots})
 
-    def _note(self, kind: str, item: str, lots: Collection[str], **counts: object) -> None:
-        self.changes.append({"kind": kind, "item": item, "lots": sorted(lots), **counts})
+
+def _change(kind: str, item: str, rows: pd.DataFrame, stored: int, removed: int) -> RecordChange:
+    return {"kind": kind, "item": item, "lots": sorted(rows["lot"].unique()), "stored": stored, "removed": removed}

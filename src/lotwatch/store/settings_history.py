@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from lotwatch.errors import WrongCall
 from lotwatch.plain import Json, fingerprint, sha256_of
+from lotwatch.schemas.ledger import SETTINGS, SettingsBody
 from lotwatch.schemas.settings.workspace import Settings
 from lotwatch.settings_file import SETTINGS_NAME, parse_settings, toml_text
 from lotwatch.store.ledger import Ledger
@@ -43,22 +44,23 @@ def settings_on_disk(workspace: Workspace, ledger: Ledger) -> SettingsVersion:
             if not path.is_file():
                 raise WrongCall(f"{SETTINGS_NAME}: items.{item}.device.file: there is no file {path}")
             texts[values.device.file] = toml_text(path)
-    last = ledger.latest("settings")
+    last = ledger.latest(SETTINGS)
     recorded = last is not None and last.body["texts"] == _hashes(texts)
     return SettingsVersion(last.body["version"] if last and recorded else None, settings, texts)
 
 
 def record_settings(writer: Writer, current: SettingsVersion) -> SettingsVersion:
-    last = writer.ledger.latest("settings")
+    last = writer.ledger.latest(SETTINGS)
     version = 1 if last is None else last.body["version"] + 1
     hashes = _hashes(current.texts)
     files = {raw_path(hashes[name]): text.encode() for name, text in current.texts.items()}
-    writer.commit(Batch().add("settings", {"version": version, "texts": hashes}, files=files))
+    body: SettingsBody = {"version": version, "texts": hashes}
+    writer.commit(Batch().add(SETTINGS, body, files=files))
     return SettingsVersion(version, current.settings, current.texts)
 
 
 def settings_at(workspace: Workspace, ledger: Ledger, version: int) -> SettingsVersion:
-    for entry in ledger.entries("settings"):
+    for entry in ledger.entries(SETTINGS):
         if entry.body["version"] == version:
             texts = {
                 name: workspace.read_stored(raw_path(sha256), sha256).decode()

@@ -10,11 +10,12 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypedDict
 
 from filelock import BaseFileLock, FileLock, Timeout
 
 from lotwatch.errors import LotwatchError
-from lotwatch.plain import Json, sha256_of
+from lotwatch.plain import sha256_of
 from lotwatch.progress import progress
 from lotwatch.store.ledger import Draft, Entry, Ledger, LedgerNotWritten
 from lotwatch.store.seal import BROKEN_SEALS, seal_state, write_seal
@@ -25,6 +26,14 @@ STAGED_SUFFIX = ".staged"
 
 class CannotWrite(LotwatchError):
     """The disk is full, or the like. The store is as it was before the step."""
+
+
+class Pending(TypedDict):
+    """A commit in hand: the number of the entry that it comes `after`, and the paths that it writes."""
+
+    after: int
+    files: list[str]
+    pages: list[str]
 
 
 @dataclass
@@ -109,7 +118,7 @@ class Writer:
         staged = {path + STAGED_SUFFIX: content for path, content in batch.pages.items()}
         if not new and not staged:
             return self._append(batch.drafts)
-        pending = {"after": self.ledger.head()[0], "files": list(new), "pages": list(batch.pages)}
+        pending: Pending = {"after": self.ledger.head()[0], "files": list(new), "pages": list(batch.pages)}
         try:
             _write_durably({self.workspace.pending_path: json.dumps(pending).encode()})
             _write_durably({root / path: content for path, content in {**new, **staged}.items()})
@@ -164,10 +173,10 @@ class Writer:
         self.workspace.pending_path.unlink(missing_ok=True)
 
 
-def read_pending(workspace: Workspace) -> Json | None:
-    """The interrupted commit, if any: the entry number that it came `after`, its `files` and its `pages`."""
+def read_pending(workspace: Workspace) -> Pending | None:
+    """The interrupted commit, if any."""
     try:
-        pending: Json = json.loads(workspace.pending_path.read_bytes())
+        pending: Pending = json.loads(workspace.pending_path.read_bytes())
     except (FileNotFoundError, ValueError):
         # A list that was cut short means that no file had been written yet.
         return None
