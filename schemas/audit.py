@@ -16,7 +16,7 @@ class Change(TypedDict):
 
 
 class ValueComparison(TypedDict):
-    """`rounding_noise` lists the values that are outside the tolerance, but were shown to be that unsteady."""
+    """`rounding_noise` lists values that are outside the tolerance, but were shown to be that unsteady."""
 
     numbers: int
     largest_relative_difference: float

@@ -54,10 +54,16 @@ class DataDetails(TypedDict):
     notes: NotRequired[list[str]]
 
 
+DataAction = Literal["ingest", "correct", "withdraw"]
+
+
 class DataBody(DataDetails, WithFiles):
+    """`reader` is the version of the reader that read `source`. Release 0.1.0 left it out, and had 1."""
+
     version: int
-    action: Literal["ingest", "correct", "withdraw"]
+    action: DataAction
     source: SourceFile | None
+    reader: NotRequired[int]
     changes: list[RecordChange]
     added: list[AddedFile]
     retired: list[RetiredFile]
@@ -133,12 +139,9 @@ class Signature(TypedDict):
     value: str
 
 
-class DecisionBody(WithFiles):
+class DecisionGrounds(TypedDict):
     """`report` holds the versions that the report was made from; the rest are those of the decision."""
 
-    outcome: str
-    by: str
-    reason: str
     number: int
     decided_at: str
     report: DecidedReport
@@ -148,6 +151,12 @@ class DecisionBody(WithFiles):
     settings_version: int | None
     software: dict[str, str]
     ledger_head: LedgerHead
+
+
+class DecisionBody(DecisionGrounds, WithFiles):
+    outcome: str
+    by: str
+    reason: str
     signature: NotRequired[Signature | None]
 
 

@@ -65,7 +65,7 @@ class Column:
     @property
     def absent(self) -> bool | None:
         """The value in records that were stored before the kind had this column."""
-        return False if self.type == "flag" and not self.nullable else None
+        return False if self.type == "flag" else None
 
     def completed(self, series: pd.Series) -> Any:
         """In the column's own type, where some rows or all were stored without it."""

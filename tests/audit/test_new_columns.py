@@ -18,10 +18,10 @@ from lotwatch.store.workspace import Workspace
 ADDED = {
     Column("barrel", "text", nullable=True): None,
     Column("cleaned", "date", nullable=True): None,
-    Column("wear", "number", nullable=True): None,
+    Column("charge_mass_mg", "number", "mg", nullable=True): None,
     Column("crew", "whole", nullable=True): None,
-    Column("witnessed", "flag", nullable=True): None,
-    Column("warmer", "flag"): False,
+    Column("sealed", "outcome", nullable=True): None,
+    Column("witnessed", "flag"): False,
 }
 
 
@@ -30,13 +30,15 @@ def add_columns(monkeypatch):
     def add():
         old = KINDS["firing"]
         fields = (*old.fields[:-1], *ADDED, old.fields[-1])
-        monkeypatch.setitem(KINDS, "firing", dataclasses.replace(old, fields=fields, key=(*old.key, "barrel")))
+        monkeypatch.setitem(
+            KINDS, "firing", dataclasses.replace(old, fields=fields, key=(*old.key, "barrel"))
+        )
 
     return add
 
 
-def with_crew(rows):
-    return FIRING_HEADER.replace("\n", ",crew\n") + rows.replace("\n", ",3\n")
+def with_mass(rows):
+    return FIRING_HEADER.replace("\n", ",charge_mass_mg\n") + rows.replace("\n", ",3\n")
 
 
 def ingest(folder, text, *options):
@@ -72,8 +74,8 @@ def test_empty_columns_change_no_jobs_key(folder, add_columns):
 def test_new_files_are_compared_with_old_ones(folder, add_columns):
     add_columns()
     assert "stored already" in ingest(folder, firing_file("OTHER") + "\n").out
-    clash = ingest(folder, with_crew(firing_rows("OTHER")))
-    assert clash.status == 1 and "is stored with crew blank" in clash.out + clash.err
+    clash = ingest(folder, with_mass(firing_rows("OTHER")))
+    assert clash.status == 1 and "is stored with charge_mass_mg blank" in clash.out + clash.err
     again = ingest(folder, firing_file("B"))
     assert again.status == 1 and "was withdrawn" in again.out + again.err
 
@@ -81,17 +83,19 @@ def test_new_files_are_compared_with_old_ones(folder, add_columns):
 def test_work_goes_on_and_leaves_the_old_files_alone(folder, add_columns, tmp_path):
     old = {path: content for path, content in evidence_bytes(folder).items() if path.endswith(".parquet")}
     add_columns()
-    drop_in(folder, "later.csv", with_crew(firing_rows("B", tested="2025-09-01")))
+    drop_in(folder, "later.csv", with_mass(firing_rows("B", tested="2025-09-01")))
     run_steps(folder)
-    first_round = with_crew(firing_rows("OTHER").splitlines(keepends=True)[0])
-    assert ingest(folder, first_round, "--correct", "--reason", "The crew was left out").status == 0
-    succeed(folder, "withdraw", "firing", "--item", "KM4A2", "--lot", "A", "--where", "round=1", "--reason", "Wet")
+    first_round = with_mass(firing_rows("OTHER").splitlines(keepends=True)[0])
+    assert ingest(folder, first_round, "--correct", "--reason", "The mass was left out").status == 0
+    succeed(
+        folder, "withdraw", "firing", "--item", "KM4A2", "--lot", "A", "--where", "round=1", "--reason", "Wet"
+    )
     run_steps(folder)
 
     assert_typed(frame := api.records(folder, "firing"))
-    assert (len(frame), frame["crew"].count(), frame["warmer"].any()) == (18, 6, False)
+    assert (len(frame), frame["charge_mass_mg"].count(), frame["witnessed"].any()) == (18, 6, False)
     (changes,) = succeed(folder, "diff", 4, 7, "--json").json["records"]
-    assert [pair["columns"] for pair in changes["changed"]] == [["crew"]]
+    assert [pair["columns"] for pair in changes["changed"]] == [["charge_mass_mg"]]
     assert (len(changes["added"]), len(changes["removed"])) == (5, 1)
     with open_store(Workspace.at(folder)) as store:
         replayed = replayed_tables(RawFiles(store.workspace, store.ledger), store.catalogue, "KM4A2")

@@ -10,8 +10,8 @@ from workspaces import VELOCITY, drop_in, evidence_bytes, firing_file, fleet_fil
 from lotwatch import __version__
 from lotwatch.audit import replay, reproduction
 from lotwatch.methods import METHOD_VERSIONS
-from lotwatch.plain import sha256_of
 from lotwatch.pipeline.assess.item_state import KeyedJob
+from lotwatch.plain import sha256_of
 from lotwatch.software import software_versions
 
 
@@ -74,7 +74,7 @@ def with_velocities_off_by(monkeypatch, error):
 
 
 @pytest.mark.parametrize("numpy", ["99", None])
-@pytest.mark.parametrize(("error", "result"), [(1e-14, "agrees"), (1e-4, "differs")])
+@pytest.mark.parametrize(("error", "result"), [(1e-10, "agrees"), (1e-4, "differs")])
 def test_another_environment_is_named_and_its_numbers_compared(folder, monkeypatch, numpy, error, result):
     with_velocities_off_by(monkeypatch, error)
     if numpy:

@@ -101,7 +101,9 @@ def test_every_old_report_still_lays_out(upgraded, old_reports, tmp_path):
 
 def test_no_old_report_differs(upgraded, old_reports):
     for report in old_reports:
-        done = lotwatch("-w", upgraded, "reproduce", *subject(report), "--version", report["version"], "--json")
+        done = lotwatch(
+            "-w", upgraded, "reproduce", *subject(report), "--version", report["version"], "--json"
+        )
         assert (done.json["result"], done.status) in (("agrees", 0), ("method_changed", 1)), subject(report)
         assert done.json["release"] == RELEASE
 

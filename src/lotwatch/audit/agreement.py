@@ -82,7 +82,9 @@ def _is_number(value: object) -> bool:
 
 
 def _relative(leaf: Difference) -> float:
-    return 0.0 if leaf.old == leaf.new else float(abs(leaf.new - leaf.old) / max(abs(leaf.old), abs(leaf.new)))
+    return (
+        0.0 if leaf.old == leaf.new else float(abs(leaf.new - leaf.old) / max(abs(leaf.old), abs(leaf.new)))
+    )
 
 
 def _is_measure(leaf: Difference) -> bool:
@@ -117,7 +119,9 @@ def _figure_pairs(old: object, new: object) -> list[tuple[Decimal, Decimal]] | N
     was, now = (_FIGURE.split(text) for text in (old, new))
     if was[::2] != now[::2]:
         return None
-    figures = ([Decimal(one.replace(",", "").replace("−", "-")) for one in parts[1::2]] for parts in (was, now))
+    figures = (
+        [Decimal(one.replace(",", "").replace("−", "-")) for one in parts[1::2]] for parts in (was, now)
+    )
     return list(zip(*figures, strict=True))
 
 
@@ -145,7 +149,11 @@ def _rounds_to(value: float, figure: Decimal) -> bool:
 
 
 def _not_unsteady(
-    suspects: list[Difference], again: object, nudged: Iterable[object], moved: Sequence[Difference], whole: bool
+    suspects: list[Difference],
+    again: object,
+    nudged: Iterable[object],
+    moved: Sequence[Difference],
+    whole: bool,
 ) -> list[Difference]:
     """Drops each value that a change in the inputs' last digits moves about as far."""
     for report in nudged:

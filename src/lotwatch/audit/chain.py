@@ -39,7 +39,10 @@ class ChainCheck:
     """`read_stored` takes a path and its hash. `head` and `rules` ([decisions]) were kept elsewhere."""
 
     def __init__(
-        self, read_stored: Callable[[str, str], bytes], head: str | None = None, rules: SigningRules | None = None
+        self,
+        read_stored: Callable[[str, str], bytes],
+        head: str | None = None,
+        rules: SigningRules | None = None,
     ) -> None:
         if head is not None and not re.fullmatch(r"[0-9a-fA-F]{16,64}", head.strip()):
             raise WrongCall(f"{head!r} is not a head hash. Give its 64 hex digits, or at least the first 16.")

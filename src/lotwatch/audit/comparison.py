@@ -1,5 +1,6 @@
 """What changed between two data versions, or two reports: records, settings and conclusions."""
 
+from lotwatch.audit.method_changes import recorded_methods
 from lotwatch.audit.record_changes import record_changes
 from lotwatch.audit.settings_changes import RecordedSettings
 from lotwatch.differences import differences
@@ -7,7 +8,6 @@ from lotwatch.errors import WrongCall
 from lotwatch.judgement.verdict import verdict_of
 from lotwatch.pipeline.issued import issued_report, stored_report
 from lotwatch.plain import Json, plain
-from lotwatch.audit.method_changes import recorded_methods
 from lotwatch.schemas.audit import ConclusionChange, DataComparison, ReportComparison, ReportMark
 from lotwatch.schemas.ledger import DATA
 from lotwatch.schemas.reports import ModelFinding, Report
@@ -67,7 +67,12 @@ def compare_reports(
 
 
 def _mark(report: Report) -> ReportMark:
-    return {"version": report["version"], "as_of": report["as_of"], "data_version": report["data_version"], "settings_version": report["settings_version"]}
+    return {
+        "version": report["version"],
+        "as_of": report["as_of"],
+        "data_version": report["data_version"],
+        "settings_version": report["settings_version"],
+    }
 
 
 def _methods_of(report: Report) -> dict[str, int | str]:

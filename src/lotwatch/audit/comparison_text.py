@@ -3,7 +3,15 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from lotwatch.schemas.audit import Cell, Change, ChangedRecord, ConclusionChange, DataComparison, RecordChanges, ReportComparison
+from lotwatch.schemas.audit import (
+    Cell,
+    Change,
+    ChangedRecord,
+    ConclusionChange,
+    DataComparison,
+    RecordChanges,
+    ReportComparison,
+)
 from lotwatch.schemas.records import KINDS
 from lotwatch.wording import number
 
@@ -51,9 +59,7 @@ def _record_lines(found: RecordChanges) -> Iterator[str]:
     yield f"{kind.name}: {', '.join(counts)}"
     lines = _some([f"~ {_changed(pair)}" for pair in found["changed"][:_MOST_LISTED]], len(found["changed"]))
     for sign, rows in (("-", found["removed"]), ("+", found["added"])):
-        shown = [
-            {name: row[name] for name in (*kind.key, *kind.measures)} for row in rows[:_MOST_LISTED]
-        ]
+        shown = [{name: row[name] for name in (*kind.key, *kind.measures)} for row in rows[:_MOST_LISTED]]
         lines += _some([f"{sign} {_named(row)}" for row in shown], len(rows))
     yield from (f"  {line}" for line in lines)
 

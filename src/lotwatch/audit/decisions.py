@@ -53,7 +53,12 @@ def decide(
         raise LotwatchError(f"Nothing was decided: {breach}. Sign with your own key: --key FILE")
 
     content = stored_json(store.workspace, issued)
-    body: DecisionBody = {"outcome": outcome, "by": by, "reason": reason, **_grounds(store, issued, sha256_of(content))}
+    body: DecisionBody = {
+        "outcome": outcome,
+        "by": by,
+        "reason": reason,
+        **_grounds(store, issued, sha256_of(content)),
+    }
     listed = public_key in keys_by_name(rules).get(by, ())
     signed = public_key and f"{public_key} ({'listed' if listed else 'NOT listed'} in the settings)"
     pdf = _decision_pdf(json.loads(content), body, signed or "Not signed")

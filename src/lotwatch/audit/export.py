@@ -15,9 +15,9 @@ from lotwatch.audit.settings_changes import RecordedSettings
 from lotwatch.errors import LotwatchError, WrongCall
 from lotwatch.pipeline.issued import issued_report
 from lotwatch.plain import compact_json
+from lotwatch.reports.render.spreadsheets import csv_bytes
 from lotwatch.schemas.audit import Export
 from lotwatch.schemas.ledger import REPORT
-from lotwatch.reports.render.spreadsheets import csv_bytes
 from lotwatch.schemas.records import records_as_json
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.ledger import FORMAT_VERSION, Entry, Ledger

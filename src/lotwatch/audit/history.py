@@ -5,9 +5,17 @@ from collections.abc import Callable, Iterable, Iterator
 from lotwatch.audit.settings_changes import RecordedSettings
 from lotwatch.errors import LotwatchError, WrongCall
 from lotwatch.judgement.verdict import verdict_of
-from lotwatch.schemas.audit import Event
-from lotwatch.schemas.ledger import AlertsBody, AnalysisBody, DataBody, DecisionBody, RecordChange, SettingsBody, VerificationBody
 from lotwatch.reports.render.text import printable
+from lotwatch.schemas.audit import Event
+from lotwatch.schemas.ledger import (
+    AlertsBody,
+    AnalysisBody,
+    DataBody,
+    DecisionBody,
+    RecordChange,
+    SettingsBody,
+    VerificationBody,
+)
 from lotwatch.schemas.reports import VERDICT_WORDS
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.ledger import Entry, Ledger
@@ -42,7 +50,18 @@ def history(
             text, *details = _data(entry, item, lot)
         else:
             text, *details = _TELLERS.get(entry.kind, _other)(entry)
-        yield {"entry": entry.seq, "time": entry.time, "user": entry.user, "kind": entry.kind, "item": entry.item, "lot": entry.lot, "hash": entry.hash, "text": text, "details": details, "body": entry.body}
+        yield {
+            "entry": entry.seq,
+            "time": entry.time,
+            "user": entry.user,
+            "kind": entry.kind,
+            "item": entry.item,
+            "lot": entry.lot,
+            "hash": entry.hash,
+            "text": text,
+            "details": details,
+            "body": entry.body,
+        }
 
 
 def history_lines(events: Iterable[Event]) -> Lines:

@@ -10,7 +10,8 @@ from lotwatch.store.ledger import Entry, Ledger
 
 # Release 0.1.0 recorded no methods. This list must not grow with later ones.
 _FIRST_METHODS = dict.fromkeys(
-    ("grade", "storage_life", "oneshot", "aging", "sensitivity", "strength", "margin", "reader", "judgement"), 1
+    ("grade", "storage_life", "oneshot", "aging", "sensitivity", "strength", "margin", "reader", "judgement"),
+    1,
 )
 
 

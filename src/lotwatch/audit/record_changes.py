@@ -28,7 +28,12 @@ def record_changes(
             added, removed = now[forth.new], was[back.new]
             changed = _paired(kind, was[forth.replaced | back.changed], now[forth.changed | back.replaced])
         if len(added) or len(removed) or changed:
-            yield {"kind": kind, "added": records_as_json(added), "removed": records_as_json(removed), "changed": changed}
+            yield {
+                "kind": kind,
+                "added": records_as_json(added),
+                "removed": records_as_json(removed),
+                "changed": changed,
+            }
 
 
 def _rows(workspace: Workspace, kind: str, files: set[RecordFile], lot: str | None) -> pd.DataFrame:

@@ -84,7 +84,7 @@ def _conclusion(found: Reproduction) -> Iterator[str]:
     count = len(found["differences"])
     differing = f"{counted(count, 'value differs', 'values differ')}; --json lists each."
     if found["result"] == "agrees":
-        yield f"Reproduced: every conclusion is the same, and the numbers agree within {found['tolerance']:g}."
+        yield f"Reproduced: every conclusion is the same, and numbers agree within {found['tolerance']:g}."
         if noisy := len(found["rounding_noise"]):
             yield f"Rounding alone moves {counted(noisy, 'value')} further than that; --json lists each."
     elif found["result"] == "method_changed":

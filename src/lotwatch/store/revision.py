@@ -4,7 +4,15 @@ import pandas as pd
 
 from lotwatch.methods import METHOD_VERSIONS
 from lotwatch.plain import Json, sha256_of
-from lotwatch.schemas.ledger import DATA, AddedFile, DataAction, DataBody, DataDetails, RecordChange, SourceFile
+from lotwatch.schemas.ledger import (
+    DATA,
+    AddedFile,
+    DataAction,
+    DataBody,
+    DataDetails,
+    RecordChange,
+    SourceFile,
+)
 from lotwatch.schemas.records import KINDS
 from lotwatch.store.catalogue import Catalogue, RecordFile
 from lotwatch.store.merge import has_key, keys_of
@@ -36,7 +44,9 @@ class Revision:
         removed = self._remove(kind, item, keys)
         self.changes.append({**_change(kind, item, rows, stored=0, removed=removed), "withdrawn_keys": keys})
 
-    def commit(self, action: DataAction, details: DataDetails, source: tuple[str, bytes] | None = None) -> None:
+    def commit(
+        self, action: DataAction, details: DataDetails, source: tuple[str, bytes] | None = None
+    ) -> None:
         """`source` is the name and bytes of the file that the records came from."""
         described: SourceFile | None = None
         if source is not None:
@@ -81,4 +91,10 @@ class Revision:
 
 
 def _change(kind: str, item: str, rows: pd.DataFrame, stored: int, removed: int) -> RecordChange:
-    return {"kind": kind, "item": item, "lots": sorted(rows["lot"].unique()), "stored": stored, "removed": removed}
+    return {
+        "kind": kind,
+        "item": item,
+        "lots": sorted(rows["lot"].unique()),
+        "stored": stored,
+        "removed": removed,
+    }

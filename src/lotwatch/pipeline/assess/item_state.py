@@ -151,7 +151,8 @@ def _table_hash(frame: pd.DataFrame) -> str:
     """From the values alone, so that neither a new pandas nor a new, empty column changes it."""
     digest = hashlib.sha256()
     for name, column in frame.items():
-        if column.isna().all():
+        # A flag that older records lack reads as false.
+        if column.isna().all() or (column.dtype == bool and not column.any()):
             continue
         digest.update(canonical_json([name, len(column)]).encode())
         if column.dtype.kind in "fiub":

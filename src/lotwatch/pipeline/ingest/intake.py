@@ -12,6 +12,7 @@ from lotwatch.plain import plain, sha256_of
 from lotwatch.progress import progress
 from lotwatch.readers import Problem, problems_text, read_records, similar_names
 from lotwatch.readers.formats import file_content
+from lotwatch.schemas.ledger import DataDetails
 from lotwatch.store.merge import compare
 from lotwatch.store.records import Tables, read_tables, with_source
 from lotwatch.store.revision import Revision
@@ -43,10 +44,10 @@ def take_file(store: OpenStore, path: Path, correction_reason: str | None = None
         return Intake(name, "nothing_new", "all its records are stored already")
 
     notes = (*reading.notes, *lookalikes)
-    details = {
+    details: DataDetails = {
         "reason": correction_reason,
         "settings_version": store.settings.version,
-        "notes": notes,
+        "notes": list(notes),
     }
     if latest := _latest_future_test(reading.tables):
         progress(f"{name} has a test dated {latest}, which is in the future. If that is a slip, withdraw it.")
