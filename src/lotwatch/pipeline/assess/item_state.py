@@ -43,18 +43,7 @@ class KeyedJob:
             "simulated": any("simulated" in frame and bool(frame["simulated"].any()) for frame in tables),
             "result": plain(analysis_named(self.model).run(self.job)),
         }
-        _findings_from_sections(self.model, analysis["result"], "item" if self.job.lot is None else "lot")
         return compact_json(analysis).encode()
-
-
-def _findings_from_sections(model: str, result: Any, page: Any) -> None:
-    """Until every analysis gives its own findings."""
-    from lotwatch.reports.sections import section_of
-
-    if "findings" not in result:
-        result["findings"] = plain(list(section_of(model, page, result).findings))
-        for part in result.get("lots", {}).values():
-            _findings_from_sections(model, part, "lot")
 
 
 class ItemState:
