@@ -30,7 +30,7 @@ definitions:
 deployments:
   - <<: *common
     name: on-new-data
-    description: Sweep the inbox, analyse what is stale, and issue reports.
+    description: Ingest the inbox, then analyse, judge and report what has changed, and publish.
     entrypoint: lotwatch.flows.run.run_workspace
     triggers:
       - name: lotwatch-new-data

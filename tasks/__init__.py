@@ -1,4 +1,7 @@
-"""Prefect tasks: one for each step of the pipeline, and one for each reliability model."""
+"""The stages as Prefect tasks: ingest, analyse, judge, report, publish and verify.
+
+The work itself is in `lotwatch.pipeline`. Only the flow's own process touches the store.
+"""
 
 from lotwatch.pipeline.privacy import keep_private
 

@@ -1,59 +1,67 @@
-"""One item's way through the tasks."""
+"""The items that a run brings up to date, on their way through analyse, judge and report."""
 
-import datetime
-from collections.abc import Generator, Iterator, Sequence
+import contextlib
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
 
 from lotwatch.errors import LotwatchError
-from lotwatch.judgement.item import judge_item
-from lotwatch.pipeline.assess.assessment import Assessment, record_failure, stamp_run
+from lotwatch.pipeline.assess.assessment import record_failure
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.outcome import ItemOutcome, RunOutcome
+from lotwatch.pipeline.stale import stale_items
 from lotwatch.progress import progress
-from lotwatch.schemas.reports import RunStamp
 from lotwatch.store.writer import CannotWrite
-from lotwatch.tasks.models import MODEL_TASKS, Jobs, write_reports
-from lotwatch.tasks.workers import Workers, WorkersLost
 from lotwatch.wording import counted
+from lotwatch.workers.base import Pending, Workers, WorkersLost
+from lotwatch.workers.choice import workers_for
 
-Steps = Iterator[None]
+Result = TypeVar("Result")
 
 
-def item_steps(
-    store: OpenStore, workers: Workers, items: Sequence[str], as_of: datetime.date, run: RunOutcome
-) -> Iterator[Steps]:
-    """For each item, an iterator that pauses whenever it has handed work to the workers."""
-    occasion = stamp_run(store, as_of)
+@dataclass(frozen=True)
+class StaleItems:
+    """The items whose records, settings or methods have changed, and the workers that compute for them."""
 
-    def steps(item: str) -> Steps:
+    names: Sequence[str]
+    store: OpenStore
+    workers: Workers
+    outcome: RunOutcome
+
+    def collect(self, started: Iterable[tuple[str, Pending[Result]]]) -> Iterator[Result]:
+        """Each item's result, in order. Only enough items are started ahead to keep the workers busy."""
+        waiting: deque[tuple[str, Pending[Result]]] = deque()
+        for work in started:
+            waiting.append(work)
+            if len(waiting) > self.workers.items_ahead:
+                yield from self._result_unless_failed(*waiting.popleft())
+        while waiting:
+            yield from self._result_unless_failed(*waiting.popleft())
+
+    @contextlib.contextmanager
+    def recording_failure(self, item: str) -> Iterator[None]:
+        """One item's failure must not stop the others."""
         try:
-            outcome = yield from _assess(store, workers, item, occasion)
+            yield
         except (CannotWrite, WorkersLost):
             raise
         except Exception as error:
-            # One item's failure must not stop the others.
-            outcome = record_failure(
-                store, item, str(error) if isinstance(error, LotwatchError) else repr(error)
-            )
-        run.items.append(outcome)
-        done = f"failed: {outcome.failure}" if outcome.failure else counted(len(outcome.lots), "lot report")
-        progress(f"{item} ({len(run.items)} of {len(items)}): {done}")
+            cause = str(error) if isinstance(error, LotwatchError) else repr(error)
+            self.finish(record_failure(self.store, item, cause))
 
-    return map(steps, items)
+    def finish(self, done: ItemOutcome) -> None:
+        self.outcome.items.append(done)
+        text = f"failed: {done.failure}" if done.failure else counted(len(done.lots), "lot report")
+        progress(f"{done.item} ({len(self.outcome.items)} of {len(self.names)}): {text}")
+
+    def _result_unless_failed(self, item: str, pending: Pending[Result]) -> Iterator[Result]:
+        with self.recording_failure(item):
+            yield pending()
 
 
-def _assess(
-    store: OpenStore, workers: Workers, item: str, occasion: RunStamp
-) -> Generator[None, None, ItemOutcome]:
-    assessment = Assessment(store, item)
-    models = [
-        workers.submit(MODEL_TASKS[model], item, Jobs(jobs))
-        for model, jobs in assessment.jobs_to_run().items()
-    ]
-    yield
-    for results in models:
-        assessment.keep_results(results())
-    reports = workers.submit(
-        write_reports, item, assessment.report_order(judge_item(assessment.evidence()), occasion)
-    )
-    yield
-    return assessment.keep_reports(reports())
+@contextlib.contextmanager
+def stale_items_of(store: OpenStore, outcome: RunOutcome) -> Iterator[StaleItems]:
+    names = stale_items(store.ledger, store.catalogue, store.settings)
+    with contextlib.closing(workers_for(store, names)) as workers:
+        yield StaleItems(names, store, workers, outcome)

@@ -66,12 +66,12 @@ class Command:
 
 
 class Watched:
-    """Commands under the hooks of operations/hooks/sitecustomize.py. Leaving it ends whatever is left."""
+    """Commands under the hooks of hooks/sitecustomize.py. Leaving it ends whatever is left."""
 
     def __init__(self, folder):
         self.folder = folder
         folder.mkdir(exist_ok=True)
-        hooks = Path(__file__).parent / "operations" / "hooks"
+        hooks = Path(__file__).parent / "hooks"
         self.environment = {**os.environ, "PYTHONPATH": str(hooks), "LOTWATCH_TEST_HOOKS": str(folder)}
         self._commands = []
 

@@ -1,1 +1,1 @@
-"""Getting a Prefect server to run flows on. Nothing here imports Prefect until its settings are in place."""
+"""Prefect's server and runner, started or found. Prefect is imported only once its settings are in place."""

@@ -20,7 +20,6 @@ from lotwatch.pipeline.prefect_names import (
     SURVEILLANCE_FLOW,
     event_resource,
 )
-from lotwatch.plain import Json
 from lotwatch.store.workspace import Workspace
 
 _TIMEOUT_S = 60
@@ -91,11 +90,11 @@ def announce_new_data(server: Server, workspace: Workspace) -> None:
 
 def set_schedule(server: Server, cron: str, time_zone: str) -> None:
     schedule = {"schedule": {"cron": cron, "timezone": time_zone}, "active": True}
-    call(server, "PATCH", f"/deployments/{_surveillance(server)['id']}", {"schedules": [schedule]})
+    call(server, "PATCH", f"/deployments/{_surveillance_id(server)}", {"schedules": [schedule]})
 
 
 def start_surveillance(server: Server) -> None:
-    call(server, "POST", f"/deployments/{_surveillance(server)['id']}/create_flow_run", {})
+    call(server, "POST", f"/deployments/{_surveillance_id(server)}/create_flow_run", {})
 
 
 def close_old_runs(server: Server) -> None:
@@ -113,6 +112,5 @@ def close_old_runs(server: Server) -> None:
                 call(server, "POST", f"/flow_runs/{run['id']}/set_state", {"state": state, "force": True})
 
 
-def _surveillance(server: Server) -> Json:
-    found: Json = call(server, "GET", f"/deployments/name/{SURVEILLANCE_FLOW}/{SURVEILLANCE_DEPLOYMENT}")
-    return found
+def _surveillance_id(server: Server) -> str:
+    return str(call(server, "GET", f"/deployments/name/{SURVEILLANCE_FLOW}/{SURVEILLANCE_DEPLOYMENT}")["id"])

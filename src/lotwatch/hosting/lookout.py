@@ -53,12 +53,12 @@ def current_settings(workspace: Workspace) -> Settings:
 
 
 class Lookout:
-    """A site's own server has its own schedule; that of the workspace's server is ours to keep."""
+    """Manages the schedule only when Lotwatch started the server."""
 
-    def __init__(self, workspace: Workspace, server: Server, keeps_schedule: bool) -> None:
+    def __init__(self, workspace: Workspace, server: Server, manages_schedule: bool) -> None:
         self._workspace = workspace
         self._server = server
-        self._keeps_schedule = keeps_schedule
+        self._manages_schedule = manages_schedule
         self._schedule: ScheduleSettings | None = None
         self._seen: object = None
         self._retry_at = 0.0
@@ -79,7 +79,7 @@ class Lookout:
         if (seen == self._seen and not retrying) or self._store_is_busy():
             return
         with open_store(self._workspace) as store:
-            if self._keeps_schedule:
+            if self._manages_schedule:
                 self._follow_schedule(store, catch_up=retrying)
             behind = is_behind(store)
         if files or behind:

@@ -68,7 +68,7 @@ def own_server(
         environment["PREFECT_SERVER_API_AUTH_STRING"] = environment["PREFECT_API_AUTH_STRING"] = auth
     with (home / "server.log").open("wb") as log:
         process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "lotwatch.flows.server", str(port)],
+            [sys.executable, "-P", "-m", "lotwatch.hosting.server", str(port)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,

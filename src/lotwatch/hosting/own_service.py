@@ -79,7 +79,7 @@ def _runner(workspace: Workspace, server: Server) -> Iterator["subprocess.Popen[
     log = prefect_home(workspace) / "runner.log"
     with log.open("wb") as errors:
         process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "lotwatch.flows.runner", str(workspace.root)],
+            [sys.executable, "-P", "-m", "lotwatch.hosting.runner", str(workspace.root)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=errors,

@@ -39,7 +39,7 @@ def serve_workspace(workspace: Workspace, port: int, poll: bool, greet: Greet) -
                 server = own.server if own else site
                 assert server is not None
                 greet(server, own is not None)
-                lookout = Lookout(workspace, server, keeps_schedule=own is not None)
+                lookout = Lookout(workspace, server, manages_schedule=own is not None)
                 for _ in stack.enter_context(contextlib.closing(_moments(workspace, poll))):
                     if own and not own.is_up:
                         progress("Prefect has stopped; starting it again")

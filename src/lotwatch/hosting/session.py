@@ -101,7 +101,10 @@ def _site_server(api_url: str) -> Server:
 
 
 def _flush_prefect() -> None:
+    """Send what Prefect has queued, before a temporary server is stopped."""
     if "lotwatch.flows.run" in sys.modules:
-        from lotwatch.flows.run import flush_to_server
+        from prefect.events.worker import EventsWorker
+        from prefect.logging.handlers import APILogWorker
 
-        flush_to_server()
+        APILogWorker.drain_all(timeout=10)
+        EventsWorker.drain_all(timeout=10)

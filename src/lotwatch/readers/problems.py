@@ -15,7 +15,29 @@ MAX_NOTES = 200
 
 @dataclass(frozen=True)
 class Problem:
-    """One fault. `row` is as a spreadsheet shows it. A part of the place that does not apply is None."""
+    """One fault in a file. A part of its place that does not apply is None.
+
+    Attributes
+    ----------
+    sheet : str or None
+        The sheet of a workbook.
+    row : int or None
+        The row, numbered as a spreadsheet shows it.
+    column : str or None
+        The column's header, as the file spells it.
+    value : str or None
+        What the cell holds.
+    cause : str
+        What is wrong.
+    text : str
+        The place and the cause, in one line.
+
+    Examples
+    --------
+    >>> from lotwatch.readers import Problem
+    >>> print(Problem(None, 3, "Velocity", "fast", "is not a number").text)
+    row 3, column "Velocity", value "fast": is not a number
+    """
 
     sheet: str | None
     row: int | None
@@ -36,6 +58,26 @@ class Problem:
 
 
 def problems_text(problems: Iterable[Problem]) -> str:
+    """Write out a file's problems, as a refusal shows them.
+
+    Parameters
+    ----------
+    problems : iterable of Problem
+        Such as those of a `Reading`.
+
+    Returns
+    -------
+    str
+        One line for each problem, in the order given.
+
+    Examples
+    --------
+    >>> from lotwatch.readers import Problem, problems_text
+    >>> blank = Problem("March", 7, "Lot", None, "is blank")
+    >>> print(problems_text([blank, Problem("April", None, None, None, "has no records")]))
+    sheet "March", row 7, column "Lot": is blank
+    sheet "April": has no records
+    """
     return "\n".join(problem.text for problem in problems)
 
 

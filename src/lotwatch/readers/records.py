@@ -18,7 +18,7 @@ from lotwatch.readers.layout.label_fields import labels_for
 from lotwatch.readers.layout.labels import Label, heading
 from lotwatch.readers.layout.table import Table
 from lotwatch.readers.limits import Unreadable
-from lotwatch.readers.problems import Findings, Problem, listed, quoted
+from lotwatch.readers.problems import Findings, Problem, counted, listed, quoted
 from lotwatch.readers.typed import typed_part
 from lotwatch.readers.values.parsing import Parsing
 from lotwatch.schemas.records import KINDS, Kind
@@ -31,9 +31,30 @@ _NAME_HEADERS = "name your own headers in lotwatch.toml under [reading.headers]"
 
 @dataclass(frozen=True)
 class Reading:
-    """`tables` has a frame for each kind of record, or none if there are problems.
+    """What `read_records` found in a file.
 
-    `notes` is all that was assumed. `kinds` names the kinds that were found, even in a refused file.
+    Attributes
+    ----------
+    tables : dict of str to DataFrame
+        The records of each kind, in the kind's own columns and units. Empty if there are problems.
+    problems : list of Problem
+        Why the file is refused.
+    notes : list of str
+        All that was assumed.
+    kinds : tuple of str
+        The kinds of record that were found, even in a refused file.
+    ok : bool
+        Whether there are no problems.
+
+    Examples
+    --------
+    >>> from lotwatch.readers import read_records
+    >>> content = b"item,lot,test_date,round,velocity_m_s\\nKM4A2,09-A,2024-05-14,1,fast\\n"
+    >>> reading = read_records(content, "march.csv")
+    >>> reading.ok, reading.kinds, reading.tables
+    (False, ('firing',), {})
+    >>> reading.problems[0].row, reading.problems[0].value
+    (2, 'fast')
     """
 
     tables: dict[str, pd.DataFrame]
@@ -45,9 +66,42 @@ class Reading:
     def ok(self) -> bool:
         return not self.problems
 
+    def __repr__(self) -> str:
+        parts = [counted(len(table), f"{kind} record") for kind, table in self.tables.items()]
+        if self.problems:
+            parts.append(f"refused with {counted(len(self.problems), 'problem')}")
+        return f"<Reading: {', '.join([*parts, counted(len(self.notes), 'note')])}>"
+
 
 def read_records(content: bytes, name: str, settings: Settings | None = None) -> Reading:
-    """The format is told from the content, and the kind from the headers: `name` decides nothing."""
+    """Read and validate a lab's file, as the inbox does, but store nothing.
+
+    Parameters
+    ----------
+    content : bytes
+        A CSV or similar text file, a workbook or a Parquet file.
+    name : str
+        The file's name. It decides nothing: the content gives the format, and the headers the kind.
+    settings : Settings, optional
+        A workspace's settings, with its own headers, conventions and plausible values.
+
+    Returns
+    -------
+    Reading
+        All the records, or none and the problems. A bad file raises no exception.
+
+    Examples
+    --------
+    A velocity in feet per second comes back in metres per second.
+
+    >>> from lotwatch.readers import read_records
+    >>> content = b"Item,Lot,Test date,Round,Velocity (ft/s)\\nKM4A2,09-A,2024-05-14,1,1850\\n"
+    >>> reading = read_records(content, "march.csv")
+    >>> reading
+    <Reading: 1 firing record, ... notes>
+    >>> reading.tables["firing"]["velocity_m_s"].round(2).tolist()
+    [563.88]
+    """
     settings = settings or Settings()
     findings, reading = Findings(), settings.reading
     kinds = kinds_for(reading)

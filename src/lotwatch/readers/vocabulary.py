@@ -5,15 +5,25 @@ import re
 import tomllib
 import unicodedata
 from importlib import resources
-from typing import Any
+from typing import Literal
 
 _NOT_IN_A_WORD = re.compile(r"[^\w#%]|_")
 _LONGEST_WORD = 24
 
 
 @functools.cache
-def vocabulary(name: str) -> dict[str, Any]:
-    return tomllib.loads(resources.files("lotwatch.readers").joinpath(f"{name}.toml").read_text("utf-8"))
+def vocabulary(name: Literal["headers", "units"]) -> dict[str, dict[str, list[str]]]:
+    """For each section, the spellings of each column or unit."""
+    return tomllib.loads(_file_text(name))
+
+
+@functools.cache
+def _word_lists() -> dict[str, list[str]]:
+    return tomllib.loads(_file_text("words"))
+
+
+def _file_text(name: str) -> str:
+    return resources.files("lotwatch.readers").joinpath(f"{name}.toml").read_text("utf-8")
 
 
 def squeezed(text: str) -> str:
@@ -25,7 +35,7 @@ def squeezed(text: str) -> str:
 
 @functools.cache
 def words(name: str) -> frozenset[str]:
-    return frozenset(map(word_key, vocabulary("words")[name]))
+    return frozenset(map(word_key, _word_lists()[name]))
 
 
 def word_key(text: str) -> str:

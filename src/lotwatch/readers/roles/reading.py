@@ -24,8 +24,6 @@ from lotwatch.schemas.records.common import COUNTS_AGREE
 from lotwatch.schemas.records.kind import Column, Values, given
 from lotwatch.schemas.settings.reading import ReadingSettings
 
-__all__ = ["Role", "RoleTable", "read_roles"]
-
 
 @dataclass(frozen=True)
 class RoleTable:

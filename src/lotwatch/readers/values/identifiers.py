@@ -47,7 +47,24 @@ def parse_name(cell: Cell, suspect_text: bool = False) -> str:
 
 
 def similar_names(names: Iterable[str]) -> list[list[str]]:
-    """The groups of names that differ only by case or spaces, or by a full stop at the end."""
+    """Find names that are probably spellings of one item or lot.
+
+    Parameters
+    ----------
+    names : iterable of str
+        Exact repeats count once.
+
+    Returns
+    -------
+    list of list of str
+        The groups of names that differ only by case or spaces, or by a full stop at the end.
+
+    Examples
+    --------
+    >>> from lotwatch.readers import similar_names
+    >>> similar_names(["KM4A2", "M2", "km4 a2", "M2"])
+    [['KM4A2', 'km4 a2']]
+    """
     groups: dict[str, list[str]] = {}
     for name in dict.fromkeys(names):
         groups.setdefault("".join(name.split()).casefold().rstrip("."), []).append(name)

@@ -57,11 +57,17 @@ def test_it_ends_with_where_to_look_and_no_noise(first_run):
     assert not any(noise in done.out + done.err for noise in ("Traceback", "| INFO", "Warning:"))
 
 
-def test_prefect_ran_a_task_for_each_model_with_work(first_run):
+def test_prefect_shows_each_stage_with_a_task_for_each_file_and_model(first_run):
     folder, _ = first_run
     with contextlib.closing(sqlite3.connect(folder / ".lotwatch" / "prefect" / "prefect.db")) as db:
         names = {name for (name,) in db.execute("SELECT name FROM task_run WHERE state_type = 'COMPLETED'")}
-    assert {"grade KM4A2", "storage_life KM4A2", "sensitivity CABLE-CUTTER", "issue pages"} <= names
+    assert names == {
+        "ingest: list the inbox",
+        *(f"ingest {name}.csv" for name in ("a", "b", "bad", "drops")),
+        *("analyse KM4A2: grade", "analyse KM4A2: storage_life", "analyse CABLE-CUTTER: sensitivity"),
+        *(f"{stage} {item}" for stage in ("judge", "report") for item in ("KM4A2", "CABLE-CUTTER")),
+        *("publish pages", "publish alerts"),
+    }
 
 
 def test_a_users_automation_acts_on_an_alert_while_serve_is_down(tmp_path):

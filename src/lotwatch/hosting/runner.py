@@ -6,7 +6,7 @@ Prints "ready" once they are registered, and then the runs' progress lines.
 import asyncio
 import sys
 
-from lotwatch.tasks.children import end_with_input, end_with_parent, print_progress
+from lotwatch.workers.children import end_with_input, end_with_parent, print_progress
 
 
 async def _run_deployments(workspace: str) -> None:
@@ -15,22 +15,24 @@ async def _run_deployments(workspace: str) -> None:
 
     from lotwatch.flows.run import run_workspace
     from lotwatch.flows.surveillance import surveil_workspace
-    from lotwatch.tasks.served import (
+    from lotwatch.hosting.run_endings import announcing_its_end
+    from lotwatch.pipeline.prefect_names import (
         NEW_DATA_DEPLOYMENT,
         NEW_DATA_EVENT,
         NEW_DATA_TRIGGER,
         SURVEILLANCE_DEPLOYMENT,
-        with_last_word,
     )
 
     runner = Runner("lotwatch", query_seconds=2, prefetch_seconds=0, limit=1, pause_on_shutdown=False)
     parameters = {"workspace": workspace}
     trigger = DeploymentEventTrigger(name=NEW_DATA_TRIGGER, expect={NEW_DATA_EVENT})
     await runner.aadd_flow(
-        with_last_word(run_workspace), NEW_DATA_DEPLOYMENT, parameters=parameters, triggers=[trigger]
+        announcing_its_end(run_workspace), NEW_DATA_DEPLOYMENT, parameters=parameters, triggers=[trigger]
     )
     # Its schedule comes from `serve`, which follows the settings.
-    await runner.aadd_flow(with_last_word(surveil_workspace), SURVEILLANCE_DEPLOYMENT, parameters=parameters)
+    await runner.aadd_flow(
+        announcing_its_end(surveil_workspace), SURVEILLANCE_DEPLOYMENT, parameters=parameters
+    )
     print("ready", flush=True)
     await runner.start()
 

@@ -1,4 +1,4 @@
-"""The scheduled run's check of the store."""
+"""Verify: the scheduled run's check of the store."""
 
 import contextlib
 import datetime
@@ -9,7 +9,6 @@ from prefect import task
 from lotwatch.audit.verify import verify_workspace
 from lotwatch.errors import LotwatchError
 from lotwatch.pipeline.open_store import open_store
-from lotwatch.pipeline.prefect_names import SURVEILLANCE_FLOW
 from lotwatch.pipeline.publish.alerts import addressed, damage_alert
 from lotwatch.pipeline.publish.alerts_delivery import NotSent, post_webhook
 from lotwatch.pipeline.publish.pages import refresh_pages
@@ -19,15 +18,13 @@ from lotwatch.schemas.settings.workspace import Settings
 from lotwatch.settings_file import settings_or_default
 from lotwatch.store.ledger import utc_now
 from lotwatch.store.workspace import Workspace
-from lotwatch.tasks.notices import publish_summary, send_alerts, send_events
-from lotwatch.tasks.steps import RETRIED, UNCACHED
+from lotwatch.tasks.options import RETRIED, UNCACHED
+from lotwatch.tasks.publish import publish_alerts, publish_summary, send_events
 from lotwatch.wording import counted
 
-__all__ = ["SURVEILLANCE_FLOW", "verify_store"]
 
-
-@task(name="verify-store", task_run_name="verify store", **UNCACHED, **RETRIED)
-def verify_store(folder: str) -> datetime.date:
+@task(name="verify", task_run_name="verify store", **UNCACHED, **RETRIED)
+def verify(folder: str) -> datetime.date:
     """Returns the day in the schedule's time zone. If the store is damaged, raises the alarm and fails."""
     workspace = Workspace(Path(folder).resolve())
     settings = settings_or_default(workspace.root)
@@ -41,7 +38,7 @@ def verify_store(folder: str) -> datetime.date:
         with open_store(workspace) as store:
             record_verification(store, damage)
             refresh_pages(store, today)
-            send_alerts(store)
+            publish_alerts(store)
     except Exception:
         # A damaged ledger can fail in any way, and then it cannot be the outbox.
         _send_unrecorded(workspace, settings, damage, today)

@@ -1,56 +1,48 @@
-"""What a run tells Prefect and the outside: its name, its log, its alerts and its summary."""
+"""Publish: the stockpile page, the alerts, and the run's summary in Prefect's UI."""
 
-import contextlib
 import datetime
 import functools
-import logging
 import textwrap
 import uuid
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 
 import httpx
-from prefect import get_client, get_run_logger, task
+from prefect import get_client, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.events import Event
-from prefect.exceptions import MissingContextError
-from prefect.runtime import flow_run
 
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.outcome import ItemsFailed, RunOutcome
 from lotwatch.pipeline.outcome_text import outcome_text
 from lotwatch.pipeline.prefect_names import ALERT_EVENT_PREFIX, event_resource
 from lotwatch.pipeline.publish.alerts_delivery import NotSent, deliver
+from lotwatch.pipeline.publish.pages import refresh_pages
 from lotwatch.plain import Json, fingerprint
-from lotwatch.progress import log as progress_log
+from lotwatch.progress import progress
 from lotwatch.store.workspace import Workspace
-from lotwatch.tasks.steps import UNCACHED
+from lotwatch.tasks.options import RETRIED, UNCACHED
 
 
-def run_name(what: str) -> str:
-    return f"{Path(flow_run.parameters['workspace']).name} {what} {datetime.datetime.now():%Y-%m-%d %H:%M:%S}"
+def publish(store: OpenStore, outcome: RunOutcome, as_of: datetime.date, dated: bool) -> None:
+    """`dated` also issues that day's stockpile summary. Afterwards, an item that failed fails the run."""
+    outcome.summary_path = publish_pages(store, as_of, dated)
+    publish_alerts(store)
+    publish_summary(outcome_text(store.workspace, outcome))
+    if any(item.failure for item in outcome.items):
+        raise ItemsFailed(outcome)
 
 
-class _ToRunLog(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        # A line from another thread belongs to no run.
-        with contextlib.suppress(MissingContextError):
-            get_run_logger().info("%s", record.getMessage())
+@task(name="publish-pages", task_run_name="publish pages", **UNCACHED, **RETRIED)
+def publish_pages(store: OpenStore, as_of: datetime.date, dated: bool) -> str | None:
+    summary = refresh_pages(store, as_of, dated)
+    if summary is not None:
+        progress(f"Issued {summary}")
+    return summary
 
 
-@contextlib.contextmanager
-def progress_in_run_log() -> Iterator[None]:
-    handler = _ToRunLog()
-    progress_log.addHandler(handler)
-    try:
-        yield
-    finally:
-        progress_log.removeHandler(handler)
-
-
-@task(name="send-alerts", task_run_name="send alerts", **UNCACHED)
-def send_alerts(store: OpenStore) -> None:
+@task(name="publish-alerts", task_run_name="publish alerts", **UNCACHED)
+def publish_alerts(store: OpenStore) -> None:
     deliver(store, functools.partial(send_events, store.workspace))
 
 
@@ -73,12 +65,6 @@ def send_events(workspace: Workspace, alerts: Sequence[Json]) -> None:
             client.request("POST", "/events", json=events)
     except httpx.HTTPError as error:
         raise NotSent(type(error).__name__) from None
-
-
-def finish_run(store: OpenStore, outcome: RunOutcome) -> None:
-    publish_summary(outcome_text(store.workspace, outcome))
-    if any(item.failure for item in outcome.items):
-        raise ItemsFailed(outcome)
 
 
 def publish_summary(text: str) -> None:

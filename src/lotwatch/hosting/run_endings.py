@@ -5,24 +5,10 @@ from typing import Any
 from prefect import Flow, State
 from prefect.client.schemas import FlowRun
 
-from lotwatch.pipeline.prefect_names import (
-    NEW_DATA_DEPLOYMENT,
-    NEW_DATA_EVENT,
-    NEW_DATA_TRIGGER,
-    SURVEILLANCE_DEPLOYMENT,
-)
 from lotwatch.progress import progress
 
-__all__ = [
-    "NEW_DATA_DEPLOYMENT",
-    "NEW_DATA_EVENT",
-    "NEW_DATA_TRIGGER",
-    "SURVEILLANCE_DEPLOYMENT",
-    "with_last_word",
-]
 
-
-def with_last_word(flow: Flow[..., Any]) -> Flow[..., Any]:
+def announcing_its_end(flow: Flow[..., Any]) -> Flow[..., Any]:
     hooks: list[Any] = [_say_end]
     return flow.with_options(on_completion=hooks, on_failure=hooks, on_crashed=hooks, on_cancellation=hooks)
 

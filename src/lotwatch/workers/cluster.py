@@ -13,8 +13,8 @@ from lotwatch.errors import LotwatchError
 from lotwatch.pipeline.privacy import keep_private
 from lotwatch.progress import progress
 from lotwatch.software import software_versions
-from lotwatch.tasks.workers import ITEMS_PER_WORKER, Pending, Workers, WorkersLost
 from lotwatch.wording import counted
+from lotwatch.workers.base import Pending, Result, Workers, WorkersLost
 
 _ANSWER_WAIT_S = 15
 _WORKER_WAIT_S = 60
@@ -34,12 +34,11 @@ class Cluster(Workers):
                 raise WorkersLost(
                     f"{self._name} does not answer: {error}. Start it, or remove pipeline.dask_scheduler."
                 ) from None
-            size = self._check_workers()
+            self.size = self._check_workers()
             self._stack = stack.pop_all()
-        self.items_in_flight = ITEMS_PER_WORKER * size
-        progress(f"Running on {counted(size, 'Dask worker')}")
+        progress(f"Running on {counted(self.size, 'Dask worker')}")
 
-    def submit(self, task: Task[..., Any], item: str, work: object) -> Pending:
+    def submit(self, task: Task[..., Result], item: str, work: object) -> Pending[Result]:
         def result() -> Any:
             while True:
                 try:
