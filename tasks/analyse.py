@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from prefect import task
 
-from lotwatch.methods import MODEL_VERSIONS
 from lotwatch.errors import LotwatchError
+from lotwatch.methods import MODEL_VERSIONS
 from lotwatch.pipeline.assess.assessment import Assessment
 from lotwatch.pipeline.assess.item_state import KeyedJob
 from lotwatch.tasks.items import StaleItems

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from prefect import task
 
+from lotwatch.judgement.item import JudgedItem, judge_item
 from lotwatch.pipeline.assess.assessment import Assessment
-from lotwatch.pipeline.assess.judging import JudgedItem, judge_item
 from lotwatch.tasks.items import StaleItems
 from lotwatch.tasks.options import UNCACHED
 

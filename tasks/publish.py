@@ -18,8 +18,9 @@ from lotwatch.pipeline.outcome_text import outcome_text
 from lotwatch.pipeline.prefect_names import ALERT_EVENT_PREFIX, event_resource
 from lotwatch.pipeline.publish.alerts_delivery import NotSent, deliver
 from lotwatch.pipeline.publish.pages import refresh_pages
-from lotwatch.plain import Json, fingerprint
+from lotwatch.plain import fingerprint
 from lotwatch.progress import progress
+from lotwatch.schemas.ledger import SentAlert
 from lotwatch.store.workspace import Workspace
 from lotwatch.tasks.options import RETRIED, UNCACHED
 
@@ -46,7 +47,7 @@ def publish_alerts(store: OpenStore) -> None:
     deliver(store, functools.partial(send_events, store.workspace))
 
 
-def send_events(workspace: Workspace, alerts: Sequence[Json]) -> None:
+def send_events(workspace: Workspace, alerts: Sequence[SentAlert]) -> None:
     """One event for each code and item. Not by emit_event, which cannot say whether the server took it."""
     groups = defaultdict(list)
     for alert in alerts:

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 
 from prefect import task
 
+from lotwatch.judgement.item import JudgedItem
 from lotwatch.pipeline.assess.assessment import Assessment, stamp_run
 from lotwatch.pipeline.assess.issuing import ReportOrder, issue_reports
-from lotwatch.pipeline.assess.judging import JudgedItem
 from lotwatch.pipeline.outcome import ItemOutcome
 from lotwatch.store.writer import Batch
 from lotwatch.tasks.items import StaleItems

@@ -13,7 +13,7 @@ from lotwatch.pipeline.publish.alerts import addressed, damage_alert
 from lotwatch.pipeline.publish.alerts_delivery import NotSent, post_webhook
 from lotwatch.pipeline.publish.pages import refresh_pages
 from lotwatch.pipeline.surveillance import damage_of, local_now, record_verification
-from lotwatch.plain import Json
+from lotwatch.schemas.ledger import Damage
 from lotwatch.schemas.settings.workspace import Settings
 from lotwatch.settings_file import settings_or_default
 from lotwatch.store.ledger import utc_now
@@ -57,7 +57,7 @@ def _problems(workspace: Workspace) -> list[str]:
         return [str(error)]
 
 
-def _send_unrecorded(workspace: Workspace, settings: Settings, damage: Json, today: datetime.date) -> None:
+def _send_unrecorded(workspace: Workspace, settings: Settings, damage: Damage, today: datetime.date) -> None:
     alerts = [addressed(damage_alert(damage), today.isoformat(), utc_now())]
     with contextlib.suppress(NotSent):
         send_events(workspace, alerts)

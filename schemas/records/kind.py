@@ -69,9 +69,8 @@ class Column:
 
     def completed(self, series: pd.Series) -> Any:
         """In the column's own type, where some rows or all were stored without it."""
-        if self.absent is not None:
-            return series.astype("boolean").fillna(self.absent).astype(self.dtype)
-        return series.astype(self.dtype)
+        filled = series if self.absent is None else series.astype("boolean").fillna(self.absent)
+        return filled.astype(pd.api.types.pandas_dtype(self.dtype))
 
     def plain(self, series: pd.Series) -> NDArray[Any]:
         if self.type == "text":

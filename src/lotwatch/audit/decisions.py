@@ -58,6 +58,8 @@ def decide(
         "by": by,
         "reason": reason,
         **_grounds(store, issued, sha256_of(content)),
+        "files": {},
+        "signature": None,
     }
     listed = public_key in keys_by_name(rules).get(by, ())
     signed = public_key and f"{public_key} ({'listed' if listed else 'NOT listed'} in the settings)"

@@ -17,7 +17,7 @@ from lotwatch.pipeline.assess.issuing import item_forecast, lot_report, report_f
 from lotwatch.pipeline.assess.item_state import ItemState, KeyedJob
 from lotwatch.pipeline.issued import issued_report, stored_report
 from lotwatch.plain import plain, sha256_of
-from lotwatch.schemas.audit import Reproduction
+from lotwatch.schemas.audit import Change, Reproduction
 from lotwatch.schemas.ledger import FORECAST
 from lotwatch.schemas.reports import Report
 from lotwatch.software import software_versions
@@ -37,7 +37,10 @@ def reproduce_report(workspace: Workspace, ledger: Ledger, entry: Entry, toleran
     issued = {path: workspace.read_stored(path, sha256) for path, sha256 in entry.body["files"].items()}
     readers = raw_file_readers(ledger, entry)
     methods = changed_methods(entry, [version for _, version in readers])
-    software = plain(list(differences(stored["software"], software_versions())))
+    other_versions: list[Change] = [
+        {"path": f"{one['method']} method", "old": one["old"], "new": one["new"]} for one in methods
+    ]
+    other_versions += plain(list(differences(stored["software"], software_versions())))
     found: Reproduction = {
         "result": "method_changed" if methods else "differs",
         "item": stored["item"],
@@ -46,10 +49,7 @@ def reproduce_report(workspace: Workspace, ledger: Ledger, entry: Entry, toleran
         "data_version": stored["data_version"],
         "settings_version": stored["settings_version"],
         "files": [{"path": path, "identical": False} for path in issued],
-        "other_versions": [
-            *({"path": f"{one['method']} method", "old": one["old"], "new": one["new"]} for one in methods),
-            *software,
-        ],
+        "other_versions": other_versions,
         "changed_methods": methods,
         "release": {"lotwatch": stored["software"]["lotwatch"], "source": stored["software"].get("source")},
         "read_earlier": [name for name, version in readers if version < recorded_methods(stored)["reader"]],

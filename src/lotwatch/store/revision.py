@@ -60,8 +60,11 @@ class Revision:
             "changes": self.changes,
             "added": self._added,
             "retired": [{"item": file.item, "path": file.path} for file in self._retired],
-            **details,
+            "reason": details["reason"],
+            "settings_version": details["settings_version"],
         }
+        if "notes" in details:
+            body["notes"] = details["notes"]
         if source is not None:
             body["reader"] = METHOD_VERSIONS["reader"]
         (entry,) = self._writer.commit(Batch().add(DATA, body, files=self._files))
