@@ -10,7 +10,7 @@ from lotwatch.judgement.item import judge_item
 from lotwatch.pipeline.assess.assessment import Assessment, stamp_run
 from lotwatch.pipeline.assess.issuing import issue_reports
 from lotwatch.pipeline.create import create_workspace
-from lotwatch.pipeline.ingest.sweep import sweep
+from lotwatch.pipeline.ingest.sweep import settled_files, sweep
 from lotwatch.pipeline.open_store import open_store
 from lotwatch.pipeline.publish.pages import refresh_pages
 from lotwatch.pipeline.stale import stale_items
@@ -66,7 +66,7 @@ def run_steps(folder, as_of=None):
     """The flow's steps in order, without Prefect, for tests whose subject is not the flow."""
     day = datetime.date.fromisoformat(as_of) if as_of else datetime.date.today()
     with open_store(Workspace.at(folder)) as store:
-        sweep(store, [])
+        sweep(store, settled_files(store), [])
         stamp, outcomes = stamp_run(store, day), []
         for item in stale_items(store.ledger, store.catalogue, store.settings):
             assessment = Assessment(store, item)
