@@ -11,6 +11,7 @@ from lotwatch import api
 from lotwatch.audit.replay import RawFiles, replayed_tables
 from lotwatch.pipeline.assess.item_state import ItemState
 from lotwatch.pipeline.open_store import open_store
+from lotwatch.readers.layout import kinds
 from lotwatch.schemas.records import KINDS, Column, records_as_json
 from lotwatch.store.records import read_tables
 from lotwatch.store.workspace import Workspace
@@ -33,8 +34,10 @@ def add_columns(monkeypatch):
         monkeypatch.setitem(
             KINDS, "firing", dataclasses.replace(old, fields=fields, key=(*old.key, "barrel"))
         )
+        kinds._kinds.cache_clear()
 
-    return add
+    yield add
+    kinds._kinds.cache_clear()
 
 
 def with_mass(rows):

@@ -134,8 +134,8 @@ def test_markup_in_names_is_shown_as_text(tmp_path, page):
 def test_with_20_000_lots_only_some_rows_are_laid_out_but_all_are_found(demo, tmp_path, page):
     stock = lotwatch("-w", demo, "status", "--json").json | {"issued_at": "", "warning_horizon_years": 5}
     stock["lots"] = [stock["lots"][0] | {"lot": f"L{number}"} for number in range(20_000)]
-    page = stockpile_page(stock, None, "reports/index.html", [])
-    (tmp_path / "index.html").write_text(page, encoding="utf-8")
+    html = stockpile_page(stock, None, "reports/index.html", [])
+    (tmp_path / "index.html").write_text(html, encoding="utf-8")
     page.goto((tmp_path / "index.html").as_uri())
     assert len(column(page, 2)) == 200
     page.get_by_role("button", name="Show more").click()
