@@ -51,12 +51,16 @@ Block = Heading | Paragraph | Facts | Table | Figure
 
 @dataclass(frozen=True)
 class Section:
-    """One analysis's share of a report. `method` is paragraphs on the method and its assumptions."""
+    """One analysis's share of a report. `method` is paragraphs on the method and its assumptions.
+
+    `forecast` holds what speaks of the lot's life ahead. The report of a failed lot leaves it out.
+    """
 
     title: str
     findings: Sequence[Finding] = ()
     blocks: Sequence[Block] = ()
     method: Sequence[str] = ()
+    forecast: Sequence[Block] = ()
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,7 @@ def lot_page(report: LotReport) -> Page:
         sections=[
             Section("Conclusion", [verdict, *results], [Facts(list(_key_facts(report)))]),
             *parts.warnings_section(report),
-            *parts.evidence_only(evidence),
+            *parts.evidence_only(evidence, with_forecasts=conclusion["verdict"] != "fails"),
             *parts.method_section(evidence),
             parts.provenance_section(report, *_sources(report)),
         ],

@@ -57,9 +57,11 @@ def evidence_sections(report: Report) -> list[Section]:
     return [section_of(analysis["model"], page, analysis["result"]) for analysis in report["analyses"]]
 
 
-def evidence_only(sections: Sequence[Section]) -> Iterator[Section]:
+def evidence_only(sections: Sequence[Section], with_forecasts: bool = True) -> Iterator[Section]:
     """Their findings stand at the top of the page, and their methods near the end."""
-    return (Section(section.title, blocks=section.blocks) for section in sections if section.blocks)
+    for section in sections:
+        if blocks := [*section.blocks, *(section.forecast if with_forecasts else ())]:
+            yield Section(section.title, blocks=blocks)
 
 
 def method_section(sections: Sequence[Section], general: Sequence[str] = ()) -> Iterator[Section]:

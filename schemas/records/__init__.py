@@ -3,13 +3,17 @@
 from lotwatch.schemas.records import (
     assay,
     burst,
+    component,
     coupon,
     drop,
     firing,
+    firing_summary,
     force_curve,
     function,
+    life_test,
     lots,
     pressure_trace,
+    stock,
 )
 from lotwatch.schemas.records.as_json import records_as_json
 from lotwatch.schemas.records.kind import Column, Kind
@@ -28,5 +32,9 @@ KINDS: dict[str, Kind] = {
         function.FUNCTION,
         force_curve.FORCE_CURVE,
         pressure_trace.PRESSURE_TRACE,
+        firing_summary.FIRING_SUMMARY,
+        life_test.LIFE_TEST,
+        stock.STOCK,
+        component.COMPONENT,
     )
 }

@@ -17,6 +17,7 @@ ASSAY = Kind(
         Column("sample", "text"),
         Column("characteristic", "text", shared=True),
         Column("value", "number"),
+        Column("qualifier", "text", nullable=True),
         Column("unit", "text", nullable=True, shared=True),
         Column("aging_temperature_c", "number", "°C", nullable=True, shared=True, above=ABSOLUTE_ZERO_C),
         Column("aging_days", "number", "days", nullable=True, shared=True, at_least=0),
@@ -26,6 +27,11 @@ ASSAY = Kind(
     measures=("value",),
     row_rules=(
         TESTED_AFTER_MANUFACTURE,
+        Rule(
+            "qualifier",
+            "must be < or >, with the detection limit as the value",
+            lambda v: given(v["qualifier"]) & (v["qualifier"] != "<") & (v["qualifier"] != ">"),
+        ),
         Rule(
             "aging_days",
             "is blank, but an ageing temperature needs its time; leave both blank for natural ageing",

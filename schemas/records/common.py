@@ -9,12 +9,8 @@ LOT = Column("lot", "text", shared=True)
 SIMULATED = Column("simulated", "flag", shared=True)
 FIBRE_VOLUME_FRACTION = Column("fibre_volume_fraction", "number", "fraction", nullable=True)
 
-TEST_COLUMNS = (
-    ITEM,
-    LOT,
-    Column("manufactured", "date", nullable=True, shared=True),
-    Column("test_date", "date", shared=True),
-)
+LOT_COLUMNS = (ITEM, LOT, Column("manufactured", "date", nullable=True, shared=True))
+TEST_COLUMNS = (*LOT_COLUMNS, Column("test_date", "date", shared=True))
 TEST_KEY = ("item", "lot", "test_date")
 
 TESTED_AFTER_MANUFACTURE = Rule(

@@ -37,12 +37,37 @@ def loaded_findings(findings: Iterable[StoredFinding]) -> list[Finding]:
     return [Finding(one["level"], one["code"], one["text"], one["rule"]) for one in findings]
 
 
+Outcome = Literal["met", "open", "doubtful", "failed"]
+
+
+class Check(TypedDict):
+    """How one lot stands against one requirement, on its own tests.
+
+    met and failed: the data show it. open: they cannot tell, and give no cause for concern. doubtful: they
+    point to a failure but do not show one, or a later pass conflicts with a failure.
+
+    `requirement` is its place in the item's settings, such as "velocity" or "assays.DPA". `characteristic`
+    is that of the outlook that forecasts it. `tested` is the date of the latest test, and `failed_on` that
+    of the first to fail. `settled_by` is the test that would settle an open or doubtful outcome, as an
+    instruction: "Fire 20 more rounds."
+    """
+
+    requirement: str
+    characteristic: str
+    outcome: Outcome
+    tested: str | None
+    failed_on: NotRequired[str | None]
+    settled_by: NotRequired[str | None]
+
+
 class Outlook(TypedDict):
     """What one characteristic says of one lot's life. All ages count from manufacture.
 
-    `life_lower_years` is the age up to which the lot can be relied on, and `basis` says in what sense, with
-    side and level. `past_limit` is the chance of being past the limit at each of `ages_years`: at most 25
-    rising ages that span the rise, to be joined by straight lines. None and empty mean "cannot tell".
+    `life_lower_years` is a lower bound on the age at which the lot would first fail the requirement, and
+    `basis` says in what sense, with side and level. It is given only where the data show ageing.
+    `retest_age_years` is the age by which the risk calls for a test, whether they do or not.
+    `past_limit` is the chance of being past the limit at each of `ages_years`: at most 25 rising ages that
+    span the rise, to be joined by straight lines. None and empty mean "cannot tell".
     """
 
     characteristic: str
@@ -76,5 +101,6 @@ class Result(TypedDict):
     reason: NotRequired[str | None]
     findings: NotRequired[list[StoredFinding]]
     grade: NotRequired[str | None]
+    checks: NotRequired[list[Check]]
     outlooks: NotRequired[list[Outlook]]
     headline: NotRequired[list[Headline]]

@@ -13,6 +13,7 @@ class AssaySettings(SettingsTable):
     source: str = Field(min_length=1)
     unit: str = ""
     initial: float | None = None
+    activation_energy_ev: float | None = Field(default=None, gt=0)
 
     @model_validator(mode="after")
     def _check_starts_within_limit(self) -> Self:

@@ -75,6 +75,9 @@ class VelocitySettings(VelocityLimits):
     conditions: dict[str, VelocityLimits] = {}
     contours: GradeContours | None = None
     min_rounds: int = Field(default=2, ge=2)
+    grade_fails: bool = True
+    control_lot: str | None = None
+    control_m_s: PositiveFloat | None = None
 
     def limits_for(self, condition: str | None, known: frozenset[str | None]) -> VelocityLimits | None:
         """The limits for one of an item's `known` conditions, or None where the settings give none.

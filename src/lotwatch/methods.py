@@ -14,4 +14,4 @@ MODEL_VERSIONS = {
     "strength": 2,
     "margin": 2,
 }
-METHOD_VERSIONS = {**MODEL_VERSIONS, "reader": 1, "judgement": 2}
+METHOD_VERSIONS = {**MODEL_VERSIONS, "reader": 2, "judgement": 2}

@@ -2,6 +2,7 @@
 
 import decimal
 import math
+import unicodedata
 
 NO_VALUE = "–"
 _MOST_DECIMALS = 14
@@ -48,6 +49,11 @@ def month(date: str | None) -> str | None:
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def name_key(name: str) -> str:
+    """The same for names that differ only in case and spacing."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
 
 
 def state_words(status: str) -> str:

@@ -1,6 +1,6 @@
 """What the pipeline gives an analysis, and what it expects back."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -21,7 +21,11 @@ class ItemData:
     source columns and no `manufactured`.
     `lots` has a row for every known lot, tested or not: lot, manufactured, manufacturer, quantity,
     storage_temperature_c.
+    Characteristics and conditions that differ only in case and spacing have one spelling.
     `files` maps each file name in the item's settings to that file's text.
+    `stays` has a row for each lot from age 0, and one more for each move to another temperature: lot,
+    from_age_years, place. The place is blank where the temperature is not known. `temperatures_c` gives each
+    place's temperatures, as pairs of a temperature and its share of the time.
     """
 
     item: str
@@ -29,6 +33,10 @@ class ItemData:
     tables: Mapping[str, pd.DataFrame]
     lots: pd.DataFrame
     files: Mapping[str, str] = field(default_factory=dict)
+    stays: pd.DataFrame = field(
+        default_factory=lambda: pd.DataFrame(columns=["lot", "from_age_years", "place"])
+    )
+    temperatures_c: Mapping[str, Sequence[tuple[float, float]]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from lotwatch.analyses import analysis_named
 from lotwatch.analyses.contract import ItemData, Job
 from lotwatch.judgement.evidence import LotRecords
 from lotwatch.methods import MODEL_VERSIONS
+from lotwatch.pipeline.assess.spellings import with_one_spelling
 from lotwatch.plain import canonical_json, compact_json, fingerprint, plain
 from lotwatch.schemas.reports import Source, StoredAnalysis
 from lotwatch.store.catalogue import Catalogue
@@ -58,16 +59,16 @@ class ItemState:
 
     def data(self) -> ItemData:
         made = self._lots.set_index("lot")["manufactured"]
+        values = self._settings.settings.for_item(self.item)
         tests = {
             kind: frame.drop(columns=["manufactured", *SOURCE_COLUMNS]).assign(
                 age_years=(frame["test_date"].to_numpy() - made.reindex(frame["lot"]).to_numpy())
                 / np.timedelta64(1, "D")
                 / DAYS_PER_YEAR
             )
-            for kind, frame in self._tables.items()
-            if kind != "lots"
+            for kind, frame in with_one_spelling(self._tables, values).items()
+            if "test_date" in frame
         }
-        values = self._settings.settings.for_item(self.item)
         return ItemData(self.item, values, tests, self._lots, self._settings.item_files(self.item))
 
     def jobs(self) -> list[KeyedJob]:
@@ -97,7 +98,7 @@ class ItemState:
                         "simulated": bool(simulated),
                     }
                 )
-            for lot, date in frame.groupby("lot")["test_date"].max().items() if kind != "lots" else ():
+            for lot, date in frame.groupby("lot")["test_date"].max().items() if "test_date" in frame else ():
                 last_tested[str(lot)] = max(last_tested.get(str(lot), ""), plain(date))
         return {
             row["lot"]: LotRecords(
