@@ -5,7 +5,7 @@ Issued reports never change, so a key that a later release adds is NotRequired.
 
 from typing import Any, Literal, NotRequired, TypedDict
 
-from lotwatch.schemas.results.common import Headline, Level, Result, StoredFinding
+from lotwatch.schemas.results.common import Check, Headline, Level, Result, StoredFinding
 
 Verdict = Literal["fails", "life_ended", "caution", "meets", "undetermined", "withdrawn"]
 VERDICT_WORDS: dict[Verdict, str] = {
@@ -82,6 +82,12 @@ class ModelFinding(StoredFinding):
     model: str
 
 
+class DatedCheck(Check):
+    """`expires` is the last day on which its latest test counts as evidence."""
+
+    expires: str | None
+
+
 class Source(TypedDict):
     """A lot's records of one kind from one file."""
 
@@ -101,9 +107,13 @@ class LotFacts(TypedDict):
     last_tested: str | None
 
 
-class LifeSummary(TypedDict):
-    """A lot's governing life. `characteristic` is None where none can tell.
+RetestCause = Literal["risk", "doubt", "evidence", "untested"]
 
+
+class LifeSummary(TypedDict):
+    """A lot's governing life and its next test. `characteristic` is None where no ageing is shown.
+
+    A failed lot's life ends no later than the test that it failed. `retest_cause` is what sets `retest_by`.
     `past_limit` is the chance of being past any limit at each of `ages_years`. `status` leaves both out.
     """
 
@@ -112,14 +122,16 @@ class LifeSummary(TypedDict):
     median_years: float | None
     until: str | None
     retest_by: str | None
+    retest_cause: NotRequired[RetestCause | None]
     ages_years: NotRequired[list[float]]
     past_limit: NotRequired[list[float]]
 
 
 class Life(LifeSummary):
-    """`untold` names the characteristics that give no life."""
+    """`untold` names the characteristics that give no life. `retest_reason` explains `retest_by`."""
 
     basis: str | None
+    retest_reason: NotRequired[str]
     untold: list[str]
 
 
@@ -130,7 +142,11 @@ class Flag(TypedDict):
 
 
 class LotSummary(TypedDict):
-    """What the ledger keeps of a lot's report: enough for `status` and the stockpile page."""
+    """What the ledger keeps of a lot's report: enough for `status` and the stockpile page.
+
+    The evidence on one requirement expires after `evidence_until`, and on all those met after `met_until`.
+    `warning` is the first of the warnings. `settled_by` is the test that would settle the gravest doubt.
+    """
 
     manufactured: str | None
     quantity: int | None
@@ -142,6 +158,10 @@ class LotSummary(TypedDict):
     passes: int
     warnings: int
     flags: list[Flag]
+    evidence_until: NotRequired[str | None]
+    met_until: NotRequired[str | None]
+    warning: NotRequired[str | None]
+    settled_by: NotRequired[str | None]
 
 
 class Content(TypedDict):
@@ -160,7 +180,9 @@ class LotContent(Content):
     lot: str
     facts: LotFacts
     grade: str | None
+    downgraded_from: NotRequired[str | None]
     life: Life | None
+    checks: NotRequired[list[DatedCheck]]
     sources: list[Source]
 
 
@@ -169,9 +191,22 @@ class ItemContent(Content):
     headline: list[Headline]
 
 
+class NextAction(TypedDict):
+    """What to do about a lot. `code` is that of the need that comes first. `by` is None for "now"."""
+
+    code: str
+    why: str
+    action: str
+    by: str | None
+
+
 class Conclusion(TypedDict):
+    """`reason` is the one that governs the verdict."""
+
     verdict: Verdict
     text: str
+    reason: NotRequired[str]
+    next_action: NotRequired[NextAction | None]
 
 
 class LotReport(LotIssue, LotContent):

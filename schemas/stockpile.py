@@ -1,18 +1,22 @@
 """Where every lot stands on one day: `status`, the stockpile page and the dated summaries."""
 
-from typing import Literal, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 from lotwatch.schemas.ledger import Damage
-from lotwatch.schemas.reports import LedgerHead, LifeSummary, Verdict
+from lotwatch.schemas.reports import LedgerHead, LifeSummary, NextAction, Verdict
 
 # In order of urgency.
 ATTENTION_WORDS = {
     "failed": "Failed",
-    "downgraded": "Downgraded",
+    "conflicting_tests": "Tests conflict",
     "needs_review": "Decision to review",
     "end_of_life": "End of life",
+    "suspect_result": "Suspect result",
     "ages_fast": "Ages fast",
+    "test_needed": "Test needed",
     "retest_overdue": "Retest overdue",
+    "downgraded": "Downgraded",
+    "not_covered": "Result not judged",
 }
 
 
@@ -43,7 +47,7 @@ class Decision(TypedDict):
 
 
 class LotStanding(TypedDict):
-    """`verdict` and `report` are None until the lot has a report."""
+    """`verdict` and `report` are None until the lot has a report. `reason` governs the verdict."""
 
     item: str
     lot: str
@@ -58,6 +62,8 @@ class LotStanding(TypedDict):
     report: ReportPlace | None
     decision: Decision | None
     attention: list[Attention]
+    reason: NotRequired[str]
+    next_action: NotRequired[NextAction | None]
 
 
 class ItemStanding(TypedDict):

@@ -46,7 +46,7 @@ def _key_facts(report: LotReport) -> Iterator[tuple[str, str]]:
     facts, life = report["facts"], report["life"]
     if report["grade"]:
         yield "Functional grade", report["grade"]
-    if life and life["characteristic"]:
+    if life and life["characteristic"] and report["conclusion"]["verdict"] != "fails":
         until = f"until {month(life['until'])}, " if life["until"] else ""
         yield "Storage life", f"{until}at age {fixed(life['lower_years'], 1, 'years')}: {life['basis']}"
         yield "Governed by", life["characteristic"]
@@ -54,7 +54,9 @@ def _key_facts(report: LotReport) -> Iterator[tuple[str, str]]:
         yield "No life can be given for", ", ".join(life["untold"])
     if life and life["retest_by"]:
         overdue = " (overdue)" if life["retest_by"] < report["as_of"] else ""
-        yield "Retest by", f"{month(life['retest_by'])}{overdue}"
+        yield "Retest by", f"{month(life['retest_by'])}{overdue}. {life.get('retest_reason', '')}".strip()
+    elif life and "retest_reason" in life:
+        yield "No retest date", life["retest_reason"]
     made = facts["manufactured"]
     if made is None:
         yield "Made", "not known"

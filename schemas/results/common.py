@@ -95,12 +95,14 @@ class Result(TypedDict):
     `status` is "ok", or a named state that `reason` explains. A result about a whole item may have `lots`,
     which holds a self-contained part for each lot's report. `findings` are those for the page that shows
     this result; a report gathers them in one list, so the results that it cites have none of their own.
+    `downgraded_from` is the grade of the test before, where the latest is worse by more than chance.
     """
 
     status: str
     reason: NotRequired[str | None]
     findings: NotRequired[list[StoredFinding]]
     grade: NotRequired[str | None]
+    downgraded_from: NotRequired[str | None]
     checks: NotRequired[list[Check]]
     outlooks: NotRequired[list[Outlook]]
     headline: NotRequired[list[Headline]]

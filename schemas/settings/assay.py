@@ -13,6 +13,7 @@ class AssaySettings(SettingsTable):
     source: str = Field(min_length=1)
     unit: str = ""
     initial: float | None = None
+    test_error_sd: float | None = Field(default=None, ge=0)
     activation_energy_ev: float | None = Field(default=None, gt=0)
 
     @model_validator(mode="after")

@@ -7,6 +7,7 @@ lets `reproduce` tell a changed method from an altered report.
 # Each model has a package of its name in each layer. This is the order of a report's sections.
 MODEL_VERSIONS = {
     "grade": 2,
+    "assay": 1,
     "storage_life": 2,
     "oneshot": 2,
     "aging": 2,

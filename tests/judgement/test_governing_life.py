@@ -2,8 +2,11 @@ import pytest
 
 from lotwatch.analyses.contract import outlook_of
 from lotwatch.judgement.life import governing_life
+from lotwatch.judgement.retest import Retest
 from lotwatch.judgement.serviceable import serviceable_by_year
 from lotwatch.plain import plain
+
+NO_RETEST = Retest(None, None, "")
 
 
 def test_the_shortest_life_governs_and_is_named():
@@ -12,19 +15,19 @@ def test_the_shortest_life_governs_and_is_named():
         outlook_of("stabiliser", "ok", "s", 20, 60, 16, (0, 50, 100), (0, 0.2, 1)),
         outlook_of("function", "too_few_lots", ""),
     ]
-    life = governing_life(plain(outlooks), "2000-01-01")
+    life = governing_life(plain(outlooks), "2000-01-01", NO_RETEST)
     assert (life["characteristic"], life["until"], life["untold"]) == (
         "stabiliser",
         "2020-01-01",
         ["function"],
     )
-    assert life["retest_by"].startswith("2009-12-31")
     assert dict(zip(life["ages_years"], life["past_limit"], strict=True))[50] == pytest.approx(1 - 0.5 * 0.8)
 
 
 def test_a_life_too_long_for_the_calendar_is_capped():
     assert (
-        governing_life(plain([outlook_of("velocity", "ok", "v", 1e9)]), "2000-01-01")["until"] == "9999-01-01"
+        governing_life(plain([outlook_of("velocity", "ok", "v", 1e9)]), "2000-01-01", NO_RETEST)["until"]
+        == "9999-01-01"
     )
 
 

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
+from lotwatch.judgement.verdict import is_past
 from lotwatch.schemas.ledger import ReportBody
+from lotwatch.schemas.reports import LotSummary
 from lotwatch.schemas.stockpile import Attention, Decision
 from lotwatch.wording import month
 
@@ -19,16 +21,41 @@ def attention_for(
         yield {"code": "needs_review", "text": " ".join([decided, *decision["changes"]])}
     elif decision and decision["outcome"] == "reject":
         return
-    for flag in summary["flags"]:
-        yield {"code": "failed" if flag["level"] == "fail" else flag["code"], "text": flag["text"]}
+    yield from needs_of(summary, today, horizon)
     if downgrade and (not decision or decision["report_version"] < downgrade["version"]):
         text = f"The grade fell from {downgrade['from']} to {summary['grade']}."
         yield {"code": "downgraded", "text": text}
-    if (life := summary["life"]) is None:
+
+
+def needs_of(summary: LotSummary, today: str, horizon: str) -> Iterator[Attention]:
+    """Those that follow from the lot's own report, whatever has been decided."""
+    has_failed = any(flag["level"] == "fail" for flag in summary["flags"])
+    for flag in summary["flags"]:
+        if flag["code"] != "may_fail":
+            yield {"code": "failed" if flag["level"] == "fail" else flag["code"], "text": flag["text"]}
+    if has_failed or (life := summary["life"]) is None:
         return
     if life["until"] and life["until"] <= horizon:
         tense = "ended" if life["until"] < today else "ends"
         text = f"The life that the data support {tense} in {month(life['until'])}: {life['characteristic']}."
         yield {"code": "end_of_life", "text": text}
-    if life["retest_by"] and life["retest_by"] < today:
-        yield {"code": "retest_overdue", "text": f"It was due for a retest by {month(life['retest_by'])}."}
+    if doubts := [flag["text"] for flag in summary["flags"] if flag["code"] == "may_fail"]:
+        yield {"code": "test_needed", "text": " ".join(doubts)}
+    elif not is_past(life["until"], today):
+        yield from _test_due(summary, life["retest_by"], life.get("retest_cause", "risk"), today)
+
+
+def _test_due(summary: LotSummary, due: str | None, cause: str | None, today: str) -> Iterator[Attention]:
+    if cause == "untested" and due is None:
+        yield {"code": "test_needed", "text": "It has never been tested, and its age is not known."}
+    if not is_past(due, today):
+        return
+    if cause == "risk" and not is_past(summary.get("evidence_until"), today):
+        yield {"code": "retest_overdue", "text": f"It was due for a retest by {month(due)}."}
+    elif summary["last_tested"] is None:
+        yield {"code": "test_needed", "text": f"It has never been tested. A test was due by {month(due)}."}
+    else:
+        yield {
+            "code": "test_needed",
+            "text": f"Its tests say too little of it now. One was due by {month(due)}.",
+        }

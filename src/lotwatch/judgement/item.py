@@ -1,9 +1,14 @@
 """Judge each of an item's lots from all its findings. What depends on the date is left to `verdict`."""
 
+from collections.abc import Sequence
+
+from lotwatch.ages import date_after, date_at_age
 from lotwatch.judgement.evidence import ItemEvidence, LotRecords
-from lotwatch.judgement.life import governing_life
+from lotwatch.judgement.life import after_clear_passes, governing_life, life_of_failed_lot, shortest_outlook
+from lotwatch.judgement.retest import interval_years, next_retest
 from lotwatch.judgement.unchecked import unchecked_findings
-from lotwatch.schemas.reports import ItemContent, LotContent
+from lotwatch.schemas.reports import DatedCheck, ItemContent, Life, LotContent, LotFacts
+from lotwatch.schemas.results.common import Result
 
 _NO_RECORDS = LotRecords(
     {
@@ -43,7 +48,17 @@ class JudgedItem:
     def _judged(self, lot: str) -> LotContent:
         records, cited = self._evidence.lots.get(lot, _NO_RECORDS), self._evidence.of_lot[lot]
         results = [analysis["result"] for analysis in cited.analyses]
-        outlooks = [outlook for result in results for outlook in result.get("outlooks", ())]
+        years = interval_years(self._evidence.settings)
+        checks: list[DatedCheck] = [
+            {**check, "expires": check["tested"] and date_after(check["tested"], years)}
+            for result in results
+            for check in result.get("checks", ())
+        ]
+        life = None
+        if any(finding["level"] == "fail" for finding in cited.findings):
+            life = life_of_failed_lot(checks, records.facts["manufactured"])
+        elif records.sources:
+            life = self._life(records.facts, checks, results)
         unchecked = unchecked_findings(self._evidence.settings, cited.analyses) if records.sources else []
         return {
             "item": self.item,
@@ -51,12 +66,29 @@ class JudgedItem:
             "facts": records.facts,
             "simulated": records.simulated or any(analysis["simulated"] for analysis in cited.analyses),
             "grade": max(filter(None, (result.get("grade") for result in results)), default=None),
-            "life": governing_life(outlooks, records.facts["manufactured"]),
+            "downgraded_from": min(
+                filter(None, (one.get("downgraded_from") for one in results)), default=None
+            ),
+            "life": life,
+            "checks": checks,
             "findings": [*cited.findings, *unchecked],
             "analyses": cited.analyses,
             "sources": list(records.sources),
             "settings": self._settings,
         }
+
+    def _life(self, facts: LotFacts, checks: Sequence[DatedCheck], results: Sequence[Result]) -> Life:
+        made = facts["manufactured"]
+        outlooks = [
+            after_clear_passes(outlook, checks, made)
+            for one in results
+            for outlook in one.get("outlooks", ())
+        ]
+        shortest = shortest_outlook(outlooks)
+        until = date_at_age(made, shortest["life_lower_years"]) if shortest else None
+        return governing_life(
+            outlooks, made, next_retest(self._evidence.settings, facts, checks, outlooks, until)
+        )
 
 
 def judge_item(evidence: ItemEvidence) -> JudgedItem:

@@ -30,6 +30,8 @@ def _unchecked(settings: ItemSettings, analyses: Sequence[CitedAnalysis]) -> Ite
     ):
         if required and all(analysis["model"] != model for analysis in analyses):
             yield model, setting, f"{kind} records"
-    followed = {one["characteristic"] for cited in analyses for one in cited["result"].get("outlooks", ())}
+    results = [cited["result"] for cited in analyses]
+    followed = {one["characteristic"] for result in results for one in result.get("outlooks", ())}
+    followed |= {one["characteristic"] for result in results for one in result.get("checks", ())}
     for name in sorted(settings.assays.keys() - followed):
-        yield "storage_life", f"assays.{name}", f"assay records of “{name}”, in that spelling"
+        yield "assay", f"assays.{name}", f"assay records of “{name}”"

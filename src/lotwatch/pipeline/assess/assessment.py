@@ -145,4 +145,5 @@ def _data_change(entry: Entry[DataBody], item: str) -> DataChange:
     what = {"ingest": "New records", "correct": "A correction", "withdraw": "A withdrawal"}[body["action"]]
     source = f" from {body['source']['name']}" if body["source"] else ""
     reason = f": {body['reason'].rstrip('.')}" if body["reason"] else ""
-    return DataChange(body["version"], lots, f"{what}{source} (data version {body['version']}){reason}.")
+    text = f"{what}{source} (data version {body['version']}){reason}."
+    return DataChange(body["version"], lots, text, body["action"] == "ingest")

@@ -4,8 +4,10 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
+from lotwatch.judgement.conclusion import conclusion_of
 from lotwatch.judgement.item import JudgedItem
-from lotwatch.judgement.verdict import conclusion_of, summary_of, verdict_of
+from lotwatch.judgement.summary import summary_of
+from lotwatch.judgement.verdict import verdict_of
 from lotwatch.methods import MODEL_VERSIONS
 from lotwatch.pipeline.assess.reissue import Changes, basis_of, method_changes, reasons_to_reissue
 from lotwatch.plain import canonical_json, readable_json
@@ -145,7 +147,7 @@ def _issue_lot(order: ReportOrder, content: LotContent, batch: Batch) -> int:
         "basis": basis_of(content),
         "analyses": [analysis["key"] for analysis in content["analyses"]],
         "summary": summary_of(content),
-        "downgrade": _downgrade(last, content["grade"], issue["version"]),
+        "downgrade": _downgrade(last, content, order.changes, issue["version"]),
     }
     files = report_files(lot_report(content, issue))
     batch.add(REPORT, body, item=content["item"], lot=content["lot"], files=files)
@@ -164,11 +166,21 @@ def _issue(stamp: RunStamp, last: ReportBody | ForecastBody | None, reasons: lis
     }
 
 
-def _downgrade(last: ReportBody | None, grade: str | None, version: int) -> Downgrade | None:
-    """It is kept for as long as the grade stays down."""
-    if last is None or grade is None or (was := last["summary"]["grade"]) is None or grade < was:
-        return None
-    return last["downgrade"] if grade == was else {"from": was, "version": version}
+def _downgrade(
+    last: ReportBody | None, content: LotContent, changes: Changes, version: int
+) -> Downgrade | None:
+    """It is kept for as long as the grade stays down.
+
+    New tests lower a grade only as the analysis says, so that the order of their files does not matter.
+    """
+    grade, was = content["grade"], last["summary"]["grade"] if last else None
+    if last is not None and grade == was and last["downgrade"]:
+        return last["downgrade"]
+    if earlier := content.get("downgraded_from"):
+        return {"from": earlier, "version": version}
+    if last and grade and was and grade > was and not changes.has_new_records(last["issue"], content["lot"]):
+        return {"from": was, "version": version}
+    return None
 
 
 def _key_sorted(value: _Plain) -> _Plain:

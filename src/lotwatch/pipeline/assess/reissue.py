@@ -3,14 +3,16 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from lotwatch.ages import years_between
-from lotwatch.judgement.verdict import summary_of
+from lotwatch.ages import date_after, years_between
+from lotwatch.judgement.attention import needs_of
+from lotwatch.judgement.summary import summary_of
+from lotwatch.judgement.verdict import verdict_of
 from lotwatch.methods import METHOD_VERSIONS
 from lotwatch.plain import fingerprint
 from lotwatch.schemas.ledger import Basis, ReportBody
-from lotwatch.schemas.reports import Issue, LotContent, LotSummary
+from lotwatch.schemas.reports import VERDICT_WORDS, Issue, LotContent, LotSummary
 from lotwatch.schemas.settings.workspace import ReportSettings
-from lotwatch.wording import state_words
+from lotwatch.wording import month, state_words
 
 _MOST_FILES_NAMED = 5
 
@@ -20,6 +22,7 @@ class DataChange:
     version: int
     lots: frozenset[str]
     text: str
+    is_ingest: bool
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,11 @@ class Changes:
             earlier = len(texts) - _MOST_FILES_NAMED
             texts = [f"{earlier:,} more changes to the records: see lotwatch log.", *texts[earlier:]]
         return [*texts, *self.settings.get(issue["settings_version"], ())]
+
+    def has_new_records(self, issue: Issue, lot: str) -> bool:
+        return any(
+            one.is_ingest and one.version > issue["data_version"] and lot in one.lots for one in self.data
+        )
 
 
 def basis_of(content: LotContent) -> Basis:
@@ -74,10 +82,19 @@ def method_changes(issue: Issue, models: Collection[str]) -> list[str]:
 
 
 def _effects(old: LotSummary, new: LotSummary, rules: ReportSettings, as_of: str) -> Iterator[str]:
+    was, now = (VERDICT_WORDS[verdict_of(summary, as_of)].lower() for summary in (old, new))
+    if was != now:
+        yield f"The verdict went from “{was}” to “{now}”."
     if old["grade"] != new["grade"]:
         yield f"The grade went from {old['grade'] or 'none'} to {new['grade'] or 'none'}."
-    for these, those, lead in ((new, old, "Newly flagged"), (old, new, "No longer flagged")):
-        yield from (f"{lead}: {state_words(code)}." for code in sorted(_codes(these) - _codes(those)))
+    old_codes, new_codes = (_codes(summary, rules, as_of) for summary in (old, new))
+    for codes, lead in (
+        (new_codes - old_codes, "Newly flagged"),
+        (old_codes - new_codes, "No longer flagged"),
+    ):
+        yield from (f"{lead}: {state_words(code)}." for code in sorted(codes))
+    if any(flag["level"] == "fail" for flag in (*old["flags"], *new["flags"])):
+        return
     before, after = (summary["life"]["lower_years"] if summary["life"] else None for summary in (old, new))
     if before is None or after is None:
         if before != after:
@@ -88,10 +105,17 @@ def _effects(old: LotSummary, new: LotSummary, rules: ReportSettings, as_of: str
             )
     elif _has_moved(before, after, years_between(new["manufactured"] or as_of, as_of), rules):
         yield f"The bound on storage life moved from {before:.1f} to {after:.1f} years."
+        return
+    due, now_due = (summary["life"]["retest_by"] if summary["life"] else None for summary in (old, new))
+    ahead_years = [max(years_between(as_of, date), 0) for date in (due, now_due) if date]
+    if len(ahead_years) == 2 and _has_moved(ahead_years[0], ahead_years[1], 0, rules):
+        yield f"The retest date moved from {month(due)} to {month(now_due)}."
 
 
-def _codes(summary: LotSummary) -> set[str]:
-    return {flag["code"] for flag in summary["flags"]}
+def _codes(summary: LotSummary, rules: ReportSettings, as_of: str) -> set[str]:
+    needs = needs_of(summary, as_of, date_after(as_of, rules.warning_horizon_years))
+    failures = {flag["code"] for flag in summary["flags"] if flag["level"] == "fail"}
+    return failures | {need["code"] for need in needs if need["code"] != "failed"}
 
 
 def _has_moved(before_years: float, after_years: float, age_years: float, rules: ReportSettings) -> bool:

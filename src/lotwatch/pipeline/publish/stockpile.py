@@ -5,7 +5,8 @@ import datetime
 from lotwatch.ages import date_after
 from lotwatch.judgement.attention import attention_for
 from lotwatch.judgement.decisions import decision_standing
-from lotwatch.judgement.verdict import verdict_of
+from lotwatch.judgement.next_action import next_action
+from lotwatch.judgement.verdict import governing_reason, verdict_of
 from lotwatch.pipeline.ingest.refusals import open_refusals
 from lotwatch.reports.paths import report_path
 from lotwatch.schemas.ledger import (
@@ -79,6 +80,8 @@ def _lot(
     item: str, lot: str, report: ReportBody | None, decision: Decision | None, today: str, horizon: str
 ) -> LotStanding:
     summary = report["summary"] if report else _UNREPORTED
+    verdict = verdict_of(summary, today) if report else None
+    needs = list(attention_for(report, decision, today, horizon)) if report else []
     return {
         "item": item,
         "lot": lot,
@@ -89,10 +92,12 @@ def _lot(
         "life": summary["life"],
         "simulated": summary["simulated"],
         "withdrawn": summary["withdrawn"],
-        "verdict": verdict_of(summary, today) if report else None,
+        "verdict": verdict,
         "report": _place(item, lot, report["issue"]) if report else None,
         "decision": decision,
-        "attention": list(attention_for(report, decision, today, horizon)) if report else [],
+        "attention": needs,
+        "reason": governing_reason(summary, verdict, today) if verdict else "It has no report yet.",
+        "next_action": next_action(summary, needs, today),
     }
 
 

@@ -1,0 +1,1 @@
+"""The assays' share of a lot report."""

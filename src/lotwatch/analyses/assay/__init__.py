@@ -1,0 +1,1 @@
+"""A lot's naturally aged assays against their limits."""

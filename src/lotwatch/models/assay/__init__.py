@@ -1,0 +1,1 @@
+"""Whether a measured characteristic is within its limit."""
