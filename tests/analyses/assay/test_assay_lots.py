@@ -21,13 +21,13 @@ TESTS = {
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = new_workspace(tmp_path_factory.mktemp("assays"), DPA)
-    rows = (
-        f"KM4A2,{lot},{date},{number},{name},{value},{unit}\n"
-        for lot, tests in TESTS.items()
-        for date, name, values, unit in tests
-        for number, value in enumerate(values, 1)
-    )
-    drop_in(folder, "assays.csv", HEADER + "".join(rows))
+    for lot, tests in TESTS.items():
+        for date, name, values, unit in tests:
+            rows = (
+                f"KM4A2,{lot},{date},{number},{name},{value},{unit}\n"
+                for number, value in enumerate(values, 1)
+            )
+            drop_in(folder, f"{lot} {date} {name}.csv", HEADER + "".join(rows))
     run_steps(folder, "2025-01-01")
     return folder
 
@@ -56,7 +56,7 @@ def test_a_lot_with_no_date_of_manufacture_has_a_retest_date_from_an_assumed_int
 
 
 def test_the_bound_is_students_where_no_sample_is_far_off():
-    values = np.array([0.9, 0.92, 0.88, 0.91, 0.89, 0.9, 0.93, 0.87, 0.9, 0.9])
+    values = np.array([0.88, 0.92] * 5)
     students = stats.t.ppf(0.05, 9, values.mean(), stats.sem(values))
     assert lower_bound(values, 0, 0.95) == pytest.approx(students, abs=1e-6)
 
