@@ -6,6 +6,7 @@ from lotwatch.schemas.settings.alerts import AlertSettings, web_address
 from lotwatch.schemas.settings.base import SettingsTable
 from lotwatch.schemas.settings.decisions import DecisionSettings
 from lotwatch.schemas.settings.item import ItemSettings
+from lotwatch.schemas.settings.locations import LocationSettings
 from lotwatch.schemas.settings.planning import PlanningSettings
 from lotwatch.schemas.settings.reading import ReadingSettings
 from lotwatch.schemas.settings.schedule import ScheduleSettings
@@ -34,6 +35,7 @@ class Settings(SettingsTable):
     alerts: AlertSettings = Field(default_factory=AlertSettings)
     decisions: DecisionSettings = Field(default_factory=DecisionSettings)
     planning: PlanningSettings = Field(default_factory=PlanningSettings)
+    locations: dict[str, LocationSettings] = {}
     items: dict[str, ItemSettings] = {}
 
     def for_item(self, item: str) -> ItemSettings:

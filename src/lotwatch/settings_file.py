@@ -44,6 +44,14 @@ def toml_text(path: Path) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def log_text(path: Path) -> str:
+    """Loggers often write a Windows code page, in which only the degree sign matters."""
+    try:
+        return toml_text(path)
+    except WrongCall:
+        return path.read_text(encoding="latin-1")
+
+
 def parse_toml(text: str, name: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)

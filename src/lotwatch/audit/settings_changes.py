@@ -10,7 +10,7 @@ from lotwatch.store.workspace import Workspace, raw_path
 
 _MAIN_FILE = "lotwatch.toml"
 # These tables bear on every item; the others only say how and when work is run.
-_SHARED_TABLES = ("reading", "reports", "decisions")
+_SHARED_TABLES = ("reading", "reports", "decisions", "locations")
 
 
 class RecordedSettings:
@@ -25,12 +25,15 @@ class RecordedSettings:
         return [] if old == new else list(differences(self.values(old, item), self.values(new, item)))
 
     def values(self, version: int, item: str | None = None) -> Json:
-        """lotwatch.toml, and each device file under its own name."""
-        files = {
-            name: plain(tomllib.loads(self._workspace.read_stored(raw_path(sha256), sha256).decode()))
-            for name, sha256 in self._texts.get(version, {}).items()
-        }
-        main = files.pop(_MAIN_FILE, {})
+        """lotwatch.toml, and each device file under its own name. A temperature log shows as its hash."""
+        hashes = dict(self._texts.get(version, {}))
+        main = self._toml(hashes.pop(_MAIN_FILE)) if hashes else {}
+        logs = set()
+        for location in main.get("locations", {}).values():
+            if (name := location.get("temperature_log")) in hashes:
+                location["temperature_log"] = f"{name} ({hashes[name][:8]})"
+                logs.add(name)
+        files = {name: self._toml(sha256) for name, sha256 in hashes.items() if name not in logs}
         if address := main.get("alerts", {}).get("webhook_url"):
             # Such an address is often a password too.
             main["alerts"]["webhook_url"] = f"(hidden, {sha256_of(address.encode())[:6]})"
@@ -42,3 +45,7 @@ class RecordedSettings:
             "items": {item: own},
             **{name: values for name, values in files.items() if name == own.get("device", {}).get("file")},
         }
+
+    def _toml(self, sha256: str) -> Json:
+        values: Json = plain(tomllib.loads(self._workspace.read_stored(raw_path(sha256), sha256).decode()))
+        return values

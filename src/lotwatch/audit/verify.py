@@ -102,8 +102,8 @@ def _is_recorded(path: Path, sha256: str) -> bool:
     if sha256_of(path.read_bytes()) == sha256:
         return True
     # Settings are recorded as UTF-8 with plain line ends. This import is slow, and seldom needed.
-    from lotwatch.settings_file import toml_text
+    from lotwatch.settings_file import log_text
 
     with contextlib.suppress(LotwatchError):
-        return sha256_of(toml_text(path).encode()) == sha256
+        return sha256_of(log_text(path).encode()) == sha256
     return False

@@ -1,5 +1,6 @@
 """Settings as the ledger keeps them: lotwatch.toml and the files that it names, version by version."""
 
+import contextlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -7,15 +8,16 @@ from lotwatch.errors import WrongCall
 from lotwatch.plain import Json, fingerprint, sha256_of
 from lotwatch.schemas.ledger import SETTINGS, SettingsBody
 from lotwatch.schemas.settings.workspace import Settings
-from lotwatch.settings_file import SETTINGS_NAME, parse_settings, toml_text
+from lotwatch.settings_file import SETTINGS_NAME, log_text, parse_settings, toml_text
 from lotwatch.store.ledger import Ledger
 from lotwatch.store.workspace import Workspace, raw_path
 from lotwatch.store.writer import Batch, Writer
+from lotwatch.wording import name_key
 
 
 @dataclass(frozen=True)
 class SettingsVersion:
-    """`texts` holds lotwatch.toml and each device file, by name. `version` is None until it is recorded."""
+    """`texts` holds lotwatch.toml and each file that it names. `version` is None until it is recorded."""
 
     version: int | None
     settings: Settings
@@ -32,6 +34,15 @@ class SettingsVersion:
     def item_fingerprint(self, item: str) -> str:
         return fingerprint([self.item_values(item), self.item_files(item)])
 
+    def location_named(self, place: str) -> str | None:
+        """The location in the settings that a stock list means, whatever its case and spacing."""
+        names = self.settings.locations
+        return place if place in names else next((n for n in names if name_key(n) == name_key(place)), None)
+
+    def log_text(self, location: str) -> str | None:
+        found = self.settings.locations.get(location)
+        return self.texts.get(found.temperature_log) if found and found.temperature_log else None
+
 
 def settings_on_disk(workspace: Workspace, ledger: Ledger) -> SettingsVersion:
     if not (workspace.root / SETTINGS_NAME).is_file():
@@ -44,6 +55,10 @@ def settings_on_disk(workspace: Workspace, ledger: Ledger) -> SettingsVersion:
             if not path.is_file():
                 raise WrongCall(f"{SETTINGS_NAME}: items.{item}.device.file: there is no file {path}")
             texts[values.device.file] = toml_text(path)
+    for name in filter(None, (location.temperature_log for location in settings.locations.values())):
+        # A missing log stops only the items that are stored there.
+        with contextlib.suppress(OSError, ValueError):
+            texts[name] = log_text(workspace.root / name)
     last = ledger.latest(SETTINGS)
     recorded = last is not None and last.body["texts"] == _hashes(texts)
     return SettingsVersion(last.body["version"] if last and recorded else None, settings, texts)

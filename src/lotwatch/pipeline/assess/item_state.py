@@ -16,9 +16,11 @@ from lotwatch.analyses.contract import ItemData, Job
 from lotwatch.judgement.evidence import LotRecords
 from lotwatch.methods import MODEL_VERSIONS
 from lotwatch.pipeline.assess.spellings import with_one_spelling
+from lotwatch.pipeline.assess.stays import Stays
 from lotwatch.plain import canonical_json, compact_json, fingerprint, plain
 from lotwatch.schemas.reports import Source, StoredAnalysis
 from lotwatch.store.catalogue import Catalogue
+from lotwatch.store.digests import digest_rows, moves_of
 from lotwatch.store.records import SOURCE_COLUMNS, Tables, manufacture_dates
 from lotwatch.store.settings_history import SettingsVersion
 
@@ -56,6 +58,8 @@ class ItemState:
         self._settings = settings
         self._catalogue = catalogue
         self._lots = _lot_table(tables)
+        moves = moves_of(digest_rows("stock", tables["stock"])) if "stock" in tables else {}
+        self._stays = Stays(item, self._lots, moves, settings)
 
     def data(self) -> ItemData:
         made = self._lots.set_index("lot")["manufactured"]
@@ -69,7 +73,8 @@ class ItemState:
             for kind, frame in with_one_spelling(self._tables, values).items()
             if "test_date" in frame
         }
-        return ItemData(self.item, values, tests, self._lots, self._settings.item_files(self.item))
+        files, stays = self._settings.item_files(self.item), self._stays
+        return ItemData(self.item, values, tests, self._lots, files, stays.table(), stays.temperatures_c())
 
     def jobs(self) -> list[KeyedJob]:
         data = self.data()
