@@ -152,4 +152,5 @@ class SigningRules(TypedDict, total=False):
     """The [decisions] table of any release's settings. `signers` gives each name's public key, or keys."""
 
     require_signature: bool
+    approvals: int
     signers: dict[str, str | list[str]]

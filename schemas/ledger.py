@@ -153,11 +153,42 @@ class DecisionGrounds(TypedDict):
     ledger_head: LedgerHead
 
 
+class Sitting(TypedDict):
+    """A board's decisions that were recorded together, and the sheet that they came from."""
+
+    number: int
+    sheet: SourceFile
+
+
 class DecisionBody(DecisionGrounds, WithFiles):
+    """It holds through the day `until`, once as many people as `approvals` have decided or approved it."""
+
     outcome: str
     by: str
     reason: str
+    until: NotRequired[str | None]
+    past_life_bound: NotRequired[bool]
+    warnings: NotRequired[list[str]]
+    approvals: NotRequired[int]
+    sitting: NotRequired[Sitting]
     signature: NotRequired[Signature | None]
+
+
+class ApprovalBody(WithFiles):
+    """`decision` is the entry that it seconds. `report_version` is the one that was current."""
+
+    decision: LedgerHead
+    number: int
+    outcome: str
+    by: str
+    approved_at: str
+    report_version: int
+    ledger_head: LedgerHead
+    signature: NotRequired[Signature | None]
+
+
+class ClockBody(TypedDict):
+    reason: str
 
 
 class SummaryBody(WithFiles):
@@ -226,6 +257,8 @@ REPORT = EntryKind[ReportBody]("report")
 FORECAST = EntryKind[ForecastBody]("forecast")
 FAILURE = EntryKind[FailureBody]("failure")
 DECISION = EntryKind[DecisionBody]("decision")
+APPROVAL = EntryKind[ApprovalBody]("approval")
+CLOCK = EntryKind[ClockBody]("clock")
 SUMMARY = EntryKind[SummaryBody]("summary")
 PAGES = EntryKind[PagesBody]("pages")
 ALERTS = EntryKind[AlertsBody]("alerts")

@@ -10,6 +10,8 @@ ATTENTION_WORDS = {
     "failed": "Failed",
     "conflicting_tests": "Tests conflict",
     "needs_review": "Decision to review",
+    "awaiting_approval": "Awaiting approval",
+    "decision_expired": "Decision expired",
     "end_of_life": "End of life",
     "suspect_result": "Suspect result",
     "ages_fast": "Ages fast",
@@ -34,8 +36,28 @@ class ReportPlace(TypedDict):
     data_version: int
 
 
+Phase = Literal["in_force", "expired", "awaiting_approval", "lapsed", "superseded"]
+PHASE_WORDS: dict[Phase, str] = {
+    "in_force": "in force",
+    "expired": "expired",
+    "awaiting_approval": "awaiting approval",
+    "lapsed": "lapsed",
+    "superseded": "superseded",
+}
+
+
+class Signer(TypedDict):
+    """`key` is None if they did not sign. `record` is the path of the PDF."""
+
+    by: str
+    time: str
+    meaning: Literal["decided", "approved"]
+    key: str | None
+    record: str
+
+
 class Decision(TypedDict):
-    """`changes` are the reasons for each report that has been issued since."""
+    """`changes` are why it needs review. It holds through the day `until`, and takes `approvals` signers."""
 
     outcome: str
     by: str
@@ -44,10 +66,20 @@ class Decision(TypedDict):
     time: str
     report_version: int
     changes: list[str]
+    number: NotRequired[int]
+    entry: NotRequired[int]
+    phase: NotRequired[Phase]
+    until: NotRequired[str | None]
+    past_life_bound: NotRequired[bool]
+    approvals: NotRequired[int]
+    signers: NotRequired[list[Signer]]
 
 
 class LotStanding(TypedDict):
-    """`verdict` and `report` are None until the lot has a report. `reason` governs the verdict."""
+    """`verdict` and `report` are None until the lot has a report. `reason` governs the verdict.
+
+    `decision` has taken effect. `proposal` is a later one that awaits approval, or has lapsed.
+    """
 
     item: str
     lot: str
@@ -61,6 +93,7 @@ class LotStanding(TypedDict):
     verdict: Verdict | None
     report: ReportPlace | None
     decision: Decision | None
+    proposal: NotRequired[Decision | None]
     attention: list[Attention]
     reason: NotRequired[str]
     next_action: NotRequired[NextAction | None]

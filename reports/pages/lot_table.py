@@ -1,5 +1,6 @@
 """The table of all lots, as the stockpile page, `status` and the spreadsheet show it."""
 
+from lotwatch.reports.pages.decisions import decision_cell
 from lotwatch.schemas.reports import VERDICT_WORDS
 from lotwatch.schemas.stockpile import ATTENTION_WORDS, LotStanding
 from lotwatch.wording import month
@@ -21,7 +22,7 @@ HEADER = (
 
 def lot_row(lot: LotStanding) -> list[str | int | None]:
     """Cells under HEADER."""
-    life, decision = lot["life"], lot["decision"]
+    life = lot["life"]
     codes = {need["code"] for need in lot["attention"]}
     return [
         lot["item"],
@@ -32,7 +33,7 @@ def lot_row(lot: LotStanding) -> list[str | int | None]:
         VERDICT_WORDS[lot["verdict"]] if lot["verdict"] else "No report yet",
         life and month(life["until"]),
         life and month(life["retest_by"]),
-        decision and decision["outcome"] + (" (review)" if decision["state"] == "needs_review" else ""),
+        decision_cell(lot),
         ", ".join(words for code, words in ATTENTION_WORDS.items() if code in codes) if codes else None,
         lot["report"] and ("simulated" if lot["simulated"] else "measured"),
     ]

@@ -1,8 +1,8 @@
-"""[decisions]: who may sign a decision, and whether they must."""
+"""[decisions]: who may sign a decision, whether they must, and how many people it takes."""
 
 import re
 
-from pydantic import field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from lotwatch.schemas.settings.base import SettingsTable
 
@@ -13,6 +13,7 @@ class DecisionSettings(SettingsTable):
     """`signers` maps each person's name to a public key, or to a list of them."""
 
     require_signature: bool = False
+    approvals: int = Field(default=1, ge=1)
     signers: dict[str, str | tuple[str, ...]] = {}
 
     @field_validator("signers")
@@ -27,4 +28,6 @@ class DecisionSettings(SettingsTable):
     def _someone_can_sign(self) -> "DecisionSettings":
         if self.require_signature and not self.signers:
             raise ValueError("require_signature needs at least one key in [decisions.signers]")
+        if self.require_signature and len(self.signers) < self.approvals:
+            raise ValueError(f"approvals = {self.approvals} needs as many people in [decisions.signers]")
         return self

@@ -18,7 +18,11 @@ _MOST_LOTS_INDENTED = 1000
 
 @click.command()
 @json_option
-@click.option("--xlsx", type=NEW_FILE, help="Write the table of lots to this spreadsheet.")
+@click.option(
+    "--xlsx",
+    type=NEW_FILE,
+    help="Write the lots to this spreadsheet, ready for decide --sheet.",
+)
 @as_of_option
 @click.pass_obj
 @collector_paused()
@@ -29,9 +33,14 @@ def status(folder: Path, as_json: bool, xlsx: Path | None, as_of: datetime.date 
 
     found = api.status(folder, as_of=as_of)
     if xlsx is not None:
+        from lotwatch.reports.pages.decisions import SHEET_COLUMNS, sheet_cells
         from lotwatch.reports.render.spreadsheets import xlsx_bytes
 
-        xlsx.write_bytes(xlsx_bytes("Lots", HEADER, [lot_row(lot) for lot in found["lots"]]))
+        header, rows = (
+            [*HEADER, *SHEET_COLUMNS],
+            [[*lot_row(lot), *sheet_cells(lot)] for lot in found["lots"]],
+        )
+        xlsx.write_bytes(xlsx_bytes("Lots", header, rows, text_columns=["Reason"], date_columns=["Until"]))
     if as_json:
         click.echo((readable_json if len(found["lots"]) <= _MOST_LOTS_INDENTED else compact_json)(found))
     else:
@@ -54,6 +63,9 @@ def _lines(found: Status) -> Iterator[str]:
         for need in lot["attention"]:
             if need["code"] == "needs_review":
                 yield printable(f"To review: {lot['item']} lot {lot['lot']}. {need['text']}")
+        if (proposal := lot["proposal"]) and proposal["phase"] == "lapsed":
+            why = " ".join(proposal["changes"]) or "Its end date has passed."
+            yield printable(f"Lapsed unapproved: {proposal['outcome']} {lot['item']} lot {lot['lot']}. {why}")
     if found["damage"]:
         yield printable(f"The store failed verification: {found['damage']['first']} Run lotwatch verify.")
     for failure in found["failures"]:

@@ -71,7 +71,7 @@ class Lookout:
         with Ledger(Workspace.at(self._workspace.root).ledger_path) as ledger:
             version = settings_on_disk(self._workspace, ledger)
             # Not the entries that a run makes as it analyses, or each failed run would call for another.
-            news = [ledger.latest(kind) for kind in ("data", "refusal", "decision")]
+            news = [ledger.latest(kind) for kind in ("data", "refusal", "decision", "approval")]
         self._workspace.inbox.mkdir(exist_ok=True)
         files = ready_files(self._workspace, version.settings.pipeline.settle_seconds)
         seen = (version.texts, news, files)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from lotwatch.judgement.decisions import decision_needs, is_barred
 from lotwatch.judgement.verdict import is_past
 from lotwatch.schemas.ledger import ReportBody
 from lotwatch.schemas.reports import LotSummary
@@ -10,18 +11,19 @@ from lotwatch.wording import month
 
 
 def attention_for(
-    report: ReportBody, decision: Decision | None, today: str, horizon: str
+    report: ReportBody, decision: Decision | None, today: str, horizon: str, proposal: Decision | None = None
 ) -> Iterator[Attention]:
     """`horizon` is the last date on which the end of a life is worth a warning."""
     summary, downgrade = report["summary"], report["downgrade"]
-    if decision and decision["state"] == "needs_review":
-        decided = (
-            f"“{decision['outcome']}” by {decision['by']} rested on report {decision['report_version']}."
-        )
-        yield {"code": "needs_review", "text": " ".join([decided, *decision["changes"]])}
-    elif decision and decision["outcome"] == "reject":
+    yield from decision_needs(decision, proposal)
+    stands = decision is not None and (decision["state"], decision["phase"]) == ("current", "in_force")
+    if stands and decision and decision["outcome"] == "reject":
         return
-    yield from needs_of(summary, today, horizon)
+    # A decision that lets a lot be used until a date has answered for its life. Its own end is watched.
+    covers_life = stands and decision and decision["until"] and not is_barred(decision)
+    for need in needs_of(summary, today, horizon):
+        if not (covers_life and need["code"] == "end_of_life"):
+            yield need
     if downgrade and (not decision or decision["report_version"] < downgrade["version"]):
         text = f"The grade fell from {downgrade['from']} to {summary['grade']}."
         yield {"code": "downgraded", "text": text}

@@ -10,6 +10,8 @@ _ACTIONS = {
     "failed": "Hold it from use, and decide on it.",
     "conflicting_tests": "Find why the tests differ. Withdraw one only if it was not valid.",
     "needs_review": "Review the decision against the current report.",
+    "awaiting_approval": "Have another person approve the decision, or decide otherwise.",
+    "decision_expired": "Decide on it again.",
     "end_of_life": "Retest it, or plan to retire it.",
     "suspect_result": "Check the result with the lab, and correct or withdraw it if it is wrong.",
     "ages_fast": "Retest it, and check how it has been stored.",

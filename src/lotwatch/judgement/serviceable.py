@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotwatch.ages import years_between
+from lotwatch.judgement.decisions import is_barred
 from lotwatch.schemas.stockpile import LotStanding, Serviceable
 
 _AHEAD_YEARS = np.arange(31.0)
@@ -13,8 +14,7 @@ _BAND_TAIL = 0.05
 
 
 def is_in_service(lot: LotStanding) -> bool:
-    rejected = lot["decision"] is not None and lot["decision"]["outcome"] == "reject"
-    return lot["verdict"] not in ("fails", "withdrawn") and not rejected
+    return lot["verdict"] not in ("fails", "withdrawn") and not is_barred(lot["decision"])
 
 
 def serviceable_by_year(lots: Sequence[LotStanding], as_of: str) -> Serviceable | None:

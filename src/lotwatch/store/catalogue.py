@@ -12,6 +12,7 @@ from lotwatch.errors import WrongCall
 from lotwatch.garbage_collection import collector_paused
 from lotwatch.plain import Json
 from lotwatch.schemas.ledger import DATA, DataBody
+from lotwatch.store.clock import first_entry_after
 from lotwatch.store.ledger import Entry, Ledger
 
 
@@ -82,9 +83,17 @@ class Catalogue:
         return {lot for file in self.files(item) for lot in file.lots}
 
 
+def change_text(body: DataBody) -> str:
+    what = {"ingest": "New records", "correct": "A correction", "withdraw": "A withdrawal"}[body["action"]]
+    source = f" from {body['source']['name']}" if body["source"] else ""
+    reason = f": {body['reason'].rstrip('.')}" if body["reason"] else ""
+    return f"{what}{source} (data version {body['version']}){reason}."
+
+
 def version_on(ledger: Ledger, moment: str) -> int:
     """The data version at the end of a UTC date, or at a UTC time, given in ISO form."""
-    earlier = (entry for entry in ledger.entries(DATA) if entry.time[: len(moment)] <= moment)
+    later = first_entry_after(ledger, moment)
+    earlier = (entry for entry in ledger.entries(DATA) if later is None or entry.seq < later)
     return max((entry.body["version"] for entry in earlier), default=0)
 
 

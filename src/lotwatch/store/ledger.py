@@ -9,11 +9,10 @@ Hashing in two steps lets an export prove the chain from digests alone, without 
 import contextlib
 import datetime
 import functools
-import getpass
 import sqlite3
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, Generic
 
@@ -22,6 +21,7 @@ from pydantic_core import from_json
 from lotwatch.errors import LotwatchError
 from lotwatch.plain import canonical_json, fingerprint, sha256_of
 from lotwatch.schemas.ledger import Body, EntryKind
+from lotwatch.store.account import account_name
 from lotwatch.store.workspace import DamagedStore
 
 FORMAT_VERSION = 1
@@ -85,10 +85,26 @@ class Entry(Generic[Body]):
 
 @dataclass(frozen=True)
 class Draft:
+    """`time` is for one that must know its own hash before it is committed, since the next one signs that."""
+
     kind: str
     body: Mapping[str, object]
     item: str | None = None
     lot: str | None = None
+    time: str | None = None
+
+    def entry_after(self, head: tuple[int, str], time: str, user: str) -> Entry:
+        (seq, previous), time = head, self.time or time
+        content = (
+            seq + 1,
+            self.time or time,
+            user,
+            self.kind,
+            self.item,
+            self.lot,
+            canonical_json(self.body),
+        )
+        return Entry(*content, previous, chained(previous, Entry(*content, "", "").digest))
 
 
 def chained(previous: str, digest: str) -> str:
@@ -199,14 +215,12 @@ class Ledger:
 
     def append(self, drafts: Sequence[Draft]) -> list[Entry]:
         """Commit the entries, all or none. Go through Writer, which holds the lock and stores their files."""
-        seq, previous = self.head()
-        time, user = utc_now(), _user_name()
+        head, time, user = self.head(), utc_now(), account_name()
         rows = []
         for draft in drafts:
-            seq += 1
-            content = (seq, time, user, draft.kind, draft.item, draft.lot, canonical_json(draft.body))
-            rows.append((*content, previous, chained(previous, Entry(*content, "", "").digest)))
-            previous = rows[-1][-1]
+            entry = draft.entry_after(head, time, user)
+            rows.append(tuple(getattr(entry, column.name) for column in fields(entry)))
+            head = entry.seq, entry.hash
         with self._explained():
             try:
                 with self._db:
@@ -227,10 +241,3 @@ def _conditions(kinds: Sequence[str], item: str | None, lot: str | None) -> tupl
     named = {column: value for column, value in (("item", item), ("lot", lot)) if value is not None}
     tests = [f"kind IN ({', '.join('?' * len(kinds))})" if kinds else "1", *(f"{name} = ?" for name in named)]
     return " AND ".join(tests), [*kinds, *named.values()]
-
-
-def _user_name() -> str:
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError):
-        return "unknown"

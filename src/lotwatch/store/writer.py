@@ -17,6 +17,7 @@ from filelock import BaseFileLock, FileLock, Timeout
 from lotwatch.errors import LotwatchError
 from lotwatch.plain import sha256_of
 from lotwatch.progress import progress
+from lotwatch.store.clock import clock_fault
 from lotwatch.store.ledger import Draft, Entry, Ledger, LedgerNotWritten
 from lotwatch.store.seal import BROKEN_SEALS, seal_state, write_seal
 from lotwatch.store.workspace import Workspace, is_store_path
@@ -136,6 +137,8 @@ class Writer:
         state = "intact" if self._has_appended else seal_state(self.workspace, self.ledger)
         notices = [Draft("broken_seal", {"state": state})] if state in BROKEN_SEALS else []
         entries = self.ledger.append([*drafts, *notices])
+        if not self._has_appended and (fault := clock_fault(self.ledger)):
+            progress(f"Warning: {fault}.")
         self._has_appended = True
         if notices:
             progress(f"Warning: {BROKEN_SEALS[state]}. The ledger now says so. Run lotwatch verify.")

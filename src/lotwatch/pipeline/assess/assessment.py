@@ -19,6 +19,7 @@ from lotwatch.readers import similar_names
 from lotwatch.schemas.ledger import ANALYSIS, FAILURE, FORECAST, REPORT, AnalysisBody, DataBody, FailureBody
 from lotwatch.schemas.reports import RunStamp
 from lotwatch.software import software_versions
+from lotwatch.store.catalogue import change_text
 from lotwatch.store.ledger import Entry, utc_now
 from lotwatch.store.records import read_tables
 from lotwatch.store.settings_history import settings_at
@@ -142,8 +143,4 @@ def _point_out_misspelt_settings(item: str, with_settings: Collection[str]) -> N
 def _data_change(entry: Entry[DataBody], item: str) -> DataChange:
     body = entry.body
     lots = frozenset(lot for change in body["changes"] if change["item"] == item for lot in change["lots"])
-    what = {"ingest": "New records", "correct": "A correction", "withdraw": "A withdrawal"}[body["action"]]
-    source = f" from {body['source']['name']}" if body["source"] else ""
-    reason = f": {body['reason'].rstrip('.')}" if body["reason"] else ""
-    text = f"{what}{source} (data version {body['version']}){reason}."
-    return DataChange(body["version"], lots, text, body["action"] == "ingest")
+    return DataChange(body["version"], lots, change_text(body), body["action"] == "ingest")

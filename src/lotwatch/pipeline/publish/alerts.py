@@ -6,6 +6,7 @@ An alert is raised when its condition starts to hold, and not again until the co
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from lotwatch.judgement.decisions import decision_name, notice_date
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.plain import fingerprint
 from lotwatch.reports.paths import STOCKPILE_PAGE
@@ -105,6 +106,10 @@ def _conditions(stock: Stockpile) -> Iterator[Alert]:
             text = " ".join(need["text"] for need in lot["attention"] if need["code"] == code)
             stage = _stage(code, lot, stock["as_of"])
             yield _alert(code, lot["item"], lot["lot"], text, page, stage)
+        decision = lot["decision"]
+        if decision and (until := decision["until"]) and notice_date(until) <= stock["as_of"] <= until:
+            text = f"{decision_name(decision)} ends on {until}."
+            yield _alert("decision_expiring", lot["item"], lot["lot"], text, page, decision["number"])
 
 
 def _stage(code: str, lot: LotStanding, today: str) -> object:
@@ -113,6 +118,9 @@ def _stage(code: str, lot: LotStanding, today: str) -> object:
         return lot["grade"]
     if code == "needs_review":
         return lot["decision"] and lot["decision"]["report_version"]
+    if code in ("decision_expired", "awaiting_approval"):
+        decision = lot["decision"] if code == "decision_expired" else lot["proposal"]
+        return decision and decision["number"]
     return (lot["life"]["until"] or today) < today if code == "end_of_life" and lot["life"] else None
 
 

@@ -1,14 +1,19 @@
 """An item's reports, forecasts and decisions, for its page of versions."""
 
+import datetime
+
+from lotwatch.pipeline.open_store import OpenStore
+from lotwatch.pipeline.publish.decisions import DecisionBook
+from lotwatch.reports.pages.decisions import outcome_words, signer_words, state_words
 from lotwatch.reports.paths import report_path
-from lotwatch.schemas.ledger import DECISION, FORECAST, REPORT
+from lotwatch.schemas.ledger import FORECAST, REPORT
 from lotwatch.schemas.reports import Issue
-from lotwatch.schemas.stockpile import HistoryRow
-from lotwatch.store.ledger import Ledger
+from lotwatch.schemas.stockpile import Decision, HistoryRow
 
 
-def history_rows(ledger: Ledger, item: str) -> list[HistoryRow]:
+def history_rows(store: OpenStore, item: str) -> list[HistoryRow]:
     """Newest first."""
+    ledger = store.ledger
     rows: dict[int, HistoryRow] = {}
     current: dict[str | None, int] = {}
     for issued in reversed(list(ledger.entries(REPORT, FORECAST, item=item))):
@@ -22,17 +27,24 @@ def history_rows(ledger: Ledger, item: str) -> list[HistoryRow]:
             "path": report_path(item, issued.lot, issue["version"], "html"),
             "detail": f"As of {issue['as_of']}, data version {issue['data_version']}. {why}",
         }
-    latest: dict[str | None, int] = {}
-    for decided in reversed(list(ledger.entries(DECISION, item=item))):
-        body, version = decided.body, decided.body["report"]["version"]
-        state = "current" if version == current[decided.lot] else "needs review"
-        if latest.setdefault(decided.lot, decided.seq) != decided.seq:
-            state = "superseded"
-        rows[decided.seq] = {
-            "lot": decided.lot,
-            "time": decided.time,
-            "title": f"Decision: {body['outcome']} ({state})",
-            "path": next(path for path in body["files"] if path.endswith(".pdf")),
-            "detail": f"By {body['by']}, on report {version}: {body['reason']}",
-        }
+    book, today = (
+        DecisionBook(store.workspace, ledger, store.catalogue, item),
+        datetime.date.today().isoformat(),
+    )
+    for report in ledger.latest_of_each(REPORT, item=item):
+        for decision in book.newest_first(item, str(report.lot), report.body, today):
+            rows[decision["entry"]] = _decision_row(report.lot, decision)
     return [rows[seq] for seq in sorted(rows, reverse=True)]
+
+
+def _decision_row(lot: str | None, decision: Decision) -> HistoryRow:
+    outcome = outcome_words(decision["outcome"], decision["until"])
+    signers = [f"{one['meaning'].capitalize()} by {signer_words(one)}." for one in decision["signers"]]
+    grounds = f"On report {decision['report_version']}: {decision['reason'].rstrip('.')}."
+    return {
+        "lot": lot,
+        "time": decision["time"],
+        "title": f"Decision: {outcome} ({state_words(decision)})",
+        "path": decision["signers"][-1]["record"],
+        "detail": " ".join([grounds, *signers]),
+    }

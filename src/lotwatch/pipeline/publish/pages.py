@@ -3,6 +3,7 @@
 import datetime
 
 from lotwatch.garbage_collection import collector_paused
+from lotwatch.judgement.decisions import notice_date
 from lotwatch.pipeline.ingest.refusals import open_refusals
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.publish.alerts import add_alerts
@@ -10,12 +11,12 @@ from lotwatch.pipeline.publish.history import history_rows
 from lotwatch.pipeline.publish.stockpile import standing
 from lotwatch.plain import compact_json, fingerprint, plain
 from lotwatch.reports.paths import STOCKPILE_PAGE, history_path, summary_path
-from lotwatch.schemas.ledger import PAGES, SUMMARY, PagesBody, SummaryBody
+from lotwatch.schemas.ledger import DECISION, PAGES, SUMMARY, PagesBody, SummaryBody
 from lotwatch.schemas.stockpile import DatedSummary, PublishedStockpile, Stockpile
 from lotwatch.store.ledger import Entry, utc_now
 from lotwatch.store.writer import Batch
 
-_SHOWN_KINDS = ("report", "forecast", "decision", "failure", "verification")
+_SHOWN_KINDS = ("report", "forecast", "decision", "approval", "failure", "verification")
 
 
 def pages_are_stale(store: OpenStore) -> bool:
@@ -23,7 +24,7 @@ def pages_are_stale(store: OpenStore) -> bool:
     if last is None:
         return store.ledger.latest(*_SHOWN_KINDS, "refusal") is not None
     body: PagesBody = last.body
-    return body["basis"] != _basis(store)
+    return body["basis"] != _basis(store) or bool(_items_with_ends_passed(store))
 
 
 def summary_is_due(store: OpenStore, as_of: datetime.date) -> bool:
@@ -68,7 +69,7 @@ def refresh_pages(store: OpenStore, as_of: datetime.date, dated: bool = False) -
         summaries.append(_summary_name(body))
     pages = {STOCKPILE_PAGE: stockpile_page(stock, serviceable, STOCKPILE_PAGE, summaries).encode()}
     for item in _items_with_news(store):
-        pages[history_path(item)] = history_page(item, history_rows(ledger, item)).encode()
+        pages[history_path(item)] = history_page(item, history_rows(store, item)).encode()
     add_alerts(store, _standing_today(store, stock, as_of), batch)
     store.writer.commit(batch.add(PAGES, {"basis": basis, "as_of": as_of.isoformat()}, pages=pages))
     return path
@@ -98,5 +99,17 @@ def _summary_name(body: SummaryBody) -> tuple[str, int]:
 
 def _items_with_news(store: OpenStore) -> list[str]:
     last = store.ledger.latest(PAGES)
-    news = store.ledger.entries("forecast", "decision", after=last.seq if last else 0)
-    return sorted({str(entry.item) for entry in news})
+    news = store.ledger.entries("forecast", "decision", "approval", after=last.seq if last else 0)
+    return sorted({*(str(entry.item) for entry in news), *_items_with_ends_passed(store)})
+
+
+def _items_with_ends_passed(store: OpenStore) -> set[str]:
+    """Those with a decision that has ended, or come near its end, since the pages were written."""
+    last, today = store.ledger.latest(PAGES), datetime.date.today().isoformat()
+    if last is None or (since := last.time[:10]) >= today:
+        return set()
+    return {
+        str(entry.item)
+        for entry in store.ledger.entries(DECISION)
+        if (end := entry.body.get("until")) and (since <= end < today or since < notice_date(end) <= today)
+    }

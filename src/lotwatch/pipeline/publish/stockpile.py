@@ -4,25 +4,17 @@ import datetime
 
 from lotwatch.ages import date_after
 from lotwatch.judgement.attention import attention_for
-from lotwatch.judgement.decisions import decision_standing
 from lotwatch.judgement.next_action import next_action
 from lotwatch.judgement.verdict import governing_reason, verdict_of
 from lotwatch.pipeline.ingest.refusals import open_refusals
+from lotwatch.pipeline.publish.decisions import DecisionBook
 from lotwatch.reports.paths import report_path
-from lotwatch.schemas.ledger import (
-    DECISION,
-    FAILURE,
-    FORECAST,
-    REPORT,
-    VERIFICATION,
-    DecisionBody,
-    ReportBody,
-)
+from lotwatch.schemas.ledger import FAILURE, FORECAST, REPORT, VERIFICATION, ReportBody
 from lotwatch.schemas.reports import Issue, LotSummary
 from lotwatch.schemas.settings.workspace import ReportSettings
-from lotwatch.schemas.stockpile import Decision, LotStanding, ReportPlace, Stockpile
+from lotwatch.schemas.stockpile import LotStanding, ReportPlace, Stockpile
 from lotwatch.store.catalogue import Catalogue
-from lotwatch.store.ledger import Entry, Ledger
+from lotwatch.store.ledger import Ledger
 from lotwatch.store.workspace import Workspace
 
 _UNREPORTED: LotSummary = {
@@ -44,9 +36,7 @@ def standing(
 ) -> Stockpile:
     """Each lot's figures are those of its current report, judged at `as_of`."""
     reports = {(str(entry.item), str(entry.lot)): entry.body for entry in ledger.latest_of_each(REPORT)}
-    decisions = {
-        (entry.item, entry.lot): _decision(ledger, entry) for entry in ledger.latest_of_each(DECISION)
-    }
+    decisions = DecisionBook(workspace, ledger, catalogue)
     stored = {(item, lot) for item in catalogue.items() for lot in catalogue.lots(item)}
     today = as_of.isoformat()
     horizon = date_after(today, rules.warning_horizon_years)
@@ -56,8 +46,7 @@ def standing(
         "as_of": today,
         "data_version": catalogue.version,
         "lots": [
-            _lot(*name, reports.get(name), decisions.get(name), today, horizon)
-            for name in sorted({*stored, *reports})
+            _lot(*name, reports.get(name), decisions, today, horizon) for name in sorted({*stored, *reports})
         ],
         "items": [
             {"item": item, "forecast": _place(item, None, forecasts[item].body["issue"])}
@@ -77,11 +66,12 @@ def standing(
 
 
 def _lot(
-    item: str, lot: str, report: ReportBody | None, decision: Decision | None, today: str, horizon: str
+    item: str, lot: str, report: ReportBody | None, decisions: DecisionBook, today: str, horizon: str
 ) -> LotStanding:
     summary = report["summary"] if report else _UNREPORTED
     verdict = verdict_of(summary, today) if report else None
-    needs = list(attention_for(report, decision, today, horizon)) if report else []
+    decision, proposal = decisions.standing(item, lot, report, today)
+    needs = list(attention_for(report, decision, today, horizon, proposal)) if report else []
     return {
         "item": item,
         "lot": lot,
@@ -95,6 +85,7 @@ def _lot(
         "verdict": verdict,
         "report": _place(item, lot, report["issue"]) if report else None,
         "decision": decision,
+        "proposal": proposal,
         "attention": needs,
         "reason": governing_reason(summary, verdict, today) if verdict else "It has no report yet.",
         "next_action": next_action(summary, needs, today),
@@ -109,8 +100,3 @@ def _place(item: str, lot: str | None, issue: Issue) -> ReportPlace:
         "json": html.removesuffix("html") + "json",
         "data_version": issue["data_version"],
     }
-
-
-def _decision(ledger: Ledger, decided: Entry[DecisionBody]) -> Decision:
-    later = ledger.entries(REPORT, item=decided.item, lot=decided.lot, after=decided.seq)
-    return decision_standing(decided.body, decided.time, [entry.body for entry in later])

@@ -1,0 +1,162 @@
+"""Each lot's decisions as the ledger has them: which is in force, which waits, and what has changed since."""
+
+import functools
+import tomllib
+from collections import defaultdict
+from collections.abc import Iterator
+
+from lotwatch.differences import differences
+from lotwatch.errors import LotwatchError
+from lotwatch.judgement.decisions import (
+    changed_conclusions,
+    end_of_undated_extension,
+    is_requirement,
+)
+from lotwatch.judgement.verdict import is_past
+from lotwatch.schemas.ledger import APPROVAL, DECISION, REPORT, ApprovalBody, DecisionBody, ReportBody
+from lotwatch.schemas.stockpile import Decision, Phase, Signer
+from lotwatch.store.catalogue import Catalogue, change_text
+from lotwatch.store.ledger import Entry, Ledger
+from lotwatch.store.settings_history import settings_at
+from lotwatch.store.workspace import Workspace
+
+_NOT_TEST_RECORDS = ("lots", "stock", "component")
+_MOST_FILES_NAMED = 5
+
+
+class DecisionBook:
+    """Reads no more than it is asked about: a fleet has tens of thousands of decisions."""
+
+    def __init__(
+        self, workspace: Workspace, ledger: Ledger, catalogue: Catalogue, item: str | None = None
+    ) -> None:
+        self._ledger, self._catalogue = ledger, catalogue
+        self._decisions: dict[tuple[str | None, str | None], list[Entry[DecisionBody]]] = defaultdict(list)
+        for decided in ledger.entries(DECISION, item=item):
+            self._decisions[decided.item, decided.lot].append(decided)
+        self._approvals: dict[int, list[Entry[ApprovalBody]]] = defaultdict(list)
+        for approval in ledger.entries(APPROVAL, item=item):
+            self._approvals[approval.body["decision"]["entry"]].append(approval)
+        self._settings = functools.cache(functools.partial(settings_at, workspace, ledger))
+        self._changed_requirements = functools.cache(self._find_changed_requirements)
+        self._changed_tests = functools.cache(self._find_changed_tests)
+
+    def standing(
+        self, item: str, lot: str, report: ReportBody | None, today: str
+    ) -> tuple[Decision | None, Decision | None]:
+        """The decision in force, and a later proposal that awaits approval or has lapsed."""
+        proposal = None
+        for decision in self.newest_first(item, lot, report, today) if report else ():
+            if decision["phase"] in ("in_force", "expired"):
+                return decision, proposal
+            proposal = proposal or decision
+        return None, proposal
+
+    def newest_first(self, item: str, lot: str, report: ReportBody, today: str) -> Iterator[Decision]:
+        """`report` is the lot's current one."""
+        entries, has_found_the_one_in_force = self._decisions.get((item, lot), ()), False
+        for entry in reversed(entries):
+            body, approvals = entry.body, self._approvals.get(entry.seq, ())
+            until = self._until(entry)
+            changes = self._changes(entry, until, report)
+            is_approved = 1 + len(approvals) >= body.get("approvals", 1)
+            phase: Phase
+            if has_found_the_one_in_force or not (is_approved or entry is entries[-1]):
+                phase = "superseded"
+            elif is_approved:
+                phase, has_found_the_one_in_force = "expired" if is_past(until, today) else "in_force", True
+            else:
+                changes = changes or self._undone_changes(entry, until)
+                phase = "lapsed" if changes or is_past(until, today) else "awaiting_approval"
+            yield {
+                "outcome": body["outcome"],
+                "by": body["by"],
+                "reason": body["reason"],
+                "state": "needs_review" if changes else "current",
+                "time": entry.time,
+                "report_version": body["report"]["version"],
+                "changes": changes,
+                "number": body["number"],
+                "entry": entry.seq,
+                "phase": phase,
+                "until": until,
+                "past_life_bound": body.get("past_life_bound", False),
+                "approvals": body.get("approvals", 1),
+                "signers": [signer_of(entry), *map(signer_of, approvals)],
+            }
+
+    def _until(self, entry: Entry[DecisionBody]) -> str | None:
+        if "until" in entry.body or entry.body["outcome"] != "extend":
+            return entry.body.get("until")
+        # Release 0.1.0 gave an extension no date.
+        return end_of_undated_extension(next(self._reports_from(entry))["summary"], entry.time[:10])
+
+    def _reports_from(self, entry: Entry[DecisionBody]) -> Iterator[ReportBody]:
+        """The report that was decided on, and the later ones."""
+        before = entry.body["report"]["entry"] - 1
+        found = self._ledger.entries(REPORT, item=entry.item, lot=entry.lot, after=before)
+        return (issued.body for issued in found)
+
+    def _undone_changes(self, entry: Entry[DecisionBody], until: str | None) -> list[str]:
+        """A proposal that has lapsed does not come back when the change is undone."""
+        found = (self._changes(entry, until, report) for report in list(self._reports_from(entry)))
+        return next(filter(None, found), [])
+
+    def _changes(self, entry: Entry[DecisionBody], until: str | None, report: ReportBody) -> list[str]:
+        item, then, now = str(entry.item), entry.body["report"], report["issue"]
+        if then["version"] == now["version"]:
+            return []
+        records = [
+            text
+            for version, text in self._changed_tests(item).get(str(entry.lot), ())
+            if then["data_version"] < version <= now["data_version"]
+        ]
+        if (unnamed := len(records) - _MOST_FILES_NAMED) > 0:
+            records[:unnamed] = [f"{unnamed:,} more changes to its records: see lotwatch log."]
+        decided_summary = next(self._reports_from(entry))["summary"]
+        return [
+            *records,
+            *self._changed_requirements(item, then["settings_version"], now["settings_version"]),
+            *changed_conclusions(entry.body, until, decided_summary, report["summary"]),
+        ]
+
+    def _find_changed_tests(self, item: str) -> dict[str, list[tuple[int, str]]]:
+        """For each lot, the data versions that changed its test records."""
+        found = defaultdict(list)
+        for entry in self._catalogue.history.get(item, ()):
+            own = [change for change in entry.body["changes"] if change["item"] == item]
+            told = entry.body["version"], change_text(entry.body)
+            for lot in {lot for one in own if one["kind"] not in _NOT_TEST_RECORDS for lot in one["lots"]}:
+                found[lot].append(told)
+        return found
+
+    def _find_changed_requirements(self, item: str, old_version: int, new_version: int) -> list[str]:
+        if old_version == new_version:
+            return []
+        try:
+            versions = [self._settings(old_version), self._settings(new_version)]
+        except LotwatchError as error:
+            # The status of a damaged store must still be told.
+            return [f"The requirements that it rested on cannot be compared. {error}"]
+        old, new = (one.settings.for_item(item).model_dump(mode="json") for one in versions)
+        changed = filter(is_requirement, differences(old, new))
+        found = [f"A requirement changed: {one.text}." for one in changed]
+        devices = [
+            {} if device is None else tomllib.loads(one.texts[device.file])
+            for one in versions
+            for device in [one.settings.for_item(item).device]
+        ]
+        if any(map(is_requirement, differences(*devices))):
+            found.append("The device file changed.")
+        return found
+
+
+def signer_of(entry: Entry[DecisionBody] | Entry[ApprovalBody]) -> Signer:
+    signature = entry.body["signature"]
+    return {
+        "by": entry.body["by"],
+        "time": entry.time,
+        "meaning": "decided" if entry.kind == DECISION else "approved",
+        "key": signature["key"] if signature else None,
+        "record": next(iter(entry.body["files"])),
+    }
