@@ -44,8 +44,8 @@ def test_yarn_rejects_the_weakest_link_and_is_predicted_without_it(tmp_path):
 
 def test_mixed_conditions_get_their_own_values_with_the_checks_first():
     text = lotwatch("analyze", "strength", reference_path("strength/cmh17_8_3_11_1_1")).out
-    part = text[text.index("Condition ETW2\n") :]
-    assert part.index("failed") < part.index("B-basis  63.20")
+    part = text[text.index("Condition ETW2\n") :].replace("  ", " ")
+    assert part.index("failed") < part.index(" 63.20\n")
 
 
 @pytest.mark.parametrize(("rows", "status"), [("5\n5\n5\n5", "no_variation"), ("5\n6", "too_few")])

@@ -6,12 +6,13 @@ from lotwatch.reports.document import Block, Facts, Paragraph, Table
 from lotwatch.schemas.results.strength.names import BASIS_METHODS, DISTRIBUTIONS, outliers_text
 from lotwatch.schemas.results.strength.sample import (
     Basis,
+    CautiousBasis,
     FitResult,
     NormalResult,
     SampleResult,
     WeibullResult,
 )
-from lotwatch.wording import NO_VALUE, counted, number, percent, state_words
+from lotwatch.wording import NO_VALUE, amount, counted, number, percent, state_words
 
 _CHECKS = {
     "enough_data": "Enough data",
@@ -41,6 +42,8 @@ def sample_blocks(sample: SampleResult) -> Iterator[Block]:
         described += f", {sample['censored']:,} of them censored"
     if sample["lowest"] is not None:
         described += f"; the lowest failure is at {number(sample['lowest'], unit=sample['unit'])}"
+    if step := sample.get("resolution"):
+        described += f". The readings go in steps of {amount(step, sample['unit'])}"
     yield Paragraph(f"{described}. {sample.get('reason', '')}".rstrip())
     if sample["basis"] is None:
         return
@@ -56,23 +59,36 @@ def sample_blocks(sample: SampleResult) -> Iterator[Block]:
         ("Distribution", "K-S p", "Anderson–Darling p", "Median", "10th percentile", "B-basis", "A-basis"),
         [_test_row(DISTRIBUTIONS[key], fit, key == sample["preferred"]) for key, fit in fits.items()],
     )
-    yield from _basis_blocks(sample["basis"], sample["unit"], sample.get("uncorrected_basis"))
+    yield from _basis_blocks(sample["basis"], sample)
 
 
-def _basis_blocks(basis: Basis, unit: str, uncorrected: Basis | None) -> Iterator[Block]:
+def _basis_blocks(basis: Basis, sample: SampleResult) -> Iterator[Block]:
+    unit = sample["unit"]
+
+    def both(values: Basis | CautiousBasis) -> str:
+        return (
+            f"B-basis {number(values['b_basis'], unit=unit)}, A-basis {number(values['a_basis'], unit=unit)}"
+        )
+
     if basis["diagnostics"]:
         yield diagnostics_table("Checks before the basis values (CMH-17)", basis)
     rows = [
-        ("Method", BASIS_METHODS[basis["method"]]),
+        ("Method (CMH-17)", BASIS_METHODS[basis["method"]]),
         ("B-basis", number(basis["b_basis"], unit=unit)),
         ("A-basis", number(basis["a_basis"], unit=unit)),
     ]
     if basis["reason"]:
         rows.append(("Why no value", basis["reason"]))
-    if uncorrected is not None:
-        b_basis, a_basis = (number(uncorrected[key], unit=unit) for key in ("b_basis", "a_basis"))
-        method = BASIS_METHODS[uncorrected["method"]]
-        rows.append(("Composite, as measured", f"B-basis {b_basis}, A-basis {a_basis} ({method})"))
+    if cautious := sample.get("cautious_basis"):
+        rows.append(("Under either distribution", both(cautious)))
+    if modified := sample.get("modified_cv_basis"):
+        rows.append(
+            ("With the modified CV", both(modified) if modified["status"] == "ok" else modified["reason"])
+        )
+    if uncorrected := sample.get("uncorrected_basis"):
+        rows.append(
+            ("Composite, as measured", f"{both(uncorrected)} ({BASIS_METHODS[uncorrected['method']]})")
+        )
     if basis["outliers"]:
         rows.append(("Flagged and kept", outliers_text(basis["outliers"], unit)))
     yield Facts(rows)

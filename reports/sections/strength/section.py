@@ -13,14 +13,16 @@ from lotwatch.wording import number
 _FITS = (
     "Weibull, normal and lognormal distributions are fitted by maximum likelihood, and preferred in that "
     "order among those that pass a Kolmogorov–Smirnov test at 5%. Its p-value is simulated, because the "
-    "parameters are fitted. Bounds come from the conditional method: exact without censoring, and "
-    "approximate with it."
+    "parameters are fitted. Bounds come from the conditional method: exact without censoring. With it, "
+    "they allow for one more failure among the units that held. Where a gauge has rounded coarsely, equal "
+    "readings are spread over their step before any test of fit."
 )
 _BASIS = (
     "Basis values follow CMH-17. If the batches differ, the ANOVA method is used. Otherwise it is the first "
     "of normal, lognormal and Weibull to pass an Anderson–Darling test, and failing those a nonparametric "
     "bound. With censored results the preferred distribution is used. Outliers are flagged and never "
-    "dropped."
+    "dropped. Weibull data often pass as normal, and the handbook's value is then too high. The value under "
+    "either distribution is the lowest of it and those of the fits that the data do not rule out."
 )
 _SIZE = (
     "The weakest-link law says that the Weibull scale falls as size^(−1/shape). Bounds on a prediction "
@@ -62,18 +64,25 @@ def _pooled_blocks(conditions: list[ConditionResult]) -> Iterator[Block]:
     if not conditions or not (first := conditions[0]["pooled"]):
         return
     yield Heading("Conditions pooled")
-    if first["reason"]:
+    if not first["diagnostics"]:
         yield Paragraph(first["reason"])
-    if first["diagnostics"]:
-        yield sample.diagnostics_table("Checks before pooling (CMH-17)", first)
+        return
+    methods = {
+        "one standard deviation": [part["pooled"] for part in conditions],
+        "one coefficient of variation (CV)": [part["pooled_cv"] for part in conditions],
+        "one standard deviation, from the modified CVs": [part["pooled_modified"] for part in conditions],
+        "one CV, from the modified CVs": [part["pooled_cv_modified"] for part in conditions],
+    }
+    for shared, results in methods.items():
+        values = [basis for basis in results if basis]
+        yield sample.diagnostics_table(f"Checks before pooling with {shared}", values[0])
+        if values[0]["reason"]:
+            yield Paragraph(values[0]["reason"])
         rows = [
-            (part["condition"], str(part["count"]), number(pooled["b_basis"]), number(pooled["a_basis"]))
-            for part in conditions
-            if (pooled := part["pooled"])
+            (part["condition"], str(part["count"]), number(basis["b_basis"]), number(basis["a_basis"]))
+            for part, basis in zip(conditions, values, strict=True)
         ]
-        yield Table(
-            "With one standard deviation for all", ("Condition", "Results", "B-basis", "A-basis"), rows
-        )
+        yield Table(f"With {shared}", ("Condition", "Results", "B-basis", "A-basis"), rows)
 
 
 def _lot_blocks(result: LotResult) -> Iterator[Block]:

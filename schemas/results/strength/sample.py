@@ -73,6 +73,13 @@ class Basis(TypedDict):
     reason: str
 
 
+class CautiousBasis(TypedDict):
+    """The lowest of the handbook's value and that of each distribution that the data do not rule out."""
+
+    a_basis: float | None
+    b_basis: float | None
+
+
 class PlottedPoints(TypedDict):
     strength: list[float]
     fraction: list[float]
@@ -95,6 +102,7 @@ class SampleResult(Result):
     """Unless `status` is "ok", the fits and `basis` are None and there is no `plot`.
 
     `uncorrected_basis` is of a composite as measured, where the sample holds its fibre strengths.
+    `resolution` is the step to which the readings were rounded, where it is coarse enough to matter.
     """
 
     name: str
@@ -111,3 +119,6 @@ class SampleResult(Result):
     basis: Basis | None
     plot: NotRequired[WeibullPlot]
     uncorrected_basis: NotRequired[Basis]
+    cautious_basis: NotRequired[CautiousBasis]
+    modified_cv_basis: NotRequired[Basis]
+    resolution: NotRequired[float | None]

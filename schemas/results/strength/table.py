@@ -7,8 +7,13 @@ from lotwatch.schemas.results.strength.size import NoSizeEffect, SizeEffect
 
 
 class ConditionResult(SampleResult):
+    """`pooled` shares a standard deviation with the other conditions, and `pooled_cv` a CV."""
+
     condition: str
     pooled: Basis | None
+    pooled_cv: Basis | None
+    pooled_modified: Basis | None
+    pooled_cv_modified: Basis | None
 
 
 class TableResult(SampleResult):

@@ -102,7 +102,7 @@ def test_fits_and_basis_values_need_no_settings():
     result, findings = analysed("A", bursts("A"))
     assert result["burst"]["weibull"]["shape"] == pytest.approx(30.8)
     assert list(findings) == ["basis_values"]
-    assert "A Weibull distribution fits too" in findings["basis_values"].text
+    assert "whether it is Weibull or normal" in findings["basis_values"].text
 
 
 @pytest.mark.parametrize("flagged", [False, True])

@@ -89,7 +89,7 @@ def test_a_large_sample_that_fits_nothing_uses_its_lowest_result():
 
 
 def test_values_that_cannot_be_given():
-    assert basis_values([5] * 12 + [6, 9]).status == "no_usable_value"
+    assert basis_values([5] * 12 + [6.37, 9]).status == "no_usable_value"
     differing, batches = np.concatenate([QUALIFICATION, QUALIFICATION + 30]), np.repeat(["a", "b"], 20)
     assert basis_values(differing, batches).status == "no_usable_value"
     assert basis_values(differing, batches, np.arange(40) == 0).status == "batches_differ"

@@ -7,9 +7,9 @@ from lotwatch.analyses.strength.size_findings import BASIS_RULE, size_findings, 
 from lotwatch.schemas.results.common import Finding
 from lotwatch.schemas.results.strength.lot import LotResult
 from lotwatch.schemas.results.strength.names import BASIS_METHODS, outliers_text
-from lotwatch.schemas.results.strength.sample import Basis, SampleResult, WeibullResult
+from lotwatch.schemas.results.strength.sample import Basis, SampleResult
 from lotwatch.schemas.results.strength.table import TableResult
-from lotwatch.wording import counted, fixed, number
+from lotwatch.wording import amount, counted, fixed, number
 
 
 def lot_findings(result: LotResult) -> Iterator[Finding]:
@@ -55,8 +55,10 @@ def _sample_findings(sample: SampleResult) -> Iterator[Finding]:
     if basis is None or weibull is None:
         yield Finding("warn", f"strength_{sample['status']}", f"{name} cannot be fitted. {sample['reason']}")
         return
-    caveat = _weibull_caveat(weibull, basis, unit) if sample["preferred"] == "weibull" else ""
-    yield from _basis_findings(name, basis, unit, caveat)
+    yield from _basis_findings(name, basis, unit, _caveat(sample, basis))
+    if step := sample.get("resolution"):
+        text = f"{name} is read in steps of {amount(step, unit)}. The tests and bounds allow for it."
+        yield Finding("info", "rounded_readings", text)
     if sample["preferred"] is None:
         yield Finding(
             "warn",
@@ -66,12 +68,15 @@ def _sample_findings(sample: SampleResult) -> Iterator[Finding]:
         )
 
 
-def _weibull_caveat(weibull: WeibullResult, basis: Basis, unit: str) -> str:
+def _caveat(sample: SampleResult, basis: Basis) -> str:
     """CMH-17 tries the normal first, which overstates the values of Weibull data that pass as normal."""
-    if basis["a_basis"] is None or weibull["a_basis"] > 0.99 * basis["a_basis"]:
+    cautious = sample["cautious_basis"]
+    if all(cautious[key] == basis[key] for key in ("b_basis", "a_basis")):
         return ""
-    b_basis, a_basis = (number(weibull[key], unit=unit) for key in ("b_basis", "a_basis"))
-    return f" A Weibull distribution fits too, and gives the safer values {b_basis} and {a_basis}."
+    b_basis, a_basis = (
+        number(cautious[key], unit=sample["unit"], missing="none") for key in ("b_basis", "a_basis")
+    )
+    return f" Values that hold whether it is Weibull or normal: B-basis {b_basis}, A-basis {a_basis}."
 
 
 def _basis_findings(name: str, basis: Basis, unit: str, caveat: str) -> Iterator[Finding]:
@@ -79,7 +84,7 @@ def _basis_findings(name: str, basis: Basis, unit: str, caveat: str) -> Iterator
     if basis["status"] == "ok":
         b_basis, a_basis = (number(basis[key], unit=unit, missing="none") for key in ("b_basis", "a_basis"))
         method = BASIS_METHODS[basis["method"]]
-        text = f"{name}: B-basis {b_basis}, A-basis {a_basis}, by the {method} method.{caveat}"
+        text = f"{name}: B-basis {b_basis}, A-basis {a_basis}, by CMH-17's {method} method.{caveat}"
         if failed & {"enough_data", "enough_batches_for_anova"}:
             text += " These are estimates: handbook values need more results or batches."
         yield Finding("info", "basis_values", text, BASIS_RULE)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -11,13 +12,12 @@ from lotwatch.models.strength import (
     DistributionChoice,
     NormalFit,
     StrengthFit,
-    basis_values,
+    WeibullFit,
     choose_distribution,
-    fit_lognormal,
-    fit_normal,
-    fit_weibull,
+    modified_cv_basis_values,
 )
-from lotwatch.models.strength.basis import A_FRACTION, B_FRACTION, BASIS_CONFIDENCE
+from lotwatch.models.strength.basis import A_FRACTION, B_FRACTION, BASIS_CONFIDENCE, handbook_basis
+from lotwatch.models.strength.either import cautious_basis
 from lotwatch.models.strength.goodness import anderson_darling, plotting_positions
 from lotwatch.models.strength.sample import Flags, Floats
 from lotwatch.schemas.results.strength.sample import (
@@ -53,9 +53,11 @@ def finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def sample_result(sample: Sample, confidence: float, seed: int) -> SampleResult:
-    data = sample.values, sample.censored
-    choice = choose_distribution(*data, seed)
+def sample_result(
+    sample: Sample, confidence: float, seed: int, known: DistributionChoice | None = None
+) -> SampleResult:
+    """`known` is the sample's choice of distribution, if that has been made already."""
+    choice = known or choose_distribution(sample.values, sample.censored, seed)
     result: SampleResult = {
         "status": "ok" if choice.tests else choice.status,
         "name": sample.name,
@@ -75,15 +77,27 @@ def sample_result(sample: Sample, confidence: float, seed: int) -> SampleResult:
     if not choice.tests:
         return result
     del result["reason"]
-    weibull = fit_weibull(*data)
+    weibull = cast(WeibullFit, choice.fits["weibull"])
     figures = _fit_result(weibull, choice, confidence)
     result["weibull"] = {"shape": weibull.shape, "scale": weibull.scale, **figures}
     result["normal"], result["lognormal"] = (
-        _normal_result(fit(*data), choice, confidence) for fit in (fit_normal, fit_lognormal)
+        _normal_result(cast(NormalFit, choice.fits[name]), choice, confidence)
+        for name in ("normal", "lognormal")
     )
-    result["basis"] = basis_result(basis_values(sample.values, sample.batches, sample.censored, seed), sample)
+    basis = handbook_basis(sample.values, ~sample.censored, sample.batches, lambda: choice)
+    a_basis, b_basis = cautious_basis(choice, basis)
+    result["basis"] = basis_result(basis, sample)
+    result["cautious_basis"] = {"a_basis": finite(a_basis), "b_basis": finite(b_basis)}
+    result["resolution"] = choice.resolution or None
     result["plot"] = _plot(weibull, confidence)
     return result
+
+
+def with_modified_cv(result: SampleResult, sample: Sample) -> SampleResult:
+    if result["basis"] is None or sample.censored.any():
+        return result
+    modified = modified_cv_basis_values(sample.values, sample.batches)
+    return {**result, "modified_cv_basis": basis_result(modified, sample)}
 
 
 def basis_result(basis: BasisValues, sample: Sample) -> Basis:
@@ -119,7 +133,7 @@ def _normal_result(fit: NormalFit, choice: DistributionChoice, confidence: float
 
 def _fit_result(fit: StrengthFit, choice: DistributionChoice, confidence: float) -> FitResult:
     bounds = fit.parameter_bounds(confidence)
-    test, darling = choice.tests[fit.distribution], anderson_darling(fit)
+    test, darling = choice.tests[fit.distribution], anderson_darling(choice.tested[fit.distribution])
     return {
         "bounds": {name: {"lower": lower, "upper": upper} for name, (lower, upper) in bounds.items()},
         "log_likelihood": fit.log_likelihood,

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from lotwatch.analyses.strength.findings import table_findings
-from lotwatch.analyses.strength.sample import Sample, basis_result, sample_result
+from lotwatch.analyses.strength.sample import Sample, basis_result, sample_result, with_modified_cv
 from lotwatch.analyses.strength.size import size_result
 from lotwatch.models.strength import BasisValues, pooled_basis_values
 from lotwatch.models.strength.diagnostics import Places, places_by_label
 from lotwatch.schemas.results.common import stored_findings
+from lotwatch.schemas.results.strength.sample import Basis
 from lotwatch.schemas.results.strength.table import ConditionResult, TableResult
 
 # Specimens of one nominal size differ by about this much when each is measured.
@@ -23,7 +24,9 @@ _SPELLINGS = {"pa": "Pa", "kpa": "kPa", "mpa": "MPa", "gpa": "GPa"}
 def table_result(
     frame: pd.DataFrame, units: Mapping[str, str], confidence: float, seed: int, predict_size: float | None
 ) -> TableResult:
-    """`frame` has strength, and may have censored, size, batch and condition. Its index names the rows."""
+    """`frame` has strength, and may have censored, size, batch, condition and count. Its index names rows."""
+    if "count" in frame:
+        frame = frame.iloc[np.repeat(np.arange(len(frame)), frame["count"].to_numpy(dtype=int))]
     unit = units.get("strength", "")
     sample = Sample(
         "Strength",
@@ -33,7 +36,7 @@ def table_result(
         [f"row {row}" for row in frame.index],
         frame["batch"].fillna("unnamed").tolist() if "batch" in frame else None,
     )
-    whole = sample_result(sample, confidence, seed)
+    whole = with_modified_cv(sample_result(sample, confidence, seed), sample)
     result: TableResult = {**whole, "size_effect": None, "mixed": None, "conditions": []}
     if "size" in frame:
         sizes, size_unit = frame["size"].to_numpy(dtype=float), units.get("size", "")
@@ -52,6 +55,8 @@ def table_result(
         reason = f"The table mixes {result['mixed']}, so no one basis value describes it."
         withheld = BasisValues(f"mixed_{result['mixed']}", "", np.nan, np.nan, reason=reason)
         result["basis"] = basis_result(withheld, sample)
+        result["cautious_basis"] = {"a_basis": None, "b_basis": None}
+        result.pop("modified_cv_basis", None)
     result["findings"] = stored_findings(table_findings(result))
     return result
 
@@ -59,11 +64,27 @@ def table_result(
 def _conditions(
     sample: Sample, conditions: list[str], confidence: float, seed: int
 ) -> Iterator[ConditionResult]:
-    pooled = {} if sample.censored.any() else pooled_basis_values(sample.values, conditions, sample.batches)
+    def pooled(by_cv: bool, modified: bool) -> dict[str, Basis]:
+        if sample.censored.any():
+            return {}
+        values = pooled_basis_values(
+            sample.values, conditions, sample.batches, by_cv=by_cv, modified_cv=modified
+        )
+        return {name: basis_result(basis, sample) for name, basis in values.items()}
+
+    by_sd, by_cv = pooled(False, False), pooled(True, False)
+    by_modified_sd, by_modified_cv = pooled(False, True), pooled(True, True)
     for name, places in places_by_label(conditions).items():
-        own = sample_result(_part(sample, places), confidence, seed)
-        shared = basis_result(pooled[name], sample) if pooled else None
-        yield {**own, "name": f"Condition {name}", "condition": name, "pooled": shared}
+        part = _part(sample, places)
+        yield {
+            **with_modified_cv(sample_result(part, confidence, seed), part),
+            "name": f"Condition {name}",
+            "condition": name,
+            "pooled": by_sd.get(name),
+            "pooled_cv": by_cv.get(name),
+            "pooled_modified": by_modified_sd.get(name),
+            "pooled_cv_modified": by_modified_cv.get(name),
+        }
 
 
 def _part(sample: Sample, places: Places) -> Sample:

@@ -5,6 +5,7 @@ from lotwatch.models.strength.basis import BasisValues, basis_values
 from lotwatch.models.strength.bundle import Bundle, Dimensions, multi_step_laminate, multi_step_vessel
 from lotwatch.models.strength.fit import StrengthFit
 from lotwatch.models.strength.goodness import DistributionChoice, choose_distribution
+from lotwatch.models.strength.modified_cv import modified_cv_basis_values
 from lotwatch.models.strength.netting import WoundCylinder
 from lotwatch.models.strength.normal import LognormalFit, NormalFit, fit_lognormal, fit_normal
 from lotwatch.models.strength.pooled_basis import pooled_basis_values
@@ -33,6 +34,7 @@ __all__ = [
     "fit_size_law",
     "fit_weibull",
     "fit_weibull_batch",
+    "modified_cv_basis_values",
     "multi_step_laminate",
     "multi_step_vessel",
     "pooled_basis_values",

@@ -13,9 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
-from scipy.special import chdtri, ndtr
+from scipy.special import ndtr
 
 from lotwatch.models.strength.normal import fit_normal
+from lotwatch.models.strength.normal_bounds import chi_grid
 from lotwatch.models.strength.printing import one_line
 from lotwatch.models.strength.sample import Floats, check_level, checked
 
@@ -41,6 +42,8 @@ class Acceptance:
         The fall in the mean, as a fraction, that the test has 90% power to detect.
     handbook_rejects : bool
         The outcome if the qualification data are treated as exact.
+    weibull_rejects : bool
+        Whether a rejection stands if strengths are Weibull, whose lower tail is longer.
 
     Examples
     --------
@@ -62,6 +65,7 @@ class Acceptance:
     qualification_sd: float = math.nan
     detectable_drop: float = math.nan
     handbook_rejects: bool = False
+    weibull_rejects: bool = False
 
     def __repr__(self) -> str:
         figures = {name: getattr(self, name) for name in ("mean", "mean_limit", "minimum", "minimum_limit")}
@@ -116,13 +120,16 @@ def acceptance_test(
     factors = acceptance_factors(count, risk, known)
     lowest, mean = float(strengths.min()), float(strengths.mean())
     minimum_limit, mean_limit = (centre - factor * spread for factor in factors)
+
+    def rejects(k1: float, k2: float) -> bool:
+        too_low = (strengths[failed] < centre - k1 * spread).any()
+        return bool(too_low or (failed.all() and mean < centre - k2 * spread))
+
     status, reason = "accepted", ""
-    if (strengths[failed] < minimum_limit).any() or (failed.all() and mean < mean_limit):
+    if rejects(*factors):
         status = "rejected"
     elif lowest < minimum_limit or mean < mean_limit:
         status, reason = "cannot_tell", "Only censored results keep the lot below a limit."
-    handbook = [centre - factor * spread for factor in acceptance_factors(count, risk)]
-    drop = brentq(lambda shift: _rejection(count, known, *factors, shift) - 0.9, 0, 10 * factors[0] + 10)
     return Acceptance(
         status,
         reason,
@@ -135,9 +142,32 @@ def acceptance_test(
         known,
         centre,
         spread,
-        drop * spread / centre,
-        bool((strengths[failed] < handbook[0]).any() or (failed.all() and mean < handbook[1])),
+        _detectable_drop(count, risk, known) * spread / centre,
+        rejects(*acceptance_factors(count, risk)),
+        status == "rejected" and rejects(*weibull_acceptance_factors(count, risk, known)),
     )
+
+
+@functools.lru_cache(maxsize=256)
+def _detectable_drop(count: int, risk: float, known: int) -> float:
+    k1, k2 = acceptance_factors(count, risk, known)
+    return float(brentq(lambda shift: _rejection(count, known, k1, k2, shift) - 0.9, 0, 10 * k1 + 10))
+
+
+@functools.lru_cache(maxsize=256)
+def weibull_acceptance_factors(count: int, risk: float, known: int) -> tuple[float, float]:
+    """k₁ and k₂ for a Weibull of large shape, the most skewed, by a simulation with a fixed seed."""
+    rng, draws = np.random.default_rng(0), int(np.clip(100 / risk, 20_000, 200_000))
+    # Beyond 50, more qualification results hardly move the factors.
+    standard = -rng.gumbel(size=(min(known, 50), draws))
+    total, lowest = np.zeros(draws), np.full(draws, np.inf)
+    for _ in range(count):
+        drawn = -rng.gumbel(size=draws)
+        total, lowest = total + drawn, np.minimum(lowest, drawn)
+    gaps = (standard.mean(axis=0) - np.array([lowest, total / count])) / standard.std(axis=0, ddof=1)
+    level = np.quantile(gaps.argsort(axis=1).argsort(axis=1).max(axis=0), 1 - risk) / draws
+    k1, k2 = np.quantile(gaps, level, axis=1)
+    return float(k1), float(k2)
 
 
 @functools.lru_cache(maxsize=256)
@@ -173,11 +203,8 @@ def _sd_ratios(known: int | None) -> tuple[Floats, Floats]:
     """A grid of s/σ, with weights."""
     if known is None:
         return np.ones(1), np.ones(1)
-    freedom = known - 1
-    squares = np.geomspace(chdtri(freedom, 1 - 1e-9), chdtri(freedom, 1e-9), 64)
-    log_weights = (freedom * np.log(squares) - squares) / 2
-    weights = np.exp(log_weights - log_weights.max())
-    return np.sqrt(squares / freedom), weights / weights.sum()
+    roots, weights = chi_grid(known - 1, 72)
+    return roots / math.sqrt(known - 1), weights
 
 
 @functools.cache

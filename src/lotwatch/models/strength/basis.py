@@ -14,13 +14,12 @@ from numpy.typing import ArrayLike
 
 from lotwatch.models.strength import diagnostics as check
 from lotwatch.models.strength.diagnostics import Diagnostic, Places
-from lotwatch.models.strength.goodness import choose_distribution
+from lotwatch.models.strength.goodness import FITTERS, DistributionChoice, choose_distribution
 from lotwatch.models.strength.nonparametric import nonparametric_bound, tolerance_rank
-from lotwatch.models.strength.normal import fit_lognormal, fit_normal
 from lotwatch.models.strength.normal_bounds import tolerance_factor
 from lotwatch.models.strength.printing import one_line
+from lotwatch.models.strength.rounding import evenly_unrounded, step_of, unrounded_fit
 from lotwatch.models.strength.sample import REASONS, Flags, Floats, checked, state_of
-from lotwatch.models.strength.weibull import fit_weibull
 
 A_FRACTION = 0.01
 B_FRACTION = 0.10
@@ -42,7 +41,8 @@ class BasisValues:
     status, reason : str
         "ok" or a named state, and why a value is missing.
     method : str
-        normal, lognormal, weibull, anova, hanson_koopmans, order_statistic or pooled_sd; "" for none.
+        normal, lognormal, weibull, anova, hanson_koopmans, order_statistic or a pooled or modified
+        method; "" for none.
     a_basis, b_basis : float
         99% and 90% of units exceed these, with 95% confidence. NaN where there is no value.
     diagnostics : tuple of Diagnostic
@@ -108,18 +108,25 @@ def basis_values(
     BasisValues(status='ok', method='normal', b_basis=19.997, a_basis=18.392, failed_checks='enough_data')
     """
     strengths, failed = checked(values, censored)
+    return handbook_basis(strengths, failed, batches, lambda: choose_distribution(strengths, ~failed, seed))
+
+
+def handbook_basis(
+    strengths: Floats, failed: Flags, batches: ArrayLike | None, choice: Callable[[], DistributionChoice]
+) -> BasisValues:
+    """`choice` is called only for censored results."""
     status = state_of(strengths[failed])
     if status != "ok":
         return BasisValues(status, "", math.nan, math.nan, reason=REASONS[status])
-    groups = batch_places(batches, failed)
-    within, in_batches = check.screen_outliers("no_outliers_within_batches", strengths, groups)
-    overall, in_all = check.screen_outliers("no_outliers", strengths, [np.flatnonzero(failed)])
+    groups, step = batch_places(batches, failed), step_of(strengths, failed)
+    within, in_batches = check.screen_outliers("no_outliers_within_batches", strengths, groups, step)
+    overall, in_all = check.screen_outliers("no_outliers", strengths, [np.flatnonzero(failed)], step)
     agree = check.batches_agree([strengths[places] for places in groups])
     if agree.outcome == "failed":
         overall, in_all = Diagnostic("no_outliers", "not_run", "the batches are not pooled"), []
         method, bound, own = _by_batches([strengths[places] for places in groups], bool(failed.all()))
     else:
-        method, bound, own = _complete(strengths) if failed.all() else _censored(strengths, failed, seed)
+        method, bound, own = _complete(strengths, step) if failed.all() else _censored(choice())
     diagnostics = (_enough_data(int(failed.sum()), len(groups)), within, agree, overall, *own)
     outliers = tuple(sorted({*in_batches, *in_all}))
     if bound is None:
@@ -187,22 +194,22 @@ def _by_batches(samples: Sequence[Floats], complete: bool) -> _Method:
     return "anova", functools.partial(anova_bound, samples), [check.equal_variances(samples), enough]
 
 
-def _complete(strengths: Floats) -> _Method:
-    fits = fit_normal(strengths), fit_lognormal(strengths), fit_weibull(strengths)
-    tests = [check.distribution_fits(fit) for fit in fits]
+def _complete(strengths: Floats, step: float) -> _Method:
+    failed = np.ones(strengths.size, dtype=bool)
+    fits = [FITTERS[name](strengths, ~failed) for name in ("normal", "lognormal", "weibull")]
+    tests = [check.distribution_fits(unrounded_fit(FITTERS[fit.distribution], fit, step)) for fit in fits]
     for fit, test in zip(fits, tests, strict=True):
         if test.outcome == "passed":
             return fit.distribution, fit.quantile_lower, tests
     large = tolerance_rank(strengths.size, B_FRACTION, BASIS_CONFIDENCE) > 0
     return (
         "order_statistic" if large else "hanson_koopmans",
-        functools.partial(nonparametric_bound, strengths),
+        functools.partial(nonparametric_bound, evenly_unrounded(strengths, failed, step)),
         tests,
     )
 
 
-def _censored(strengths: Floats, failed: Flags, seed: int) -> _Method:
-    choice = choose_distribution(strengths, ~failed, seed)
+def _censored(choice: DistributionChoice) -> _Method:
     tests = [
         check.verdict(f"{name}_fits", test.passed, f"censored, so Kolmogorov–Smirnov: p {test.p_value:.3g}")
         for name, test in choice.tests.items()

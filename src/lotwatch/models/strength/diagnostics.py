@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import fdtrc, stdtrit
 
+from lotwatch.models.resolution import spread_ties
 from lotwatch.models.strength.fit import StrengthFit
 from lotwatch.models.strength.goodness import SIGNIFICANCE, anderson_darling
 from lotwatch.models.strength.sample import Floats, state_of
@@ -51,10 +52,12 @@ def find_outliers(values: Floats) -> list[int]:
     return found
 
 
-def screen_outliers(name: str, values: Floats, groups: Sequence[Places]) -> tuple[Diagnostic, list[int]]:
+def screen_outliers(
+    name: str, values: Floats, groups: Sequence[Places], step: float = 0.0
+) -> tuple[Diagnostic, list[int]]:
     if not any(places.size >= 3 for places in groups):
         return Diagnostic(name, "not_run", "no batch has 3 results" if groups else "no batches given"), []
-    found = [int(places[at]) for places in groups for at in find_outliers(values[places])]
+    found = [int(places[at]) for places in groups for at in find_outliers(spread_ties(values[places], step))]
     return verdict(name, not found, f"{len(found)} flagged and kept" if found else "none at 5%"), found
 
 

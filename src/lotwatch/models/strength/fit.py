@@ -1,6 +1,7 @@
 """What the three fitted distributions have in common."""
 
 import abc
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar, Protocol
 
@@ -64,13 +65,19 @@ class StrengthFit(abc.ABC):
 
     @property
     @abc.abstractmethod
-    def _pivot(self) -> Pivot: ...
+    def _pivots(self) -> Sequence[Pivot]:
+        """The conditional method's, and with censoring also one that allows for one more failure.
+
+        A test stopped at a set load gives a whole number of failures, and the next might have come just
+        beyond it. As with Clopper and Pearson's bounds, each side takes the wider of the two.
+        """
 
     def quantile_lower(self, probability: float, confidence: float = 0.95) -> float:
         """A lower tolerance bound: the B-basis value at probability 0.10, the A-basis value at 0.01."""
         self._require_fit(confidence)
         check_level("probability", probability)
-        return self._pivot.quantile_bound(probability, confidence)
+        bounds = [pivot.quantile_bound(probability, confidence) for pivot in self._pivots]
+        return min(bounds) if confidence >= 0.5 else max(bounds)
 
     def quantile_upper(self, probability: float, confidence: float = 0.95) -> float:
         return self.quantile_lower(probability, 1 - confidence)
@@ -80,7 +87,8 @@ class StrengthFit(abc.ABC):
         self._require_fit(confidence)
         if not strength > 0:
             raise ValueError(f"strength must be above zero, not {strength}")
-        return self._pivot.probability_bound(strength, confidence)
+        bounds = [pivot.probability_bound(strength, confidence) for pivot in self._pivots]
+        return max(bounds) if confidence >= 0.5 else min(bounds)
 
     def cdf_lower(self, strength: float, confidence: float = 0.95) -> float:
         return self.cdf_upper(strength, 1 - confidence)

@@ -7,7 +7,7 @@ is simulated: each simulated sample is censored like the real one, and refitted.
 import functools
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,13 +16,18 @@ from scipy.special import expit, log_ndtr, ndtr
 from lotwatch.models.strength.fit import StrengthFit
 from lotwatch.models.strength.normal import fit_lognormal, fit_normal, normal_estimates
 from lotwatch.models.strength.printing import one_line
-from lotwatch.models.strength.sample import MIN_FAILURES, Flags, Floats
+from lotwatch.models.strength.rounding import Fitter, step_of, unrounded_fit
+from lotwatch.models.strength.sample import MIN_FAILURES, Flags, Floats, checked
 from lotwatch.models.strength.weibull import fit_weibull, fit_weibull_batch
 
 SIGNIFICANCE = 0.05
 # Larger samples get fewer simulations, so that the work stays near this many values.
 _SIMULATED_VALUES = 2_000_000
 _BLOCK_VALUES = 250_000
+# Besag and Clifford: once this many simulated samples fit worse, the p-value is plainly not small.
+_ENOUGH_WORSE = 20
+_FIRST_BLOCK = 50
+FITTERS: dict[str, Fitter] = {"weibull": fit_weibull, "normal": fit_normal, "lognormal": fit_lognormal}
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,10 @@ class DistributionChoice:
         The first of Weibull, normal and lognormal to pass. Where none does, it is the Weibull.
     fits, tests : mapping
         By the name of the distribution. `tests` is empty if a fit could not be made.
+    resolution : float
+        The step to which the readings were rounded. Zero if it is too fine to matter.
+    tested : mapping
+        The fits that were tested: those of `fits`, with any ties from rounding undone.
 
     Examples
     --------
@@ -61,6 +70,8 @@ class DistributionChoice:
     fit: StrengthFit
     fits: Mapping[str, StrengthFit]
     tests: Mapping[str, FitTest]
+    resolution: float = 0.0
+    tested: Mapping[str, StrengthFit] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         p_values = {f"{name}_p": test.p_value for name, test in self.tests.items()}
@@ -95,16 +106,17 @@ def choose_distribution(
     >>> choose_distribution([21.4, 22.0, 22.3, 22.9, 23.1])
     DistributionChoice(status='ok', preferred='weibull', weibull_p=0.76..., ...)
     """
-    fitted = fit_weibull(values, censored), fit_normal(values, censored), fit_lognormal(values, censored)
-    fits = {fit.distribution: fit for fit in fitted}
-    for fit in fitted:
+    strengths, failed = checked(values, censored)
+    fits = {name: fitter(strengths, ~failed) for name, fitter in FITTERS.items()}
+    for fit in fits.values():
         if fit.status != "ok":
             return DistributionChoice(fit.status, fit, fits, {})
-    tests = {name: kolmogorov_smirnov(fit, seed) for name, fit in fits.items()}
+    step = step_of(strengths, failed)
+    tested = {name: unrounded_fit(FITTERS[name], fit, step) for name, fit in fits.items()}
+    tests = {name: kolmogorov_smirnov(fit, seed) for name, fit in tested.items()}
     passing = [fits[name] for name, test in tests.items() if test.passed]
-    return DistributionChoice(
-        "ok" if passing else "no_distribution_fits", (passing or fitted)[0], fits, tests
-    )
+    status, preferred = ("ok", passing[0]) if passing else ("no_distribution_fits", fits["weibull"])
+    return DistributionChoice(status, preferred, fits, tests, step, tested)
 
 
 def kolmogorov_smirnov(fit: StrengthFit, seed: int = 1) -> FitTest:
@@ -112,10 +124,15 @@ def kolmogorov_smirnov(fit: StrengthFit, seed: int = 1) -> FitTest:
     distance = float(_distance(fit.cdf(values), failed))
     weibull = fit.distribution == "weibull"
     if failed.all():
-        null = _complete_null(weibull, values.size, seed)
+        blocks = iter([_complete_null(weibull, values.size, seed)])
     else:
-        null = np.concatenate(list(_null_distances(weibull, fit.scores(values), failed, 1999, seed)))
-    return FitTest(distance, (1 + int((null >= distance).sum())) / (1 + null.size), null.size)
+        blocks = _null_distances(weibull, fit.scores(values), failed, 1999, seed)
+    worse = simulations = 0
+    for null in blocks:
+        worse, simulations = worse + int((null >= distance).sum()), simulations + null.size
+        if worse >= _ENOUGH_WORSE and worse > 2 * SIGNIFICANCE * simulations:
+            break
+    return FitTest(distance, (1 + worse) / (1 + simulations), simulations)
 
 
 def anderson_darling(fit: StrengthFit) -> FitTest | None:
@@ -170,9 +187,11 @@ def _complete_null(weibull: bool, count: int, seed: int) -> Floats:
 def _null_distances(weibull: bool, scores: Floats, failed: Flags, most: int, seed: int) -> Iterator[Floats]:
     rng, count = np.random.default_rng(seed), scores.size
     simulations = min(most, max(199, _SIMULATED_VALUES // count))
-    per_block = 1 + _BLOCK_VALUES // count
-    for start in range(0, simulations, per_block):
-        shape = (min(per_block, simulations - start), count)
+    per_block, done = 1 + _BLOCK_VALUES // count, 0
+    while done < simulations:
+        wanted = simulations if failed.all() else max(_FIRST_BLOCK, 2 * done)
+        shape = (min(per_block, wanted, simulations - done), count)
+        done += shape[0]
         drawn = -rng.gumbel(size=shape) if weibull else rng.standard_normal(shape)
         if failed.all():
             drawn, broke = np.sort(drawn), np.ones(shape, dtype=bool)

@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 from scipy.special import log_ndtr, ndtr, ndtri
 
 from lotwatch.models.strength.fit import StrengthFit
-from lotwatch.models.strength.normal_bounds import NormalBounds, censored_pivot, mills_ratio
+from lotwatch.models.strength.normal_bounds import NormalBounds, NormalPivot, censored_pivot, mills_ratio
 from lotwatch.models.strength.printing import one_line
-from lotwatch.models.strength.sample import Flags, Floats, checked, state_of
+from lotwatch.models.strength.sample import Flags, Floats, checked, open_share, state_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,11 +53,11 @@ class NormalFit(StrengthFit):
 
     def parameter_bounds(self, confidence: float = 0.95) -> dict[str, tuple[float, float]]:
         self._require_fit(confidence)
-        bounds = self._pivot
-        return {
-            "mu": (bounds.location_bound(0.5, confidence), bounds.location_bound(0.5, 1 - confidence)),
-            "sigma": (bounds.sigma_bound(1 - confidence), bounds.sigma_bound(confidence)),
-        }
+        means = [
+            one.location_bound(0.5, level) for one in self._pivots for level in (confidence, 1 - confidence)
+        ]
+        sigmas = [one.sigma_bound(level) for one in self._pivots for level in (confidence, 1 - confidence)]
+        return {"mu": (min(means), max(means)), "sigma": (min(sigmas), max(sigmas))}
 
     def scores(self, strength: ArrayLike) -> Floats:
         values = np.asarray(strength, dtype=float)
@@ -66,9 +66,16 @@ class NormalFit(StrengthFit):
         return (located - self.mu) / self.sigma
 
     @functools.cached_property
-    def _pivot(self) -> NormalBounds:
-        grid = None if self.failed.all() else censored_pivot(self.scores(self.strengths), self.failed)
-        return NormalBounds(self.mu, self.sigma, self.strengths.size, self.logarithmic, grid)
+    def _pivots(self) -> list[NormalBounds]:
+        grids: list[NormalPivot | None] = [None]
+        if not self.failed.all():
+            scores = self.scores(self.strengths)
+            hazards = -log_ndtr(-scores)
+            grids = [censored_pivot(scores, self.failed)]
+            if (share := open_share(hazards, scores, self.failed)) > 1e-6:
+                load = float(np.average(scores[~self.failed], weights=hazards[~self.failed]))
+                grids.append(censored_pivot(scores, self.failed, share, load))
+        return [NormalBounds(self.mu, self.sigma, self.failed.size, self.logarithmic, grid) for grid in grids]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -95,7 +102,9 @@ class LognormalFit(NormalFit):
 _Fit = TypeVar("_Fit", bound=NormalFit)
 
 
-def fit_normal(values: ArrayLike, censored: ArrayLike | None = None) -> NormalFit:
+def fit_normal(
+    values: ArrayLike, censored: ArrayLike | None = None, counts: ArrayLike | None = None
+) -> NormalFit:
     """Fit a normal distribution by maximum likelihood.
 
     Parameters
@@ -104,6 +113,8 @@ def fit_normal(values: ArrayLike, censored: ArrayLike | None = None) -> NormalFi
         Strengths above zero, in any one unit.
     censored : array_like of bool, optional
         True where the unit had not failed at its value.
+    counts : array_like of int, optional
+        How many units each value stands for.
 
     Returns
     -------
@@ -119,10 +130,12 @@ def fit_normal(values: ArrayLike, censored: ArrayLike | None = None) -> NormalFi
     >>> fit_normal([9, 10, 11])
     NormalFit(status='ok', mu=10, sigma=0.8165)
     """
-    return _fit(NormalFit, *checked(values, censored))
+    return _fit(NormalFit, *checked(values, censored, counts))
 
 
-def fit_lognormal(values: ArrayLike, censored: ArrayLike | None = None) -> LognormalFit:
+def fit_lognormal(
+    values: ArrayLike, censored: ArrayLike | None = None, counts: ArrayLike | None = None
+) -> LognormalFit:
     """Fit a lognormal distribution by maximum likelihood.
 
     Parameters
@@ -131,6 +144,8 @@ def fit_lognormal(values: ArrayLike, censored: ArrayLike | None = None) -> Logno
         Strengths above zero, in any one unit.
     censored : array_like of bool, optional
         True where the unit had not failed at its value.
+    counts : array_like of int, optional
+        How many units each value stands for.
 
     Returns
     -------
@@ -146,7 +161,7 @@ def fit_lognormal(values: ArrayLike, censored: ArrayLike | None = None) -> Logno
     >>> fit_lognormal([5, 10, 20])
     LognormalFit(status='ok', mu=2.3026, sigma=0.56595)
     """
-    return _fit(LognormalFit, *checked(values, censored))
+    return _fit(LognormalFit, *checked(values, censored, counts))
 
 
 def _fit(kind: type[_Fit], strengths: Floats, failed: Flags) -> _Fit:

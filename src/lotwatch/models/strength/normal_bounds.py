@@ -5,6 +5,7 @@ use the conditional method of which that is the special case: the likelihood, we
 over a grid.
 """
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -15,12 +16,22 @@ from scipy.special import chdtri, log_ndtr, nctdtrit, ndtr, ndtri
 from lotwatch.models.strength.sample import Flags, Floats
 from lotwatch.models.strength.weibull_bounds import NEGLIGIBLE, grid_quantile
 
-_SIGMA_NODES = 401
-_MU_NODES = 161
+_SIGMA_NODES = 201
+_MU_NODES = 121
 # Beyond this many standard deviations a normal probability is 0 or 1 in floating point.
 _MAX_SCORE = 39.0
 
 
+@functools.lru_cache(maxsize=256)
+def chi_grid(freedom: int, nodes: int = 801) -> tuple[Floats, Floats]:
+    """A grid of √χ², with weights."""
+    squares = np.geomspace(chdtri(freedom, 1 - 1e-12), chdtri(freedom, 1e-12), nodes)
+    log_weights = (freedom * np.log(squares) - squares) / 2
+    weights = np.exp(log_weights - log_weights.max())
+    return np.sqrt(squares), weights / weights.sum()
+
+
+@functools.lru_cache(maxsize=1024)
 def tolerance_factor(
     count: float, probability: float, confidence: float, freedom: float | None = None
 ) -> float:
@@ -91,24 +102,23 @@ class NormalBounds:
 
     def _complete_below(self, value: float, score: float) -> float:
         # The noncentral t as a sum over s/σ: scipy's own gives NaN far out in the tails.
-        freedom = self.count - 1
-        ends = np.log(chdtri(freedom, [1 - 1e-12, 1e-12]))
-        squares = np.exp(np.linspace(ends[0], ends[1], 2001))
-        log_weights = (freedom * np.log(squares) - squares) / 2
-        weights = np.exp(log_weights - log_weights.max())
-        return float(weights @ ndtr(value * np.sqrt(squares) - score * math.sqrt(self.count)) / weights.sum())
+        roots, weights = chi_grid(self.count - 1)
+        return float(weights @ ndtr(value * roots - score * math.sqrt(self.count)))
 
     @property
     def _sample_sd(self) -> float:
         return self.sigma * math.sqrt(self.count / (self.count - 1))
 
 
-def censored_pivot(scores: Floats, failed: Flags) -> NormalPivot:
-    """`scores` are the values standardised by the fit."""
-    broken = scores[failed]
-    count, mean = broken.size, broken.mean()
-    squares = ((broken - mean) ** 2).sum()
+def censored_pivot(scores: Floats, failed: Flags, extra: float = 0.0, load: float = 0.0) -> NormalPivot:
+    """`scores` are the values standardised by the fit. `extra` units that held `load` count as failures."""
+    broken = np.append(scores[failed], load)
+    shares = np.append(np.ones(broken.size - 1), extra)
+    count = float(shares.sum())
+    mean = shares @ broken / count
+    squares = shares @ (broken - mean) ** 2
     held, repeats = _grouped(scores[~failed])
+    repeats[np.abs(held - load).argmin()] -= extra
     spread = 1 / math.sqrt(count)
 
     def log_density(sigmas: Floats, ratios: Floats) -> Floats:

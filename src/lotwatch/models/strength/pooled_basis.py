@@ -1,4 +1,4 @@
-"""Basis values for several test conditions that share one standard deviation: meanⱼ − kⱼ·s, as in CMH-17."""
+"""Basis values for several test conditions that share one standard deviation, or one CV, as in CMH-17."""
 
 import math
 from dataclasses import replace
@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lotwatch.models.resolution import spread_ties
 from lotwatch.models.strength import diagnostics as check
 from lotwatch.models.strength.basis import (
     A_FRACTION,
@@ -16,15 +17,22 @@ from lotwatch.models.strength.basis import (
     usable,
 )
 from lotwatch.models.strength.diagnostics import Diagnostic
+from lotwatch.models.strength.modified_cv import modified_sd, with_modified_cv
 from lotwatch.models.strength.normal import fit_normal
 from lotwatch.models.strength.normal_bounds import tolerance_factor
+from lotwatch.models.strength.rounding import step_of
 from lotwatch.models.strength.sample import checked, state_of
 
 
 def pooled_basis_values(
-    values: ArrayLike, conditions: ArrayLike, batches: ArrayLike | None = None
+    values: ArrayLike,
+    conditions: ArrayLike,
+    batches: ArrayLike | None = None,
+    *,
+    by_cv: bool = False,
+    modified_cv: bool = False,
 ) -> dict[str, BasisValues]:
-    """Basis values for several conditions, with one standard deviation for all.
+    """Basis values for several conditions, with one standard deviation or one CV for all.
 
     Parameters
     ----------
@@ -34,6 +42,10 @@ def pooled_basis_values(
         A condition label for each value.
     batches : array_like, optional
         A batch label for each value.
+    by_cv : bool
+        Pool the coefficient of variation, for conditions whose scatter is in proportion to their mean.
+    modified_cv : bool
+        First raise each condition's CV to the handbook's modified CV.
 
     Returns
     -------
@@ -62,24 +74,36 @@ def pooled_basis_values(
         for name, places in groups.items()
     }
     every_cell = [cell for own in cells.values() for cell in own]
-    within, in_batches = check.screen_outliers("no_outliers_within_batches", strengths, every_cell)
-    overall, in_conditions = check.screen_outliers("no_outliers", strengths, list(groups.values()))
+    step = step_of(strengths, failed)
+    within, in_batches = check.screen_outliers("no_outliers_within_batches", strengths, every_cell, step)
+    overall, in_conditions = check.screen_outliers("no_outliers", strengths, list(groups.values()), step)
+    tested = strengths.copy()
+    for places in every_cell or groups.values():
+        tested[places] = spread_ties(strengths[places], step)
+    for name, places in groups.items() if modified_cv else ():
+        own_batches = [np.searchsorted(places, cell) for cell in cells[name]]
+        tested[places] = with_modified_cv(tested[places], own_batches)
+    relative = [tested[places] / tested[places].mean() for places in groups.values()]
     assumptions = (
         _all_agree(
-            {name: check.batches_agree([strengths[cell] for cell in own]) for name, own in cells.items()}
+            {name: check.batches_agree([tested[cell] for cell in own]) for name, own in cells.items()}
         ),
-        check.distribution_fits(fit_normal(np.concatenate([sample / sample.mean() for sample in samples]))),
-        check.equal_variances(samples),
+        check.distribution_fits(fit_normal(np.concatenate(relative))),
+        check.equal_variances(relative if by_cv else [tested[places] for places in groups.values()]),
     )
     diagnostics, outliers = (within, overall, *assumptions), tuple(sorted({*in_batches, *in_conditions}))
-    spread, freedom = math.sqrt(check.mean_squares(samples)[1]), strengths.size - len(samples)
+    sizes, means = np.array([[sample.size, sample.mean()] for sample in samples]).T
+    sds = np.array([modified_sd(sample) if modified_cv else sample.std(ddof=1) for sample in samples])
+    units, freedom = means if by_cv else np.ones(len(samples)), strengths.size - len(samples)
+    spreads = units * math.sqrt((sizes - 1) @ (sds / units) ** 2 / freedom)
+    method = ("pooled_cv" if by_cv else "pooled_sd") + "_modified" * modified_cv
     results = {}
-    for name, sample in zip(groups, samples, strict=True):
+    for name, size, mean, spread in zip(groups, sizes, means, spreads, strict=True):
         a_basis, b_basis = (
-            float(sample.mean()) - spread * tolerance_factor(sample.size, fraction, BASIS_CONFIDENCE, freedom)
+            float(mean - spread * tolerance_factor(size, fraction, BASIS_CONFIDENCE, freedom))
             for fraction in (A_FRACTION, B_FRACTION)
         )
-        results[name] = usable("pooled_sd", a_basis, b_basis, diagnostics, outliers)
+        results[name] = usable(method, a_basis, b_basis, diagnostics, outliers)
     if any(test.outcome == "failed" for test in assumptions):
         reason = "An assumption of pooling fails its test: use each condition's own value."
         return {name: replace(own, status="pooling_rejected", reason=reason) for name, own in results.items()}

@@ -7,6 +7,7 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 MIN_FAILURES = 3
+MAX_UNITS = 1_000_000
 # A relative spread below this is rounding in a unit conversion, not scatter.
 MIN_SPREAD = 1e-12
 
@@ -17,12 +18,28 @@ REASONS = {
 }
 
 
-def checked(values: ArrayLike, censored: ArrayLike | None = None) -> tuple[Floats, Flags]:
-    """The strengths, and which of them are failures."""
+def checked(
+    values: ArrayLike, censored: ArrayLike | None = None, counts: ArrayLike | None = None
+) -> tuple[Floats, Flags]:
+    """The strengths, one for each unit, and which of them are failures."""
     strengths = np.asarray(values, dtype=float)
     if strengths.ndim != 1:
         raise ValueError("strengths must be a one-dimensional array")
-    return strengths, failure_mask(strengths, censored)
+    failed = failure_mask(strengths, censored)
+    if counts is None:
+        return strengths, failed
+    repeats = np.asarray(counts, dtype=float)
+    if repeats.shape != strengths.shape or not ((repeats >= 0) & (repeats == np.round(repeats))).all():
+        raise ValueError("counts must have one whole number, zero or more, for each strength")
+    if repeats.sum() > MAX_UNITS:
+        raise ValueError(f"counts may add up to at most {MAX_UNITS:,} units")
+    return np.repeat(strengths, repeats.astype(int)), np.repeat(failed, repeats.astype(int))
+
+
+def open_share(hazards: Floats, strengths: Floats, failed: Flags) -> float:
+    """The share of the cumulative hazard borne by units that held a set load, and not the last failure's."""
+    held = ~failed & (strengths != strengths[failed].max())
+    return float(hazards[held].sum() / hazards.sum())
 
 
 def failure_mask(strengths: Floats, censored: ArrayLike | None) -> Flags:

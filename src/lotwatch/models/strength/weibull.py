@@ -14,7 +14,15 @@ from scipy.optimize import brentq
 
 from lotwatch.models.strength.fit import StrengthFit
 from lotwatch.models.strength.printing import one_line
-from lotwatch.models.strength.sample import MIN_FAILURES, MIN_SPREAD, Floats, checked, failure_mask, state_of
+from lotwatch.models.strength.sample import (
+    MIN_FAILURES,
+    MIN_SPREAD,
+    Floats,
+    checked,
+    failure_mask,
+    open_share,
+    state_of,
+)
 from lotwatch.models.strength.weibull_bounds import WeibullPivot, grid_quantile, weibull_pivot
 from lotwatch.models.strength.weibull_shape import solve_shape, solve_shapes
 
@@ -68,18 +76,20 @@ class WeibullFit(StrengthFit):
 
     def parameter_bounds(self, confidence: float = 0.95) -> dict[str, tuple[float, float]]:
         scale = self.quantile_lower(AT_SCALE, confidence), self.quantile_upper(AT_SCALE, confidence)
-        grid = self._pivot.shapes, self._pivot.weights
-        return {
-            "shape": (grid_quantile(*grid, 1 - confidence), grid_quantile(*grid, confidence)),
-            "scale": scale,
-        }
+        fewer, more = self._pivots[0], self._pivots[-1]
+        lower = grid_quantile(fewer.shapes, fewer.weights, 1 - confidence)
+        return {"shape": (lower, grid_quantile(more.shapes, more.weights, confidence)), "scale": scale}
 
     @functools.cached_property
-    def _pivot(self) -> WeibullPivot:
-        return weibull_pivot(self.strengths, self.failed, self.shape)
+    def _pivots(self) -> list[WeibullPivot]:
+        pivot = weibull_pivot(self.strengths, self.failed, self.shape)
+        share = open_share(np.exp(self.scores(self.strengths)), self.strengths, self.failed)
+        return [pivot, pivot.with_more_failures(share)] if share > 1e-6 else [pivot]
 
 
-def fit_weibull(values: ArrayLike, censored: ArrayLike | None = None) -> WeibullFit:
+def fit_weibull(
+    values: ArrayLike, censored: ArrayLike | None = None, counts: ArrayLike | None = None
+) -> WeibullFit:
     """Fit a two-parameter Weibull distribution by maximum likelihood.
 
     Parameters
@@ -88,6 +98,8 @@ def fit_weibull(values: ArrayLike, censored: ArrayLike | None = None) -> Weibull
         Strengths above zero, in any one unit.
     censored : array_like of bool, optional
         True where the unit had not failed at its value.
+    counts : array_like of int, optional
+        How many units each value stands for.
 
     Returns
     -------
@@ -103,7 +115,7 @@ def fit_weibull(values: ArrayLike, censored: ArrayLike | None = None) -> Weibull
     >>> fit_weibull([21.4, 22.0, 22.3, 22.9, 23.1, 13.5], censored=[False] * 5 + [True])
     WeibullFit(status='ok', shape=43.41, scale=22.633)
     """
-    strengths, failed = checked(values, censored)
+    strengths, failed = checked(values, censored, counts)
     status = state_of(strengths if censored is None else strengths[failed])
     if status != "ok":
         return WeibullFit(status, strengths, failed, math.nan, math.nan, math.nan)

@@ -7,12 +7,11 @@ other censoring.
 """
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import gammainc, gammaincinv
+from scipy.special import gammainc, gammaincinv, ndtri
 
 from lotwatch.models.strength.sample import Flags, Floats, check_level
 
@@ -20,6 +19,8 @@ _NODES = 401
 # Nodes whose density is this far below the peak, in logs, carry no weight.
 NEGLIGIBLE = 25.0
 _MAX_LOG = 700.0
+# Convergence is quadratic, so a step this small, in normal scores, leaves an error of about 1e-9.
+_LAST_STEP = 3e-5
 
 
 @dataclass(frozen=True)
@@ -27,39 +28,55 @@ class WeibullPivot:
     """A grid of shapes and size exponents with their weights. Strengths are in multiples of `unit`."""
 
     unit: float
-    failures: int
+    failures: float
     shapes: Floats
     exponents: Floats
     log_sums: Floats
     weights: Floats
 
+    def with_more_failures(self, extra: float) -> "WeibullPivot":
+        """As if `extra` of the units that held had failed at their load."""
+        weights = self.weights * self.shapes**extra
+        return replace(self, failures=self.failures + extra, weights=weights / weights.sum())
+
     def quantile_bound(self, probability: float, confidence: float, size: float = 1.0) -> float:
         """A strength that lies below the true quantile with this confidence."""
         check_level("probability", probability)
         offsets = math.log(-math.log1p(-probability)) + self.log_sums - self.exponents * math.log(size)
-        level = 1 - confidence
-        guesses = (offsets - math.log(gammaincinv(self.failures, confidence))) / self.shapes
-        root = _root(lambda log_x: 1 - self._held(offsets - self.shapes * log_x) - level, guesses)
-        return self.unit * math.exp(min(root, _MAX_LOG))
+        return self.unit * math.exp(min(-self._solve(offsets, self.shapes, confidence), _MAX_LOG))
 
     def probability_bound(self, strength: float, confidence: float, size: float = 1.0) -> float:
         """A probability that lies above the true F(strength) with this confidence."""
         offsets = (
             self.log_sums - self.exponents * math.log(size) - self.shapes * math.log(strength / self.unit)
         )
-        guesses = math.log(gammaincinv(self.failures, confidence)) - offsets
-        log_hazard = _root(lambda log_h: self._held(offsets + log_h) - confidence, guesses)
+        log_hazard = self._solve(offsets, np.ones_like(offsets), confidence)
         return -math.expm1(-math.exp(min(log_hazard, _MAX_LOG)))
 
-    def _held(self, log_limits: Floats) -> float:
-        return float(self.weights @ gammainc(self.failures, np.exp(np.minimum(log_limits, _MAX_LOG))))
+    def _solve(self, offsets: Floats, slopes: Floats, level: float) -> float:
+        """x such that Σ weight·P(Gamma(failures) ≤ exp(offset + slope·x)) = level.
 
-
-def _root(rising: Callable[[float], float], node_roots: Floats) -> float:
-    """A mixture's quantile lies between those of its parts."""
-    low, high = float(node_roots.min()), float(node_roots.max())
-    margin = 1e-6 * (high - low) + 1e-14
-    return float(brentq(rising, low - margin, high + margin, xtol=1e-14, rtol=1e-11, maxiter=300))
+        Newton's method on the normal score of that sum, kept within a bracket: a mixture's quantile lies
+        between those of its parts.
+        """
+        roots = (math.log(gammaincinv(self.failures, level)) - offsets) / slopes
+        low, high, target = float(roots.min()), float(roots.max()), float(ndtri(level))
+        x = float(self.weights @ roots)
+        x = min(max(x + target * math.sqrt(self.weights @ (roots - x) ** 2) * 0.8, low), high)
+        for _ in range(200):
+            logs = np.minimum(offsets + slopes * x, _MAX_LOG)
+            limits = np.exp(logs)
+            held = float(self.weights @ gammainc(self.failures, limits))
+            low, high = (x, high) if held < level else (low, x)
+            densities = np.exp(self.failures * logs - limits - math.lgamma(self.failures))
+            rise, score = float(self.weights @ (slopes * densities)), float(ndtri(min(held, 1.0)))
+            step = math.nan
+            if rise > 0 and math.isfinite(score):
+                step = (target - score) * math.exp(-score * score / 2) / math.sqrt(2 * math.pi) / rise
+            if abs(score - target) < _LAST_STEP and math.isfinite(step):
+                return x + step
+            x = x + step if low < x + step < high else (low + high) / 2
+        return x
 
 
 def grid_quantile(nodes: Floats, weights: Floats, level: float) -> float:
@@ -91,7 +108,11 @@ def weibull_pivot(
         shapes: Floats, values: Floats, broke: Flags, offset: Floats | float
     ) -> tuple[Floats, Floats]:
         logs, count = np.log(values / values.max()), int(broke.sum())
-        log_sums = log_sums_over(shapes, logs, offset)
+        if sizes is None and logs.size > _NODES:
+            distinct, repeats = np.unique(logs, return_counts=True)
+            log_sums = log_sums_over(shapes, distinct, np.log(repeats))
+        else:
+            log_sums = log_sums_over(shapes, logs, offset)
         return (count - 1) * np.log(shapes) + shapes * logs[broke].sum() - count * log_sums, log_sums
 
     def density(log_shapes: Floats) -> tuple[Floats, Floats]:
