@@ -2,18 +2,19 @@
 
 from lotwatch.schemas.records.common import (
     ABSOLUTE_ZERO_C,
+    LOT_COLUMNS,
     SIMULATED,
-    TEST_COLUMNS,
     TEST_KEY,
     TESTED_AFTER_MANUFACTURE,
 )
-from lotwatch.schemas.records.kind import Column, Kind
+from lotwatch.schemas.records.kind import Column, Kind, Rule, given
 
 LIFE_TEST = Kind(
     name="life_test",
     row_is="units held under a stress",
     fields=(
-        *TEST_COLUMNS,
+        *LOT_COLUMNS,
+        Column("test_date", "date", nullable=True, shared=True),
         Column("pressure_mpa", "number", "MPa", nullable=True, shared=True, above=0),
         Column("temperature_c", "number", "°C", nullable=True, shared=True, above=ABSOLUTE_ZERO_C),
         Column("time_h", "number", "h", above=0),
@@ -24,5 +25,8 @@ LIFE_TEST = Kind(
     key=(*TEST_KEY, "pressure_mpa", "temperature_c"),
     repeats=True,
     measures=("time_h",),
-    row_rules=(TESTED_AFTER_MANUFACTURE,),
+    row_rules=(
+        TESTED_AFTER_MANUFACTURE,
+        Rule("failed", "is blank; say whether the unit failed, with 1 or 0", lambda v: ~given(v["failed"])),
+    ),
 )

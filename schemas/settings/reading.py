@@ -21,6 +21,8 @@ class ReadingSettings(SettingsTable):
     ignore_sheets: tuple[str, ...] = ()
     headers: dict[str, tuple[str, ...]] = {}
     units: dict[str, str] = {}
+    # For each layout of table, the answers to the reader's questions.
+    answers: dict[str, dict[str, str]] = {}
 
     @field_validator("encoding")
     @classmethod
@@ -30,6 +32,18 @@ class ReadingSettings(SettingsTable):
         except (LookupError, ValueError):
             raise ValueError("there is no such encoding; try cp949, cp1252 or utf-8") from None
         return encoding
+
+    @field_validator("answers", mode="before")
+    @classmethod
+    def _answers_are_text(cls, answers: object) -> object:
+        if not isinstance(answers, dict):
+            return answers
+        return {
+            layout: {topic: str(value) for topic, value in given.items()}
+            if isinstance(given, dict)
+            else given
+            for layout, given in answers.items()
+        }
 
     @field_validator("headers", mode="before")
     @classmethod

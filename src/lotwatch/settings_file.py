@@ -2,6 +2,7 @@
 
 import codecs
 import difflib
+import functools
 import re
 import tomllib
 import unicodedata
@@ -17,6 +18,7 @@ from lotwatch.schemas.settings.workspace import Settings
 SETTINGS_NAME = "lotwatch.toml"
 
 _LOOKALIKES = "\u00a0\u3000\u200b“”‘’＝−"
+_PASTED_LINE = re.compile(r"^[ \t]*reading\.[^\r\n]*", re.MULTILINE)
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -53,10 +55,29 @@ def log_text(path: Path) -> str:
 
 
 def parse_toml(text: str, name: str) -> dict[str, Any]:
+    """A line that starts with `reading.` holds wherever it stands, so an answer can be pasted last."""
+    pasted = []
+
+    def take(line: re.Match[str]) -> str:
+        try:
+            pasted.append(tomllib.loads(line[0]))
+        except tomllib.TOMLDecodeError:
+            return line[0]
+        return ""
+
     try:
-        return tomllib.loads(text)
+        rest = tomllib.loads(_PASTED_LINE.sub(take, text))
+        return functools.reduce(_merged, pasted, rest)
     except tomllib.TOMLDecodeError as error:
         raise WrongCall(f"{name} is not valid TOML: {error}{_pasted_character(text, str(error))}") from None
+
+
+def _merged(earlier: Any, later: Any) -> Any:
+    if isinstance(earlier, dict) and isinstance(later, dict):
+        return earlier | {key: _merged(earlier.get(key), value) for key, value in later.items()}
+    if isinstance(earlier, list) and isinstance(later, list):
+        return earlier + [value for value in later if value not in earlier]
+    return later
 
 
 def _pasted_character(text: str, message: str) -> str:

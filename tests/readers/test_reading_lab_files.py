@@ -95,8 +95,9 @@ def test_a_filled_template_is_taken(kind):
         "outcome": "go",
         "flag": "no",
     }
+    own = {"qualifier": "<", "failed": "1", "rounds": "7"}
     types = {field.name: field.type for field in KINDS[kind].fields}
-    text = ",".join(header) + "\n" + ",".join(by_type[types[name]] for name in header)
+    text = ",".join(header) + "\n" + ",".join(own.get(name, by_type[types[name]]) for name in header)
     assert records(text, "lot", kind=kind) == ["007"]
 
 

@@ -1,7 +1,6 @@
 """Check a ledger's entries, one at a time: the same for a workspace and for an export."""
 
 import re
-import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -9,6 +8,7 @@ from lotwatch.audit.signing import breach_of, statement
 from lotwatch.errors import LotwatchError, WrongCall
 from lotwatch.schemas.audit import SigningRules
 from lotwatch.schemas.ledger import DecisionBody, SettingsBody
+from lotwatch.settings_file import SETTINGS_NAME, parse_toml
 from lotwatch.store.ledger import NO_HASH, Entry, chained
 from lotwatch.store.workspace import raw_path
 
@@ -102,7 +102,9 @@ class ChainCheck:
     def _follow_rules(self, entry: Entry[SettingsBody]) -> None:
         sha256 = entry.body["texts"]["lotwatch.toml"]
         try:
-            rules = tomllib.loads(self._read_stored(raw_path(sha256), sha256).decode()).get("decisions", {})
+            rules = parse_toml(self._read_stored(raw_path(sha256), sha256).decode(), SETTINGS_NAME).get(
+                "decisions", {}
+            )
         except (LotwatchError, OSError):
             # The check of the files names it.
             return

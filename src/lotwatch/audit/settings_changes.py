@@ -1,10 +1,9 @@
 """What differs between two recorded versions of the settings."""
 
-import tomllib
-
 from lotwatch.differences import Difference, differences
 from lotwatch.plain import Json, plain, sha256_of
 from lotwatch.schemas.ledger import SETTINGS
+from lotwatch.settings_file import parse_toml
 from lotwatch.store.ledger import Ledger
 from lotwatch.store.workspace import Workspace, raw_path
 
@@ -47,5 +46,7 @@ class RecordedSettings:
         }
 
     def _toml(self, sha256: str) -> Json:
-        values: Json = plain(tomllib.loads(self._workspace.read_stored(raw_path(sha256), sha256).decode()))
+        values: Json = plain(
+            parse_toml(self._workspace.read_stored(raw_path(sha256), sha256).decode(), _MAIN_FILE)
+        )
         return values

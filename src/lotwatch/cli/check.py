@@ -53,7 +53,12 @@ def _as_json(reading: "Reading") -> Json:
     return {
         "kind": "mixed" if mixed else next(iter(reading.kinds), None),
         "records": records,
-        "problems": [dataclasses.asdict(problem) for problem in reading.problems],
+        "problems": [
+            dataclasses.asdict(problem)
+            | {"answers": [dataclasses.asdict(answer) | {"line": answer.line} for answer in problem.answers]}
+            for problem in reading.problems
+        ],
+        "set_aside": [dataclasses.asdict(row) for row in reading.set_aside],
         "notes": reading.notes,
     }
 

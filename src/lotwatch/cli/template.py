@@ -14,8 +14,9 @@ from lotwatch.errors import WrongCall
 def template(kind: str, output: Path | None) -> None:
     """Write a blank sheet with the headers of one KIND of record.
 
-    KIND is lots, firing, drop, burst, coupon, assay, function, force_curve or pressure_trace. In the xlsx
-    form, the columns of names are formatted as text, so that lot 007 stays 007.
+    KIND is lots, firing, drop, burst, coupon, assay, function, force_curve, pressure_trace,
+    firing_summary, life_test, stock or component. In the xlsx form, the columns of names are formatted
+    as text, so that lot 007 stays 007.
     """
     from lotwatch.reports.render.spreadsheets import csv_bytes, csv_text, xlsx_bytes
     from lotwatch.schemas.records import KINDS

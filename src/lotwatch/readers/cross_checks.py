@@ -17,7 +17,7 @@ from lotwatch.schemas.records.kind import Kind, Mask, Values, given
 from lotwatch.schemas.settings.workspace import Settings
 
 FEET_PER_METRE = 1 / 0.3048
-_NAMES = ("lot", "condition", "characteristic", "specimen_type", "batch")
+_NAMES = ("lot", "batch")
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,10 @@
 """What is wrong with a file, and what was assumed about it."""
 
+import dataclasses
+import json
+import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +14,88 @@ from lotwatch.schemas.records.kind import Mask
 LISTED_IN_FULL = 200
 EXAMPLES_IN_A_FLOOD = 5
 MAX_NOTES = 200
+
+
+@dataclass(frozen=True)
+class Answer:
+    """One way to settle a question: a setting of lotwatch.toml.
+
+    Attributes
+    ----------
+    label : str
+        What the answer means.
+    table : tuple of str
+        The path of the TOML table that holds the setting.
+    key : str
+        The setting's key.
+    value : str or tuple of str
+        Its value. A tuple is added to the list that the key already has.
+    is_example : bool
+        Whether `value` only shows the form, and the user is to give the real one.
+    line : str
+        The setting as one line, which may be pasted anywhere in lotwatch.toml.
+
+    Examples
+    --------
+    >>> from lotwatch.readers import Answer
+    >>> print(Answer("The day comes first", ("reading",), "date_order", "dmy").line)
+    reading.date_order = "dmy"
+    """
+
+    label: str
+    table: tuple[str, ...]
+    key: str
+    value: str | tuple[str, ...]
+    is_example: bool = False
+
+    @property
+    def line(self) -> str:
+        keys = (
+            key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _toml(key) for key in (*self.table, self.key)
+        )
+        return f"{'.'.join(keys)} = {_toml(self.value)}"
+
+
+def _toml(value: str | tuple[str, ...]) -> str:
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+@dataclass(frozen=True)
+class SetAside:
+    """A row that holds something, and gives no record.
+
+    Attributes
+    ----------
+    sheet : str or None
+        The sheet of a workbook.
+    row : int
+        The row, numbered as a spreadsheet shows it.
+    reason : str
+        Why it gives no record.
+    is_result : bool
+        True for a result that does not count, such as a void round. False for a statistic or a remark.
+    kind, item, lot : str or None
+        Of the record that it would have been, where known.
+    cells : mapping of str to str
+        What it holds, by header.
+
+    Examples
+    --------
+    >>> from lotwatch.readers import read_records
+    >>> content = b"Item: M1\\nLot: A\\nTest date: 2024-05-14\\nRound,MV (m/s)\\n1,561\\n2,563\\nMean,562\\n"
+    >>> (mean,) = read_records(content, "march.csv").set_aside
+    >>> mean.row, mean.is_result, mean.cells
+    (7, False, {'Round': 'Mean', 'MV (m/s)': '562'})
+    """
+
+    sheet: str | None
+    row: int
+    reason: str
+    is_result: bool = False
+    kind: str | None = None
+    item: str | None = None
+    lot: str | None = None
+    cells: Mapping[str, str] = dataclasses.field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -28,9 +113,13 @@ class Problem:
     value : str or None
         What the cell holds.
     cause : str
-        What is wrong.
+        What is wrong. For a question, the doubt and then a line for each answer.
+    doubt : str or None
+        For a question, what the reader cannot tell.
+    answers : tuple of Answer
+        For a question, each setting that would settle it.
     text : str
-        The place and the cause, in one line.
+        The place and the cause.
 
     Examples
     --------
@@ -44,6 +133,15 @@ class Problem:
     column: str | None
     value: str | None
     cause: str
+    doubt: str | None = None
+    answers: tuple[Answer, ...] = ()
+
+    def asking(self, answers: Iterable[Answer]) -> "Problem":
+        """This problem as a question, whose doubt is its cause."""
+        answers = tuple(answers)
+        lines = "".join(f"\n    {answer.line}  # {answer.label}" for answer in answers)
+        cause = f"{self.cause} To answer, add one line to lotwatch.toml:{lines}"
+        return dataclasses.replace(self, cause=cause, doubt=self.cause, answers=answers) if answers else self
 
     @property
     def text(self) -> str:
@@ -68,7 +166,7 @@ def problems_text(problems: Iterable[Problem]) -> str:
     Returns
     -------
     str
-        One line for each problem, in the order given.
+        One line for each problem, in the order given, and one for each answer to a question.
 
     Examples
     --------
@@ -100,10 +198,25 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def layout_answer(layout: str, topic: str, value: str, label: str, is_example: bool = False) -> Answer:
+    return Answer(label, ("reading", "answers", layout), " ".join(topic.split()), value, is_example)
+
+
+def _topic_key(topic: str) -> str:
+    return "".join(topic.casefold().split())
+
+
 class Findings:
     """Gathers problems and notes. However many faults there are, it holds only a few of each cause."""
 
-    def __init__(self) -> None:
+    def __init__(self, answers: Mapping[str, Mapping[str, str]] | None = None) -> None:
+        self.set_aside: list[SetAside] = []
+        self._answers = {
+            (layout, _topic_key(topic)): value
+            for layout, given in (answers or {}).items()
+            for topic, value in given.items()
+        }
+        self._asked: set[tuple[str, str]] = set()
         self._examples: dict[tuple[str | None, str], list[Problem]] = defaultdict(list)
         self._counts: Counter[tuple[str | None, str]] = Counter()
         self._notes: dict[str, bool] = {}
@@ -115,6 +228,26 @@ class Findings:
     def note(self, text: str, sheet: str | None = None, *, routine: bool = False) -> None:
         """A `routine` note says only that the file is as plain as can be."""
         self._notes[text if sheet is None else f"Sheet {quoted(sheet)}: {text}"] = routine
+
+    def answer(self, layout: str, topic: str) -> str | None:
+        """What lotwatch.toml says on this topic, for tables of this layout."""
+        value = self._answers.get((layout, _topic_key(topic)))
+        if value is not None:
+            self.note(f"Followed the answer in lotwatch.toml: {quoted(topic)} = {quoted(value)}.")
+        return value
+
+    def ask(self, layout: str, doubt: Problem, answers: Sequence[Answer]) -> None:
+        """Refuse the file with a question, once however many tables raise it."""
+        if (layout, answers[0].line) not in self._asked:
+            self._asked.add((layout, answers[0].line))
+            self.fault(doubt.asking(answers))
+
+    def settled(self, layout: str, topic: str, doubt: Problem, labels: Mapping[str, str]) -> str | None:
+        """The answer, which is one of the keys of `labels`. If there is none yet, the question is asked."""
+        if (value := self.answer(layout, topic)) in labels:
+            return value
+        self.ask(layout, doubt, [layout_answer(layout, topic, *option) for option in labels.items()])
+        return None
 
     def fault(self, problem: Problem) -> None:
         self.faults(np.ones(1, dtype=bool), problem.column, problem.cause, lambda _: problem)

@@ -18,7 +18,7 @@ from lotwatch.readers.layout.label_fields import labels_for
 from lotwatch.readers.layout.labels import Label, heading
 from lotwatch.readers.layout.table import Table
 from lotwatch.readers.limits import Unreadable
-from lotwatch.readers.problems import Findings, Problem, counted, listed, quoted
+from lotwatch.readers.problems import Findings, Problem, SetAside, counted, listed, quoted
 from lotwatch.readers.typed import typed_part
 from lotwatch.readers.values.parsing import Parsing
 from lotwatch.schemas.records import KINDS, Kind
@@ -43,6 +43,8 @@ class Reading:
         All that was assumed.
     kinds : tuple of str
         The kinds of record that were found, even in a refused file.
+    set_aside : tuple of SetAside
+        The rows that give no record, each with its reason.
     ok : bool
         Whether there are no problems.
 
@@ -61,6 +63,7 @@ class Reading:
     problems: list[Problem]
     notes: list[str]
     kinds: tuple[str, ...] = ()
+    set_aside: tuple[SetAside, ...] = ()
 
     @property
     def ok(self) -> bool:
@@ -103,7 +106,7 @@ def read_records(content: bytes, name: str, settings: Settings | None = None) ->
     [563.88]
     """
     settings = settings or Settings()
-    findings, reading = Findings(), settings.reading
+    findings, reading = Findings(settings.reading.answers), settings.reading
     kinds = kinds_for(reading)
     try:
         grids = open_grids(content, reading, kinds.any.knows, findings)
@@ -116,7 +119,7 @@ def read_records(content: bytes, name: str, settings: Settings | None = None) ->
     tables = _checked_tables(complete, settings, findings) if complete else {}
     if not tables and not findings.refused:
         findings.fault(_nothing_to_read(pages))
-    return Reading(tables, findings.problems(), findings.notes(), names)
+    return Reading(tables, findings.problems(), findings.notes(), names, tuple(findings.set_aside))
 
 
 class _Tables:
@@ -139,6 +142,9 @@ class _Tables:
                 kind, assigned = self._kinds.tell(table, self._reading.ignore_columns)
                 if following and (block := self._as_labels(table, kind, following)):
                     labels = [*labels, *table.labels, *block]
+                elif self._is_summary_of_other_tables(kind, assigned):
+                    note = f"The table at row {table.header_row} was not read: it only sums up results."
+                    self._findings.note(note, sheet)
                 elif kind is None:
                     self._refuse_unknown(table)
                 else:
@@ -146,6 +152,12 @@ class _Tables:
                     labels = gathered.labels
                     if len(gathered.table.rows):
                         yield kind, gathered if complete else None
+
+    def _is_summary_of_other_tables(self, kind: Kind | None, assigned: Assigned) -> bool:
+        if kind is not KINDS["firing_summary"] or {"rounds", "test_date"} <= set(assigned):
+            return False
+        tables = (table for page in self._pages for table in page.tables)
+        return any(self._kinds.tell(t, self._reading.ignore_columns)[0] is KINDS["firing"] for t in tables)
 
     def _cover_labels(self) -> list[Label]:
         """What a cover sheet says of the item, lot and dates, if it says it plainly and once."""

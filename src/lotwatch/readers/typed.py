@@ -1,5 +1,7 @@
 """From a table's fields to the values of one kind of record, checked row by row."""
 
+import datetime
+
 import numpy as np
 
 from lotwatch.readers.cross_checks import Part
@@ -40,6 +42,9 @@ def typed_part(
             values[name] = np.nan_to_num(values[name])
     if "velocity_m_s" in fields:
         _mark_misfires(part, findings)
+    if "stock_date" in fields:
+        future = values["stock_date"] > np.datetime64(datetime.date.today())
+        fields["stock_date"].refuse(future, "is in the future; give the day of the count", findings)
     if "value" in fields:
         _name_units(part, typed_units, findings)
     if reading.lot_numbers == "mil-std-1168":

@@ -104,7 +104,8 @@ def _lookalikes(store: OpenStore, item: str, tables: Tables) -> Iterator[str]:
 
 def _latest_future_test(tables: Tables) -> str | None:
     latest = max(
-        (plain(frame["test_date"].max()) for frame in tables.values() if "test_date" in frame), default=""
+        (plain(frame["test_date"].max()) or "" for frame in tables.values() if "test_date" in frame),
+        default="",
     )
     return latest if latest > datetime.date.today().isoformat() else None
 

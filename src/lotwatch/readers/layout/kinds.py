@@ -5,7 +5,9 @@ from collections.abc import Collection, Iterator, Sequence
 
 from lotwatch.readers.layout.choosing import with_counts_settled
 from lotwatch.readers.layout.headers import Assigned, Headers, Rank, assign, spellings_of, stem
+from lotwatch.readers.layout.label_fields import labels_for
 from lotwatch.readers.layout.table import Table
+from lotwatch.readers.values.units import is_unit
 from lotwatch.schemas.records import KINDS, Column, Kind
 from lotwatch.schemas.settings.reading import ReadingSettings
 
@@ -22,12 +24,15 @@ _SIGNS: Sequence[tuple[str, Sequence[Sequence[str]]]] = (
     ("coupon", (("strength_mpa",),)),
     ("drop", (("height_cm",), _RESULTS)),
     ("firing", (("velocity_m_s",),)),
+    ("firing_summary", (("mean_velocity_m_s",),)),
+    ("life_test", (("time_h",), ("failed",))),
+    ("stock", (("stock_date",), ("quantity",))),
     ("drop", (("energy_j",), _RESULTS)),
     ("drop", (("stimulus",), ("outcome", "successes"))),
     *(
         (kind.name, [(name,) for name in (*kind.measures, kind.rising) if name])
         for kind in KINDS.values()
-        if kind.measures
+        if kind.measures and kind.name not in ("life_test", "stock")
     ),
     ("function", (("trials",), ("successes",))),
 )
@@ -42,16 +47,16 @@ class Kinds:
 
     def __init__(self, own: tuple[tuple[str, tuple[str, ...]], ...]) -> None:
         self._own = dict(own)
-        self.headers = {name: self._headers([kind]) for name, kind in KINDS.items()}
+        self.headers = {name: self._headers([kind], name) for name, kind in KINDS.items()}
         self.any = self._headers(list(KINDS.values()))
 
-    def _headers(self, kinds: Sequence[Kind]) -> Headers:
+    def _headers(self, kinds: Sequence[Kind], *sections: str) -> Headers:
         units = {name: column.unit for kind in kinds for name, column in columns_of(kind).items()}
         spellings: list[tuple[str, str, Rank]] = []
         for name, unit in units.items():
             spellings += [(name, name, Rank.USUAL), (name, stem(name, unit), Rank.USUAL)]
             spellings += [(name, spelling, Rank.CHOSEN) for spelling in self._own.get(name, ())]
-            for section in ("usual", *(kind.name for kind in kinds)):
+            for section in ("usual", *sections):
                 spellings += [(name, *spelling) for spelling in spellings_of(name, section)]
         return Headers(units, spellings)
 
@@ -67,6 +72,11 @@ class Kinds:
             return any(found[0][1].rank >= least for name in names if (found := assigned(kind).get(name)))
 
         is_test = has("firing", ("test_date", "round"), Rank.USUAL)
+        if _is_firing_summary(table, assigned("firing"), assigned("firing_summary")):
+            return KINDS["firing_summary"], assigned("firing_summary")
+        is_dated_above = labels_for("stock_date", table.labels, self.any)
+        if is_dated_above and not is_test and has("stock", ("quantity",), Rank.WEAK):
+            return KINDS["stock"], assigned("stock")
         for least in (Rank.USUAL, Rank.WEAK, Rank.UNKNOWN_SUFFIX):
             for kind, groups in _SIGNS:
                 # The first group is the sign proper; the rest need only be there.
@@ -74,6 +84,12 @@ class Kinds:
                 is_trace = (
                     kind == "burst" and least < Rank.USUAL and has("pressure_trace", ("time_ms",), Rank.WEAK)
                 )
+                if kind == "life_test" and has("function", ("trials",), Rank.USUAL):
+                    trials = assigned("function")["trials"][0][0]
+                    if trials not in [at for at, _ in assigned(kind).get("count", ())]:
+                        continue
+                if kind == "stock" and least < Rank.USUAL and not has(kind, ("location",), Rank.USUAL):
+                    continue
                 if (
                     has(kind, first, least)
                     and all(has(kind, g, min(least, Rank.WEAK)) for g in rest)
@@ -89,6 +105,24 @@ class Kinds:
         own = {name: set(assigned(name)) - set(assigned("lots")) - {"test_date"} for name in KINDS}
         nearest = max(own, key=lambda name: sum(assigned(name)[column][0][1].rank for column in own[name]))
         return (KINDS[nearest], assigned(nearest)) if own[nearest] else (None, {})
+
+
+def _is_firing_summary(table: Table, as_rounds: Assigned, as_summary: Assigned) -> bool:
+    """A velocity beside its SD or its count, with one row for each test."""
+    mean, signs = as_summary.get("mean_velocity_m_s"), as_summary.keys() & {"rounds", "sd_m_s"}
+    if not mean or not any(as_summary[name][0][1].rank >= Rank.USUAL for name in signs):
+        return False
+    remark = mean[0][1].remark
+    if not is_unit(remark, "m/s") and "velocity_m_s" not in as_rounds and mean[0][1].rank < Rank.USUAL:
+        return False
+    taken = {at for found in as_summary.values() for at, _ in found}
+    if any(match.rank >= Rank.USUAL and at not in taken for at, match in as_rounds.get("round", ())):
+        return False
+    if mean[0][1].rank >= Rank.USUAL or len(signs) == 2:
+        return True
+    names = [at for name in KINDS["firing_summary"].key for at, _ in as_summary.get(name, ())]
+    tests = table.codes[table.grid.figures(table.codes[:, mean[0][0]])][:2000, names]
+    return len(tests) == len(set(map(bytes, tests))) and bool(tests.any(axis=1).all())
 
 
 @functools.lru_cache(maxsize=8)

@@ -127,6 +127,9 @@ def records_only(
         else:
             places = f"summary column {listed(list(map(column_letters, table.across[summaries].tolist())))}"
         findings.note(f"Skipped {places}.", table.sheet)
+        findings.set_aside += [
+            table.set_aside(at, "a statistic") for at in np.flatnonzero(summaries).tolist()
+        ]
         table = table.taken(~summaries)
     asides = _Asides(table, columns, known, shared)
     last_record = int(np.flatnonzero(~asides.rows).max(initial=-1))

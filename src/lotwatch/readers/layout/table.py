@@ -1,16 +1,19 @@
 """A table found on a sheet: headers, and a row of cells for each record."""
 
 import dataclasses
+import hashlib
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from lotwatch.readers.grid import BLANK, Cell, Codes, Grid, Positions
+from lotwatch.readers.grid import BLANK, Cell, Codes, Grid, Positions, cell_text, column_letters
 from lotwatch.readers.layout.labels import Label
-from lotwatch.readers.problems import Problem
+from lotwatch.readers.problems import Problem, SetAside
 from lotwatch.readers.values.fields import Field
+from lotwatch.readers.vocabulary import squeezed
 from lotwatch.schemas.records.kind import Mask
 
 
@@ -33,6 +36,11 @@ class Table:
     header_rows: Sequence[int] = ()
     left_below: Sequence[int] = ()
     is_chart: bool = False
+    layout: str = ""
+
+    def __post_init__(self) -> None:
+        if not self.layout:
+            object.__setattr__(self, "layout", _layout_name(self.headers))
 
     @property
     def sheet(self) -> str | None:
@@ -56,5 +64,19 @@ class Table:
         across = None if self.across is None else self.across[kept]
         return dataclasses.replace(self, codes=self.codes[kept], rows=self.rows[kept], across=across)
 
+    def texts(self, at: int) -> dict[str, str]:
+        """What a record's filled cells hold, by header."""
+        cells = enumerate(zip(self.headers, self.record(at), strict=True))
+        return {header or column_letters(i): cell_text(cell) for i, (header, cell) in cells if cell != ""}
+
+    def set_aside(self, at: int, reason: str) -> SetAside:
+        return SetAside(self.sheet, int(self.rows[at]), reason, cells=self.texts(at))
+
     def header_problem(self, header: str | None, cause: str) -> Problem:
         return Problem(self.sheet, self.header_row, header, None, cause)
+
+
+def _layout_name(headers: Sequence[str]) -> str:
+    """The same for tables with the same headers, in any order, and for any number of years or rounds."""
+    names = sorted({re.sub(r"\d+", "", squeezed(header)) for header in headers} - {""})
+    return "layout-" + hashlib.sha256("|".join(names).encode()).hexdigest()[:6]

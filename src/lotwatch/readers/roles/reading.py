@@ -68,7 +68,7 @@ def read_roles(
     if unknown := [name for name in columns if name not in [role.name for role in roles]]:
         known = ", ".join(role.name for role in roles)
         raise WrongCall(f"--column: there is no role {quoted(unknown[0])} here. The roles are: {known}.")
-    findings = Findings()
+    findings = Findings(reading.answers)
     search = RoleSearch(path.name, roles, columns, by, reading, findings)
     try:
         found = search.tables(open_grids(file_content(path), reading, search.is_header, findings))

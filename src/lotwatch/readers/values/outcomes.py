@@ -74,6 +74,11 @@ def _legend(remark: str, meanings: dict[str, bool]) -> dict[str, bool]:
 
 def parse_flag(cell: Cell, column: str) -> bool | None:
     text = cell_text(cell)
+    if column == "failed" and not (is_word(text, "yes") or is_word(text, "no")):
+        if is_word(text, "censored_no") or is_word(text, "fail"):
+            return True
+        if is_word(text, "censored_yes") or is_word(text, "pass"):
+            return False
     for meaning, name in ((True, "yes"), (False, "no")):
         if is_word(text, name) or (column in ("censored", "simulated") and is_word(text, f"{column}_{name}")):
             return meaning

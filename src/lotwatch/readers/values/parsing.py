@@ -48,7 +48,7 @@ class Parsing:
         if column.type == "whole":
             return self._wholes(field, column)
         blanks = column.blanks(len(field.cells))
-        if column.type == "flag":
+        if column.type == "flag" or column.name == "failed":
             return field.parsed(lambda cell: parse_flag(cell, column.name), blanks, self._findings)
         parser: DateParser | OutcomeParser
         if column.type == "date":
