@@ -104,7 +104,7 @@ class ItemState:
                     }
                 )
             for lot, date in frame.groupby("lot")["test_date"].max().items() if "test_date" in frame else ():
-                last_tested[str(lot)] = max(last_tested.get(str(lot), ""), plain(date))
+                last_tested[str(lot)] = max(last_tested.get(str(lot), ""), plain(date) or "")
         return {
             row["lot"]: LotRecords(
                 {
@@ -112,7 +112,7 @@ class ItemState:
                     "manufacturer": row["manufacturer"],
                     "quantity": row["quantity"],
                     "storage_temperature_c": row["storage_temperature_c"],
-                    "last_tested": last_tested.get(row["lot"]),
+                    "last_tested": last_tested.get(row["lot"]) or None,
                 },
                 sources[row["lot"]],
             )

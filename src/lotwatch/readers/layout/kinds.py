@@ -88,7 +88,7 @@ class Kinds:
                     trials = assigned("function")["trials"][0][0]
                     if trials not in [at for at, _ in assigned(kind).get("count", ())]:
                         continue
-                if kind == "stock" and least < Rank.USUAL and not has(kind, ("location",), Rank.USUAL):
+                if kind == "stock" and least < Rank.USUAL:
                     continue
                 if (
                     has(kind, first, least)
@@ -99,7 +99,12 @@ class Kinds:
             if not is_test and has("lots", ("manufactured", "quantity", "manufacturer"), Rank.USUAL):
                 others = {name for kind in KINDS for name in assigned(kind) if has(kind, (name,), Rank.USUAL)}
                 if not others & {"serial", "specimen", "sample", "characteristic", *MEASURES}:
-                    return KINDS["lots"], assigned("lots")
+                    name = (
+                        "stock"
+                        if {"stock_date", "location", "quantity"} <= set(assigned("stock"))
+                        else "lots"
+                    )
+                    return KINDS[name], assigned(name)
         if len(assigned("lots")) == sum(map(bool, table.headers)):
             return KINDS["lots"], assigned("lots")
         own = {name: set(assigned(name)) - set(assigned("lots")) - {"test_date"} for name in KINDS}
