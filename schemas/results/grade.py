@@ -5,12 +5,20 @@ from typing import Literal, NotRequired, TypedDict
 from lotwatch.schemas.results.common import Result
 from lotwatch.wording import percent
 
+# The characteristic that is set against function.required_reliability.
+FIRING_RELIABILITY = "firing reliability"
+
 
 class RuleLimits(TypedDict):
+    """`limit_m_s` is there only where it is a requirement."""
+
     reference_m_s: float
     max_sd_m_s: float
     limits_source: str | None
     min_rounds: int
+    grade_fails: NotRequired[bool]
+    limit_m_s: NotRequired[float]
+    day_sd_assumed: NotRequired[bool]
 
 
 class CurvesRule(RuleLimits):
@@ -37,6 +45,33 @@ class ContoursRule(RuleLimits):
 GradeRule = CurvesRule | ContoursRule
 
 
+# "missing": the control was not fired that day. "unknown": it has never been. "itself": this lot is it.
+Control = Literal["", "corrected", "missing", "unknown", "itself"]
+# A summary that stands "alone", that "repeats" the rounds, or that "differs" from them.
+Summary = Literal["", "alone", "repeats", "differs"]
+
+
+class FiringDay(TypedDict):
+    """One lot's firing on one day under one condition. `failures` is None where a summary does not say.
+
+    `mean_m_s` is corrected by the control. `day_sd_m_s` is its error that more rounds would not reduce.
+    `wild_m_s` is the round farthest from the rest, where it is too far for chance.
+    """
+
+    test_date: str
+    age_years: float | None
+    rounds: int
+    failures: int | None
+    measured: int
+    raw_mean_m_s: float | None
+    mean_m_s: float | None
+    sd_m_s: float | None
+    day_sd_m_s: float
+    control: Control
+    summary: Summary
+    wild_m_s: float | None
+
+
 class Rounds(TypedDict):
     """The mean and SD are those of the `measured` rounds, which worked and gave a velocity."""
 
@@ -50,7 +85,10 @@ class Rounds(TypedDict):
 
 
 class Grading(TypedDict):
-    """`reason` says why there is no grade, or no `change_chance`. `offset_m_s` is reference − mean."""
+    """`reason` says why there is no grade, or no `change_chance`. `offset_m_s` is reference − mean.
+
+    `true_chances` are those of the grade that a perfect test would give.
+    """
 
     status: str
     grade: str | None
@@ -59,13 +97,17 @@ class Grading(TypedDict):
     defective: NotRequired[float]
     change_chance: NotRequired[float | None]
     repeat_chances: NotRequired[dict[str, float]]
+    true_chances: NotRequired[dict[str, float]]
+    wrong_grade_chance: NotRequired[float]
 
 
 class Visit(Rounds, Grading):
-    """The rounds fired on one day under one condition."""
+    """One test under one condition, dated by its last day."""
 
     test_date: str
     age_years: float | None
+    test_day_sd_m_s: NotRequired[float]
+    days: NotRequired[list[FiringDay]]
 
 
 class Condition(TypedDict):
@@ -81,6 +123,7 @@ class GradeResult(Result):
 
     confidence: float
     conditions: list[Condition]
+    control_lot: NotRequired[str | None]
     governing_condition: NotRequired[str | None]
     test_date: NotRequired[str]
     change_chance: NotRequired[float | None]
@@ -94,6 +137,18 @@ def governing_condition(result: GradeResult) -> Condition | None:
 
 def under_condition(part: Condition) -> str:
     return f" ({part['condition']})" if part["condition"] else ""
+
+
+def velocity_name(condition: str | None) -> str:
+    """The characteristic that a condition's checks and outlook share."""
+    return f"velocity ({condition})" if condition else "velocity"
+
+
+def unknown_control_text(control_lot: str) -> str:
+    return (
+        f"The control lot “{control_lot}” has no firings, so no velocity is corrected. "
+        "Check velocity.control_lot in the settings."
+    )
 
 
 def rule_text(rule: GradeRule) -> str:

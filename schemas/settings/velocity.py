@@ -9,6 +9,8 @@ from lotwatch.schemas.settings.base import SettingsTable
 
 # Assumed, not taken from a standard: the largest share of defective rounds in each grade.
 ASSUMED_CONTOURS = {"A": 0.01, "B": 0.25}
+# Assumed too: the SD of the test-day error, as a share of the largest allowed SD.
+ASSUMED_DAY_SHARE = 0.25
 
 
 class GradeCurves(SettingsTable):
@@ -63,6 +65,13 @@ class VelocityLimits(SettingsTable):
     source: str | None = None
     total_sd_m_s: PositiveFloat | None = None
     curves: GradeCurves | None = None
+    test_day_sd_m_s: NonNegativeFloat | None = None
+    control_m_s: PositiveFloat | None = None
+
+    @property
+    def day_sd_m_s(self) -> float:
+        given = self.test_day_sd_m_s
+        return ASSUMED_DAY_SHARE * self.max_sd_m_s if given is None else given
 
     @property
     def failure_limit_m_s(self) -> float:
@@ -76,8 +85,13 @@ class VelocitySettings(VelocityLimits):
     contours: GradeContours | None = None
     min_rounds: int = Field(default=2, ge=2)
     grade_fails: bool = True
-    control_lot: str | None = None
-    control_m_s: PositiveFloat | None = None
+    control_lot: str | None = Field(default=None, min_length=1)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.control_lot is None and any(one.control_m_s for one in (self, *self.conditions.values())):
+            raise ValueError("control_m_s needs control_lot: name the lot that is fired as the control")
+        return self
 
     def limits_for(self, condition: str | None, known: frozenset[str | None]) -> VelocityLimits | None:
         """The limits for one of an item's `known` conditions, or None where the settings give none.

@@ -1,47 +1,13 @@
 import numpy as np
-import pandas as pd
 import pytest
+from firing_records import CURVES, LEAST, SCATTER, fired, graded, jobs_of
 from scipy import stats
 
-from lotwatch.analyses.contract import ItemData
 from lotwatch.analyses.grade import analysis as grade
 from lotwatch.errors import WrongCall
-from lotwatch.plain import canonical_json
 from lotwatch.reports.render.html import analysis_page
 from lotwatch.reports.sections import section_of
-from lotwatch.schemas.results.common import loaded_findings
 from lotwatch.settings_file import parse_settings
-
-LEAST = "[items.X.velocity]\nreference_m_s = 563.9\nmax_sd_m_s = 1.51\n"
-CURVES = '[items.X.velocity.curves]\nsource = "Own"\npoints_m_s.A = [[0, 2], [3, 0]]\n'
-SCATTER = np.array([-1.5, -1, -0.5, 0, 0, 0, 0, 0.5, 1, 1.5])
-
-
-def fired(velocities, date="2024-05-14", condition=None, lot="1"):
-    velocities = np.asarray(velocities, dtype=float)
-    return pd.DataFrame(
-        {
-            "lot": lot,
-            "test_date": pd.Timestamp(date),
-            "condition": pd.array([condition] * len(velocities), dtype="str"),
-            "velocity_m_s": velocities,
-            "outcome": ~np.isnan(velocities),
-            "age_years": 30.0,
-            "simulated": True,
-        }
-    )
-
-
-def jobs_of(*tests, toml=LEAST):
-    tables = {"firing": pd.concat(tests, ignore_index=True)}
-    return list(grade.jobs(ItemData("X", parse_settings(toml).for_item("X"), tables, pd.DataFrame())))
-
-
-def graded(*tests, toml=LEAST):
-    (job,) = jobs_of(*tests, toml=toml)
-    result = grade.run(job)
-    canonical_json(result)
-    return result, {finding.code: finding for finding in loaded_findings(result["findings"])}
 
 
 @pytest.mark.parametrize(
@@ -70,14 +36,14 @@ def test_misfires_count_against_the_grade(misfires, expected):
 def test_the_worst_latest_test_of_any_condition_governs():
     toml = LEAST + 'condition = "zone 7"\nconditions."zone 5" = { reference_m_s = 400, max_sd_m_s = 1.5 }'
     result, findings = graded(
-        fired(550 + SCATTER, "2020-01-01", "zone 7"),
+        fired(560.6 + SCATTER, "2020-01-01", "zone 7"),
         fired(396.7 + SCATTER, "2024-05-13", "zone 5"),
         fired(563.9 + SCATTER, "2024-05-14", "zone 7"),
         fired(300 + SCATTER, "2024-05-14", "zone 3"),
         toml=toml,
     )
     assert (result["grade"], result["governing_condition"]) == ("B", "zone 5")
-    assert "zone 3" in findings["no_limits"].text
+    assert "zone 3" in findings["not_covered"].text
     assert analysis_page("lot", [section_of("grade", "lot", result)]).count("<figure") == 1
 
 
@@ -96,7 +62,6 @@ def test_the_total_sd_widens_the_contours():
 @pytest.mark.parametrize(
     ("velocities", "toml", "status"),
     [
-        ([563, 564], "", "no_limits"),
         ([563], LEAST, "too_few_rounds"),
         ([563, 564], LEAST + "min_rounds = 5", "too_few_rounds"),
     ],
@@ -114,7 +79,10 @@ def test_identical_velocities_claim_no_certainty():
 
 def test_each_lot_has_a_job_with_its_own_rounds():
     first, second = jobs_of(fired([563, 564], lot="007"), fired([560, 561, 562], lot="7"))
-    assert [(job.lot, len(job.tables["firing"])) for job in (first, second)] == [("007", 2), ("7", 3)]
+    assert [(job.lot, grade.run(job)["conditions"][0]["visits"][0]["rounds"]) for job in (first, second)] == [
+        ("007", 2),
+        ("7", 3),
+    ]
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from lotwatch.models.grade.rules import Contours, Curves, repeat_chances
+from lotwatch.models.grade import repeat_chances
+from lotwatch.models.grade.chances import grade_chances, true_states
+from lotwatch.models.grade.rules import Contours, Curves
+from lotwatch.models.grade.sample import Sample, is_clearly_worse
 
 
 def test_contours_hold_their_level_and_meet_the_axis_at_the_half_width():
@@ -27,3 +30,19 @@ def test_repeat_chances_match_simulated_repeat_tests(rule, failed):
     assert repeat_chances(rule, 1.5, 1.2, rounds, failed) == pytest.approx(
         np.bincount(ranks) / draws, abs=0.01
     )
+
+
+def test_true_chances_match_a_simulated_posterior():
+    generator, rule = np.random.default_rng(2), Contours(4.53, (0.01, 0.25))
+    sigma = 1.2 * np.sqrt(8 / generator.chisquare(8, 100_000))
+    offset = generator.normal(2.8, sigma / 3) + generator.normal(0, 0.5, len(sigma))
+    ranks = rule.rank(offset, sigma, generator.beta(2, 10, len(sigma)))
+    states = true_states(Sample(10, 1, 9, 97.2, 1.2, 8, 0.5), reference=100, usual_sd=1.5)
+    assert grade_chances(rule, *states) == pytest.approx(np.bincount(ranks) / len(ranks), abs=0.01)
+
+
+def test_a_lot_that_has_not_changed_is_seldom_clearly_worse():
+    generator = np.random.default_rng(3)
+    rounds = generator.normal(102, 1.2, (3000, 2, 10)) + generator.normal(0, 0.38, (3000, 2, 1))
+    pairs = [[Sample(10, 0, 10, one.mean(), one.std(ddof=1), 9, 0.38) for one in pair] for pair in rounds]
+    assert np.mean([is_clearly_worse(*pair, reference=100, usual_sd=1.51) for pair in pairs]) < 0.025

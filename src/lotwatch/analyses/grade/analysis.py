@@ -1,156 +1,152 @@
-"""A lot's functional grade from its firings."""
+"""A lot's functional grade from its firings, and how it stands against their requirements."""
 
-import math
-from collections.abc import Iterator
-from itertools import pairwise
-from typing import TypedDict
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import TypedDict, cast
 
-import numpy as np
-from numpy.typing import NDArray
+import pandas as pd
 
 from lotwatch.analyses.contract import ItemData, Job
-from lotwatch.analyses.grade.findings import lot_findings
-from lotwatch.models import binomial
-from lotwatch.models.grade.rules import Contours, grading_model, repeat_chances
-from lotwatch.schemas.results.common import stored_findings
+from lotwatch.analyses.grade import findings, remarks
+from lotwatch.analyses.grade.days import firing_days
+from lotwatch.analyses.grade.gun import corrected, limits_by_condition
+from lotwatch.analyses.grade.requirements import OnMisfires, OnVelocity
+from lotwatch.analyses.grade.rule import grade_rule
+from lotwatch.analyses.grade.standing import Standing, standing_of
+from lotwatch.analyses.grade.visits import FiringTest, gathered, visit_of
+from lotwatch.models.grade.sample import is_clearly_worse
+from lotwatch.schemas.results.common import Finding, stored_findings
 from lotwatch.schemas.results.grade import (
+    FIRING_RELIABILITY,
     Condition,
+    FiringDay,
     GradeResult,
     GradeRule,
-    Grading,
-    Rounds,
-    RuleLimits,
-    Visit,
+    velocity_name,
 )
-from lotwatch.schemas.settings.velocity import ASSUMED_CONTOURS, VelocitySettings
 
-_COLUMNS = ["test_date", "condition", "velocity_m_s", "outcome", "age_years", "simulated"]
-_NO_CONDITION = ""
+
+class ConditionFired(TypedDict):
+    condition: str | None
+    rule: GradeRule | None
+    days: list[FiringDay]
+
+
+class Reliability(TypedDict):
+    """`tested_apart` says that the lot also has go/no-go tests."""
+
+    required: float
+    source: str | None
+    tested_apart: bool
 
 
 class GradeOptions(TypedDict):
-    """`rules` has one for each of the lot's firing conditions."""
-
-    rules: dict[str, GradeRule | None]
+    conditions: list[ConditionFired]
     confidence: float
+    item_has_limits: bool
+    control_lot: str | None
+    reliability: Reliability | None
 
 
 def jobs(data: ItemData) -> Iterator[Job[GradeOptions]]:
-    firings = data.tables.get("firing")
-    if firings is None or firings.empty:
+    if (days := firing_days(data)) is None:
         return
-    conditions = firings["condition"].to_numpy(dtype=object, na_value=_NO_CONDITION)
-    known = frozenset(condition or None for condition in set(conditions))
-    rules = {
-        condition or _NO_CONDITION: _rule(data.settings.velocity, condition, known) for condition in known
-    }
-    lots = firings["lot"].to_numpy(dtype=object)
-    edges = [0, *(np.flatnonzero(lots[1:] != lots[:-1]) + 1).tolist(), len(lots)]
-    needed = firings[_COLUMNS]
-    for start, stop in pairwise(edges):
-        own_rules = {condition: rules[condition] for condition in sorted(set(conditions[start:stop]))}
-        options: GradeOptions = {"rules": own_rules, "confidence": data.settings.confidence}
-        yield Job(lots[start], {"firing": needed.iloc[start:stop]}, options)
+    settings, function = data.settings.velocity, data.settings.function
+    rules = {name: grade_rule(settings, own) for name, own in limits_by_condition(days, settings).items()}
+    tested_apart = set(data.tables["function"]["lot"]) if "function" in data.tables else set()
+    simulated = set(days["lot"][days["simulated"]])
+    labels = {flag: {"firing": pd.DataFrame({"simulated": [flag]})} for flag in (False, True)}
+    rows = zip(days["lot"], days["condition"], _records(corrected(days, settings)), strict=True)
+    for lot, own in groupby(rows, key=lambda row: row[0]):
+        options: GradeOptions = {
+            "conditions": [
+                {"condition": name or None, "rule": rules[name], "days": [day for *_, day in fired]}
+                for name, fired in groupby(own, key=lambda row: row[1])
+            ],
+            "confidence": data.settings.confidence,
+            "item_has_limits": settings is not None,
+            "control_lot": settings.control_lot if settings else None,
+            "reliability": None,
+        }
+        if function and (required := function.required_reliability):
+            apart = lot in tested_apart
+            options["reliability"] = {"required": required, "source": function.source, "tested_apart": apart}
+        yield Job(lot, labels[lot in simulated], options)
+
+
+def _records(days: pd.DataFrame) -> list[FiringDay]:
+    days = days.assign(
+        test_date=days["test_date"].dt.strftime("%Y-%m-%d"), failures=days["failures"].astype("Int64")
+    )
+    names = list(FiringDay.__annotations__)
+    columns = [days[name].to_numpy(dtype=object, na_value=None).tolist() for name in names]
+    return [cast(FiringDay, dict(zip(names, row, strict=True))) for row in zip(*columns, strict=True)]
 
 
 def run(job: Job[GradeOptions]) -> GradeResult:
-    firings = job.tables["firing"]
-    names = firings["condition"].to_numpy(dtype=object, na_value=_NO_CONDITION)
-    dates = firings["test_date"].to_numpy().astype("datetime64[D]")
-    velocities = firings["velocity_m_s"].to_numpy(dtype=float, na_value=np.nan)
-    fired = firings["outcome"].to_numpy(dtype=bool)
-    ages = firings["age_years"].to_numpy(dtype=float, na_value=np.nan)
-    conditions: list[Condition] = []
-    for name, rule in sorted(job.options["rules"].items()):
-        under_condition = names == name
-        visits: list[Visit] = []
-        for date in np.unique(dates[under_condition]):
-            rows = under_condition & (dates == date)
-            rounds = _summary(velocities[rows], fired[rows], job.options["confidence"])
-            age_years = None if math.isnan(age := float(ages[rows][0])) else round(age, 3)
-            visits.append({"test_date": str(date), "age_years": age_years, **rounds, **_graded(rounds, rule)})
-        conditions.append({"condition": name or None, "rule": rule, "visits": visits})
-    result = _overall(conditions, job.options["confidence"])
-    return {**result, "findings": stored_findings(lot_findings(result))}
-
-
-def _rule(
-    settings: VelocitySettings | None, condition: str | None, known: frozenset[str | None]
-) -> GradeRule | None:
-    """What grades a condition, as plain data: it is printed in the report."""
-    limits = settings.limits_for(condition, known) if settings else None
-    if settings is None or limits is None:
-        return None
-    rule: RuleLimits = {
-        "reference_m_s": limits.reference_m_s,
-        "max_sd_m_s": limits.max_sd_m_s,
-        "limits_source": limits.source,
-        "min_rounds": settings.min_rounds,
-    }
-    if limits.curves:
-        grades = sorted(limits.curves.points_m_s)
-        return {
-            **rule,
-            "kind": "curves",
-            "source": limits.curves.source,
-            "grades": [*grades, limits.curves.otherwise],
-            "curves": [[list(point) for point in limits.curves.points_m_s[grade]] for grade in grades],
+    options, confidence = job.options, job.options["confidence"]
+    tests = {fired["condition"]: gathered(fired["days"]) for fired in options["conditions"]}
+    conditions: list[Condition] = [
+        {
+            "condition": fired["condition"],
+            "rule": fired["rule"],
+            "visits": [visit_of(test, fired["rule"], confidence) for test in tests[fired["condition"]]],
         }
-    own = settings.contours
-    levels = own.max_defective if own else ASSUMED_CONTOURS
-    return {
-        **rule,
-        "kind": "contours",
-        "source": own.source if own else None,
-        "assumed": own is None,
-        "grades": [*sorted(levels), own.otherwise if own else "D"],
-        "levels": sorted(levels.values()),
-        "half_width_m_s": round(3 * (limits.total_sd_m_s or limits.max_sd_m_s), 9),
-        "half_width_from": "total_sd" if limits.total_sd_m_s else "max_sd",
-    }
+        for fired in options["conditions"]
+    ]
+    result, standings = _overall(conditions, confidence), []
+    found: list[Finding] = []
+    for part in conditions:
+        own = tests[part["condition"]]
+        if (rule := part["rule"]) is None:
+            found.append(findings.not_covered(part, options["item_has_limits"]))
+        else:
+            of_condition = list(_standings(part, rule, own, confidence))
+            standings += of_condition
+            found += findings.of_condition(part, rule, of_condition)
+            if earlier := _downgraded_from(part, rule, own, result["grade"]):
+                result["downgraded_from"] = min(earlier, result.get("downgraded_from") or earlier)
+        found += remarks.on_rounds(part, confidence, options["reliability"] is not None)
+        found += remarks.on_records(part, own, options["control_lot"])
+    if misfires := _misfire_standing(options):
+        standings.append(misfires)
+        found += findings.of_misfires(misfires)
+    if options["control_lot"]:
+        result["control_lot"] = options["control_lot"]
+    return {**result, "checks": [one.check() for one in standings], "findings": stored_findings(found)}
 
 
-def _summary(velocities: NDArray[np.float64], fired: NDArray[np.bool_], confidence: float) -> Rounds:
-    # A failed round's velocity describes the failure, not the lot's working rounds.
-    measured = np.sort(velocities[fired & ~np.isnan(velocities)])
-    rounds, count, worked = len(fired), len(measured), int(fired.sum())
-    sd = round(float(measured.std(ddof=1)), 9) if count > 1 else None
-    return {
-        "rounds": rounds,
-        "measured": count,
-        "failures": rounds - worked,
-        "reliability_lower": binomial.lower_bound(worked, rounds, confidence),
-        "mean_m_s": round(float(measured.mean()), 9) if count else None,
-        "sd_m_s": sd,
-        "standard_error_m_s": None if sd is None else sd / math.sqrt(count),
-    }
+def _standings(
+    part: Condition, rule: GradeRule, tests: Sequence[FiringTest], confidence: float
+) -> Iterator[Standing]:
+    name, is_control = velocity_name(part["condition"]), tests[-1].days[-1]["control"] == "itself"
+    if rule["grade_fails"]:
+        yield standing_of(OnVelocity(rule, confidence), name, tests, is_control)
+    if "limit_m_s" in rule:
+        yield standing_of(OnVelocity(rule, confidence, rule["limit_m_s"]), name, tests, is_control)
 
 
-def _graded(visit: Rounds, rule: GradeRule | None) -> Grading:
-    if rule is None:
-        reason = "the settings give no reference velocity and largest SD for these firings"
-        return {"status": "no_limits", "reason": reason, "grade": None}
-    model, grades = grading_model(rule), rule["grades"]
-    failed_share, mean, sd = visit["failures"] / visit["rounds"], visit["mean_m_s"], visit["sd_m_s"]
-    if mean is None or sd is None or visit["measured"] < rule["min_rounds"]:
-        enough_fired = visit["rounds"] >= rule["min_rounds"]
-        if isinstance(model, Contours) and enough_fired and failed_share > model.levels[-1]:
-            reason = "the failed rounds alone decide the grade"
-            return {"status": "ok", "grade": grades[-1], "change_chance": None, "reason": reason}
-        reason = f"a grade needs {rule['min_rounds']} velocities, and the test gave {visit['measured']}"
-        return {"status": "too_few_rounds", "reason": reason, "grade": None}
-    offset = round(rule["reference_m_s"] - mean, 9)
-    rank = int(model.rank(offset, sd, failed_share))
-    graded: Grading = {"status": "ok", "grade": grades[rank], "offset_m_s": offset}
-    if isinstance(model, Contours):
-        graded["defective"] = float(model.defective(offset, sd, failed_share))
-    if sd == 0:
-        return graded | {"change_chance": None, "reason": "every round has the same velocity"}
-    chances = repeat_chances(model, offset, sd, visit["measured"], visit["failures"])
-    return graded | {
-        "change_chance": round(1 - float(chances[rank]), 4),
-        "repeat_chances": dict(zip(grades, chances.round(4).tolist(), strict=True)),
-    }
+def _misfire_standing(options: GradeOptions) -> Standing | None:
+    reliability = options["reliability"]
+    days = [day for fired in options["conditions"] for day in fired["days"] if day["failures"] is not None]
+    if reliability is None or not days:
+        return None
+    requirement = OnMisfires(reliability["required"], reliability["source"], options["confidence"])
+    standing = standing_of(requirement, FIRING_RELIABILITY, gathered(days))
+    # A few clean rounds cast no doubt on what go/no-go tests show.
+    return None if reliability["tested_apart"] and standing.outcome == "open" else standing
+
+
+def _downgraded_from(
+    part: Condition, rule: GradeRule, tests: Sequence[FiringTest], grade: str | None
+) -> str | None:
+    pairs = zip(part["visits"], tests, strict=True)
+    graded = [(visit["grade"], test.sample) for visit, test in pairs if visit["grade"]]
+    if len(graded) < 2 or grade is None or part["visits"][-1]["grade"] != grade:
+        return None
+    (was, earlier), (_, later) = graded[-2:]
+    fell = was < grade and is_clearly_worse(later, earlier, rule["reference_m_s"], rule["max_sd_m_s"])
+    return was if fell else None
 
 
 def _overall(conditions: list[Condition], confidence: float) -> GradeResult:

@@ -1,64 +1,73 @@
-"""What a lot's grade means: the best passes, the worst fails, and any other warns."""
+"""What a lot's firings say of each requirement, in words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from lotwatch.schemas.results.common import Finding, Level
-from lotwatch.schemas.results.grade import (
-    Condition,
-    GradeResult,
-    GradeRule,
-    governing_condition,
-    rule_text,
-    under_condition,
-)
-from lotwatch.wording import chance, counted, percent
+from lotwatch.analyses.grade.standing import Standing
+from lotwatch.schemas.results.common import Finding, Level, Outcome
+from lotwatch.schemas.results.grade import Condition, GradeRule, rule_text, under_condition
+from lotwatch.wording import chance, counted
 
 _DOUBTFUL_CHANGE_CHANCE = 0.25
 
 
-def lot_findings(result: GradeResult) -> Iterator[Finding]:
-    governing = governing_condition(result)
-    if governing and governing["rule"]:
-        yield from _grade_findings(governing, governing["rule"])
-    else:
-        yield Finding("warn", result["status"], f"No functional grade: {result['reason']}.")
-    for part in result["conditions"]:
-        yield from _test_findings(part, result)
+def not_covered(part: Condition, item_has_limits: bool) -> Finding:
+    text = f"The velocities{under_condition(part)} are not judged: {part['visits'][-1]['reason']}."
+    return Finding("warn" if item_has_limits else "info", "not_covered", text)
 
 
-def _grade_findings(part: Condition, rule: GradeRule) -> Iterator[Finding]:
-    visit, grades = part["visits"][-1], rule["grades"]
-    text = f"Functional grade {visit['grade']}, from {counted(visit['rounds'], 'round')} fired on "
-    text += f"{visit['test_date']}{under_condition(part)}."
+def of_condition(part: Condition, rule: GradeRule, standings: Sequence[Standing]) -> Iterator[Finding]:
+    under, by_setting = under_condition(part), {one.requirement.setting: one for one in standings}
+    yield from _grade(part, rule, by_setting.get("velocity"))
+    if limit := by_setting.get("velocity.limit_m_s"):
+        yield from _settled(limit, under, failed="past_limit", met="within_limit")
+    for standing in standings:
+        yield from standing.doubts(under)
+
+
+def of_misfires(standing: Standing) -> Iterator[Finding]:
+    yield from _settled(standing, "", failed="misfires", met="misfires")
+    yield from standing.doubts()
+
+
+def _settled(standing: Standing, under: str, failed: str, met: str) -> Iterator[Finding]:
+    requirement, latest = standing.requirement, standing.latest
+    failure, rule = requirement.failure + under, requirement.decision_rule(latest.sample)
+    seen = f"On {latest.date}: {requirement.seen(latest.sample)}."
+    if standing.outcome == "met":
+        yield Finding("pass", met, f"The lot does not {failure}. {seen}", rule)
+    elif standing.outcome == "failed" and standing.conflict:
+        yield Finding("fail", failed, f"Taken together, the tests show the lot to {failure}.", rule)
+    elif standing.outcome == "failed":
+        yield Finding("fail", failed, f"The test shows the lot to {failure}. {seen}", rule)
+
+
+def _grade(part: Condition, rule: GradeRule, standing: Standing | None) -> Iterator[Finding]:
+    visit, grades, under = part["visits"][-1], rule["grades"], under_condition(part)
+    outcome: Outcome = standing.outcome if standing else "open"
+    decision = (
+        standing.requirement.decision_rule(standing.latest.sample) if standing else "The grade only warns."
+    )
+    if standing and standing.conflict:
+        yield from _settled(standing, under, failed="functional_grade", met="functional_grade")
+        outcome = "doubtful"
+    if visit["grade"] is None:
+        text = f"No functional grade on {visit['test_date']}{under}: {visit['reason']}."
+        yield Finding("fail" if outcome == "failed" else "warn", visit["status"], text, decision)
+        return
+    dates = sorted({day["test_date"] for day in visit.get("days", ())})
+    when = f"from {dates[0]} to {dates[-1]}" if len(dates) > 1 else f"on {visit['test_date']}"
+    text = f"Functional grade {visit['grade']}, from {counted(visit['rounds'], 'round')} fired {when}{under}."
     if "offset_m_s" in visit:
         side = "below" if visit["offset_m_s"] >= 0 else "above"
-        text += f" The mean is {abs(visit['offset_m_s']):.2f} m/s {side} the reference,"
-        text += f" and the SD is {visit['sd_m_s']:.2f} m/s."
-    levels: dict[str | None, Level] = {grades[0]: "pass", grades[-1]: "fail"}
-    change = visit["change_chance"]
-    if change is not None:
-        text += f" The chance that sampling alone would change the grade is {chance(change)}."
-    yield Finding(levels.get(visit["grade"], "warn"), "functional_grade", text, rule_text(rule))
-    if change is None:
+        text += f" The mean is {abs(visit['offset_m_s']):.2f} m/s {side} the reference"
+        text += "." if visit["sd_m_s"] is None else f", and the SD is {visit['sd_m_s']:.2f} m/s."
+        text += f" The chance that its true grade differs is {chance(visit['wrong_grade_chance'])}."
+    level: Level = "fail" if outcome == "failed" else "warn"
+    if visit["grade"] == grades[0] and outcome != "failed":
+        level = "pass" if outcome == "met" else "info"
+    yield Finding(level, "functional_grade", text, f"{rule_text(rule)} {decision}")
+    if (change := visit["change_chance"]) is None:
         yield Finding("warn", "grade_uncertain", f"The grade's certainty is unknown: {visit['reason']}.")
     elif change >= _DOUBTFUL_CHANGE_CHANCE:
         chances = ", ".join(f"{grade} {chance(visit['repeat_chances'][grade])}" for grade in grades)
-        yield Finding(
-            "warn", "grade_uncertain", f"The grade is not settled. Chances in a repeat test: {chances}."
-        )
-
-
-def _test_findings(part: Condition, result: GradeResult) -> Iterator[Finding]:
-    visit, rule = part["visits"][-1], part["rule"]
-    test = f"{visit['test_date']}{under_condition(part)}"
-    if visit["grade"] is None and result["grade"] is not None:
-        yield Finding("warn", visit["status"], f"The grade leaves out the test of {test}: {visit['reason']}.")
-    if visit["failures"]:
-        text = f"{visit['failures']} of {counted(visit['rounds'], 'round')} failed to function on {test}: "
-        text += f"reliability is at least {visit['reliability_lower']:.3f} "
-        text += f"(one-sided {percent(result['confidence'])})."
-        ignored = rule is not None and rule["kind"] == "curves"
-        yield Finding("warn", "function_failures", text + " The grade curves do not count them." * ignored)
-    if rule and (visit["sd_m_s"] or 0) > rule["max_sd_m_s"]:
-        text = f"The SD on {test} is {visit['sd_m_s']:.2f} m/s, above the largest allowed, "
-        yield Finding("warn", "sd_above_allowed", f"{text}{rule['max_sd_m_s']:g} m/s.")
+        yield Finding("info", "grade_uncertain", f"A repeat test{under} may give another grade: {chances}.")
