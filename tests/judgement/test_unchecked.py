@@ -24,7 +24,6 @@ def unchecked(report):
     ("settings", "named"),
     [
         (STABILISER, "assays.stabiliser"),
-        (FUNCTION, "function.required_reliability"),
         (DROP, "drop.requirement"),
         (BURST, "strength.max_burst_probability"),
     ],
@@ -33,6 +32,12 @@ def test_a_requirement_without_records_is_not_taken_as_met(tmp_path, settings, n
     report = report_with(tmp_path, settings, "stabilizer")
     (text,) = unchecked(report)
     assert named in text and report["conclusion"]["verdict"] == "caution"
+
+
+def test_firings_put_the_required_reliability_to_the_test(tmp_path):
+    report = report_with(tmp_path, FUNCTION, "stabiliser")
+    assert unchecked(report) == [] and report["conclusion"]["verdict"] == "caution"
+    assert "function.required_reliability" in [check["requirement"] for check in report["checks"]]
 
 
 def test_a_requirement_with_records_is_left_to_its_model(tmp_path):

@@ -22,15 +22,16 @@ def unchecked_findings(settings: ItemSettings, analyses: Sequence[CitedAnalysis]
 
 def _unchecked(settings: ItemSettings, analyses: Sequence[CitedAnalysis]) -> Iterator[tuple[str, str, str]]:
     function, drop, strength = settings.function, settings.drop, settings.strength
+    results = [cited["result"] for cited in analyses]
+    checked = {one["requirement"] for result in results for one in result.get("checks", ())}
     for required, setting, model, kind in (
         (function and function.required_reliability, "function.required_reliability", "oneshot", "function"),
         (drop and drop.requirement, "drop.requirement", "sensitivity", "drop"),
         (strength and strength.max_burst_probability, "strength.max_burst_probability", "strength", "burst"),
         (settings.velocity, "velocity", "grade", "firing"),
     ):
-        if required and all(analysis["model"] != model for analysis in analyses):
+        if required and setting not in checked and all(analysis["model"] != model for analysis in analyses):
             yield model, setting, f"{kind} records"
-    results = [cited["result"] for cited in analyses]
     followed = {one["characteristic"] for result in results for one in result.get("outlooks", ())}
     followed |= {one["characteristic"] for result in results for one in result.get("checks", ())}
     for name in sorted(settings.assays.keys() - followed):

@@ -10,6 +10,7 @@ KEY = ["lot", "condition", "test_date"]
 # A round is wild beyond this many robust SDs from its day's median.
 _WILD_SDS = 10
 _MAD_TO_SD = 1.4826
+_LEAST_SD_SHARE = 0.002
 # Half the step of a mean that was kept in whole m/s, and in tenths.
 _WHOLE_M_S, _TENTH_M_S = 0.501, 0.051
 
@@ -35,11 +36,11 @@ def _of_rounds(firings: pd.DataFrame) -> pd.DataFrame:
         np.where(worked, rows["velocity_m_s"].to_numpy(dtype=float, na_value=np.nan), np.nan)
     )
     every = velocity.groupby(day)
-    distance = (velocity - every.transform("median")).abs()
-    spread = distance.groupby(day).transform("median")
-    # The item's usual scatter keeps a few close rounds from making the next one look wild.
-    scale = np.fmax(_MAD_TO_SD * spread, every.std().median())
-    wild = (distance > _WILD_SDS * scale) & (scale > 0)
+    middle = every.transform("median")
+    distance = (velocity - middle).abs()
+    # A floor keeps a few close rounds from making the next one look wild.
+    scale = np.fmax(_MAD_TO_SD * distance.groupby(day).transform("median"), _LEAST_SD_SHARE * middle)
+    wild = distance > _WILD_SDS * scale
     tame = velocity.mask(wild).groupby(day)
     farthest = velocity.where(wild & (distance == distance.groupby(day).transform("max")))
     days = rows[[*KEY, "age_years"]].iloc[np.unique(day, return_index=True)[1]].reset_index(drop=True)
