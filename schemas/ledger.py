@@ -36,11 +36,15 @@ class RecordChange(TypedDict):
 
 
 class AddedFile(TypedDict):
+    """Stock and component records also have a `digest` in JSON. `stock_dates` are the first and the last."""
+
     path: str
     kind: str
     item: str
     rows: int
     lots: list[str]
+    digest: NotRequired[str]
+    stock_dates: NotRequired[tuple[str, str]]
 
 
 class RetiredFile(TypedDict):
@@ -58,7 +62,10 @@ DataAction = Literal["ingest", "correct", "withdraw"]
 
 
 class DataBody(DataDetails, WithFiles):
-    """`reader` is the version of the reader that read `source`. Release 0.1.0 left it out, and had 1."""
+    """`reader` is the version of the reader that read `source`. Release 0.1.0 left it out, and had 1.
+
+    `registers` has the path of the new register of each item whose stock or components changed.
+    """
 
     version: int
     action: DataAction
@@ -67,6 +74,7 @@ class DataBody(DataDetails, WithFiles):
     changes: list[RecordChange]
     added: list[AddedFile]
     retired: list[RetiredFile]
+    registers: NotRequired[dict[str, str]]
 
 
 class SettingsBody(WithFiles):
@@ -93,6 +101,7 @@ class Basis(TypedDict):
     """What a lot's report rests on, other than the rest of its item."""
 
     own_analyses: str
+    storage: NotRequired[str]
     models: dict[str, int]
 
 

@@ -6,6 +6,7 @@ Issued reports never change, so a key that a later release adds is NotRequired.
 from typing import Any, Literal, NotRequired, TypedDict
 
 from lotwatch.schemas.results.common import Check, Headline, Level, Result, StoredFinding
+from lotwatch.schemas.stock import LotName, Use
 
 Verdict = Literal["fails", "life_ended", "caution", "meets", "undetermined", "withdrawn"]
 VERDICT_WORDS: dict[Verdict, str] = {
@@ -50,6 +51,7 @@ class Issue(RunStamp):
 
 class LotIssue(Issue):
     forecast_version: int
+    used_in: NotRequired[list[Use]]
 
 
 class ForecastIssue(Issue):
@@ -100,10 +102,13 @@ class Source(TypedDict):
 
 
 class LotFacts(TypedDict):
+    """`storage` tells of its temperatures, where stock lists set them. `quantity` is from `lots` alone."""
+
     manufactured: str | None
     manufacturer: str | None
     quantity: int | None
     storage_temperature_c: float | None
+    storage: NotRequired[str]
     last_tested: str | None
 
 
@@ -115,6 +120,7 @@ class LifeSummary(TypedDict):
 
     A failed lot's life ends no later than the test that it failed. `retest_cause` is what sets `retest_by`.
     `past_limit` is the chance of being past any limit at each of `ages_years`. `status` leaves both out.
+    In a standing, `component` is the lot inside this one whose life ends first, if that ends this one's.
     """
 
     characteristic: str | None
@@ -125,6 +131,7 @@ class LifeSummary(TypedDict):
     retest_cause: NotRequired[RetestCause | None]
     ages_years: NotRequired[list[float]]
     past_limit: NotRequired[list[float]]
+    component: NotRequired[LotName]
 
 
 class Life(LifeSummary):

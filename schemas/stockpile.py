@@ -4,10 +4,12 @@ from typing import Literal, NotRequired, TypedDict
 
 from lotwatch.schemas.ledger import Damage
 from lotwatch.schemas.reports import LedgerHead, LifeSummary, NextAction, Verdict
+from lotwatch.schemas.stock import Component, FailedComponent, Held
 
 # In order of urgency.
 ATTENTION_WORDS = {
     "failed": "Failed",
+    "component_failed": "Component failed",
     "conflicting_tests": "Tests conflict",
     "needs_review": "Decision to review",
     "awaiting_approval": "Awaiting approval",
@@ -79,12 +81,16 @@ class LotStanding(TypedDict):
     """`verdict` and `report` are None until the lot has a report. `reason` governs the verdict.
 
     `decision` has taken effect. `proposal` is a later one that awaits approval, or has lapsed.
+    `quantity` and `locations` are from the list of `stock_date`; with no list, the quantity is from `lots`.
+    `components` are those that it is built from directly, and `failed_components` those at any depth.
     """
 
     item: str
     lot: str
     manufactured: str | None
     quantity: int | None
+    stock_date: NotRequired[str | None]
+    locations: NotRequired[list[Held]]
     last_tested: str | None
     grade: str | None
     life: LifeSummary | None
@@ -94,6 +100,8 @@ class LotStanding(TypedDict):
     report: ReportPlace | None
     decision: Decision | None
     proposal: NotRequired[Decision | None]
+    components: NotRequired[list[Component]]
+    failed_components: NotRequired[list[FailedComponent]]
     attention: list[Attention]
     reason: NotRequired[str]
     next_action: NotRequired[NextAction | None]

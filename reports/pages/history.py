@@ -1,14 +1,15 @@
 """An item's page of versions and decisions. Reports never change, so they link here for what came later."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from lotwatch.reports.document import Link
+from lotwatch.reports.document import Link, Section
 from lotwatch.reports.paths import STOCKPILE_PAGE, history_path, href, lot_anchor
 from lotwatch.reports.render.html import render_page
 from lotwatch.schemas.stockpile import HistoryRow
 
 
-def history_page(item: str, events: Sequence[HistoryRow]) -> str:
+def history_page(item: str, events: Sequence[HistoryRow], stock: Mapping[str, Section]) -> str:
+    """`stock` has a section for each lot that has a component or is one."""
     here = history_path(item)
     rows: dict[str | None, list[tuple[str, Link, str]]] = {}
     for event in events:
@@ -17,7 +18,9 @@ def history_page(item: str, events: Sequence[HistoryRow]) -> str:
             (event["time"][:16].replace("T", " "), link, event["detail"])
         )
     parts = [
-        ("Forecast", "forecast", rows[lot]) if lot is None else (f"Lot {lot}", lot_anchor(lot), rows[lot])
+        ("Forecast", "forecast", rows[lot], None)
+        if lot is None
+        else (f"Lot {lot}", lot_anchor(lot), rows[lot], stock.get(lot))
         for lot in sorted(rows, key=lambda lot: lot or "")
     ]
     title = f"{item}: versions and decisions"

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from lotwatch.ages import years_between
 from lotwatch.reports.document import Facts, Page, Section, Table
 from lotwatch.reports.pages import parts
+from lotwatch.reports.pages.stock import use_blocks
 from lotwatch.reports.paths import history_path, lot_anchor, report_path
 from lotwatch.schemas.reports import LotReport
 from lotwatch.schemas.results.common import Finding, Level
@@ -35,6 +36,7 @@ def lot_page(report: LotReport) -> Page:
         sections=[
             Section("Conclusion", [verdict, *results], [Facts(list(_key_facts(report)))]),
             *parts.warnings_section(report),
+            *_uses(report),
             *parts.evidence_only(evidence, with_forecasts=conclusion["verdict"] != "fails"),
             *parts.method_section(evidence),
             parts.provenance_section(report, *_sources(report)),
@@ -65,8 +67,15 @@ def _key_facts(report: LotReport) -> Iterator[tuple[str, str]]:
         maker = f" by {facts['manufacturer']}" if facts["manufacturer"] else ""
         yield "Made", f"{made}{maker}" + (f", so now {age_years:.1f} years old" if age_years >= 0 else "")
     if facts["quantity"] is not None:
-        yield "Quantity", f"{facts['quantity']:,}"
+        yield "Quantity", f"{facts['quantity']:,}, in the lot record"
+    if "storage" in facts:
+        yield "Stored at", facts["storage"]
     yield "Last tested", facts["last_tested"] or "never"
+
+
+def _uses(report: LotReport) -> Iterator[Section]:
+    if blocks := list(use_blocks(report.get("used_in", ()))):
+        yield Section(f"Where it is used, on {report['as_of']}", blocks=blocks)
 
 
 def _sources(report: LotReport) -> Iterator[Table]:

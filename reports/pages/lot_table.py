@@ -1,6 +1,9 @@
 """The table of all lots, as the stockpile page, `status` and the spreadsheet show it."""
 
+from collections.abc import Sequence
+
 from lotwatch.reports.pages.decisions import decision_cell
+from lotwatch.reports.pages.stock import components_cell, location_cell
 from lotwatch.schemas.reports import VERDICT_WORDS
 from lotwatch.schemas.stockpile import ATTENTION_WORDS, LotStanding
 from lotwatch.wording import month
@@ -18,6 +21,21 @@ HEADER = (
     "Attention",
     "Data",
 )
+
+
+def lot_table(lots: Sequence[LotStanding]) -> tuple[list[str], list[list[str | int | None]]]:
+    """The header and the rows. Stock and components have columns only where some lot has them."""
+    header, rows = list(HEADER), [lot_row(lot) for lot in lots]
+    for name, cells in (
+        ("Location", map(location_cell, lots)),
+        ("Stock date", (lot["stock_date"] for lot in lots)),
+        ("Components", map(components_cell, lots)),
+    ):
+        if any(column := list(cells)):
+            header.append(name)
+            for row, cell in zip(rows, column, strict=True):
+                row.append(cell)
+    return header, rows
 
 
 def lot_row(lot: LotStanding) -> list[str | int | None]:

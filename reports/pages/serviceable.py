@@ -21,7 +21,7 @@ def serviceable_blocks(outlook: Serviceable | None) -> Iterator[Block]:
     yield Figure(
         f"From {counted(outlook['lots'], 'lot')}, with nothing used or added. The band runs from the lots "
         "that are at least 95% likely to be within their limits to those that are at least 5% likely. "
-        f"Left out: {outlook['lots_out_of_service']:,} failed, rejected or withdrawn, and "
+        f"Left out: {outlook['lots_out_of_service']:,} failed, held from use or withdrawn, and "
         f"{outlook['lots_not_forecast']:,} with no forecast or no quantity.",
         chart,
     )

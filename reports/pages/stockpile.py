@@ -1,10 +1,11 @@
 """The stockpile page: what needs attention, then every lot, then the outlook."""
 
+import functools
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from lotwatch.reports.document import Link
-from lotwatch.reports.pages.lot_table import HEADER, lot_row
+from lotwatch.reports.pages.lot_table import lot_table
 from lotwatch.reports.pages.parts import SIMULATED_NOTICE
 from lotwatch.reports.pages.serviceable import serviceable_blocks
 from lotwatch.reports.paths import STOCKPILE_PAGE, history_path, href, summary_path
@@ -16,7 +17,7 @@ from lotwatch.schemas.stockpile import (
     Serviceable,
     Stockpile,
 )
-from lotwatch.wording import counted
+from lotwatch.wording import counted, name_key
 
 _MOST_IN_ATTENTION = 20
 # A browser takes seconds to lay out 20,000 rows, so the table shows this many at a time.
@@ -40,6 +41,7 @@ def stockpile_page(
         key=lambda pair: _urgency(pair[0]),
     )
     counts = Counter(code for lot, _ in needy for code in {need["code"] for need in lot["attention"]})
+    header, rows = lot_table(lots)
     version = stock.get("version")
     return render_page(
         "stockpile.html",
@@ -52,8 +54,9 @@ def stockpile_page(
         counts=counts,
         needy=needy[:_MOST_IN_ATTENTION],
         more_needy=len(needy[_MOST_IN_ATTENTION:]),
-        header=HEADER,
-        rows=[[*lot_row(lot), link] for lot, link in zip(lots, links, strict=True)],
+        header=header,
+        rows=[[*row, link] for row, link in zip(rows, links, strict=True)],
+        lots_at=_lots_by_location(lots),
         rows_at_a_time=_ROWS_AT_A_TIME,
         outlook=list(serviceable_blocks(serviceable)),
         items=list(_item_links(stock, here)),
@@ -62,6 +65,16 @@ def stockpile_page(
             for date, version in reversed(summaries[-_RECENT_SUMMARIES:])
         ],
     )
+
+
+def _lots_by_location(lots: Sequence[LotStanding]) -> list[tuple[str, list[int]]]:
+    """The numbers of the rows that each location holds, whatever the case and spacing of its name."""
+    found: dict[str, tuple[str, list[int]]] = {}
+    key_of = functools.cache(name_key)
+    for row, lot in enumerate(lots):
+        for place in filter(None, (held["location"] for held in lot["locations"])):
+            found.setdefault(key_of(place), (place, []))[1].append(row)
+    return sorted(found.values())
 
 
 def _urgency(lot: LotStanding) -> tuple[list[bool], str]:

@@ -3,6 +3,7 @@ const byId = (id) => document.getElementById(id);
 // Each row is its cells, then the link to the lot's report.
 const rows = JSON.parse(byId("rows").textContent);
 const [ITEM, LOT, GRADE, ATTENTION] = [0, 1, 4, 9];
+const lotsAt = JSON.parse(byId("lots-at").textContent).map((held) => new Set(held.map((at) => rows[at])));
 const table = byId("lots");
 const headers = [...table.tHead.rows[0].cells];
 const rowsAtATime = Number(table.dataset.rowsAtATime);
@@ -11,8 +12,9 @@ const collator = new Intl.Collator("en", { numeric: true });
 let limit = rowsAtATime;
 
 function matches(row, words) {
-  const [item, grade, need] = ["item", "grade", "need"].map((id) => filters[id].value);
+  const [item, place, grade, need] = ["item", "place", "grade", "need"].map((id) => filters[id].value);
   return (!item || row[ITEM] === item) && (!grade || row[GRADE] === grade)
+    && (!place || lotsAt[place].has(row))
     && (!need || (row[ATTENTION] || "").includes(need))
     && words.every((word) => searchable.get(row).includes(word));
 }
@@ -55,7 +57,7 @@ function sortBy(column) {
   show();
 }
 
-const filters = Object.fromEntries(["find", "item", "grade", "need"].map((id) => [id, byId(id)]));
+const filters = Object.fromEntries(["find", "item", "place", "grade", "need"].map((id) => [id, byId(id)]));
 for (const [id, column] of [["item", ITEM], ["grade", GRADE]]) {
   const values = [...new Set(rows.map((row) => row[column]))].filter(Boolean).sort(collator.compare);
   filters[id].append(...values.map((value) => new Option(value, value)));

@@ -17,13 +17,14 @@ if TYPE_CHECKING:
 __all__ = ["records", "report", "status"]
 
 
-def status(folder: Path | str, *, as_of: datetime.date | None = None) -> Status:
+def status(folder: Path | str, *, as_of: datetime.date | None = None, location: str | None = None) -> Status:
     """Where every lot stands: what `lotwatch status --json` prints.
 
     Parameters
     ----------
     folder : The workspace.
-    as_of : The day on which lots are judged; by default today.
+    as_of : The day on which lots are judged, and whose stock counts; by default today.
+    location : Only the lots that are held there.
 
     Returns
     -------
@@ -34,7 +35,7 @@ def status(folder: Path | str, *, as_of: datetime.date | None = None) -> Status:
     >>> [row["verdict"] for row in status(".")["lots"] if row["lot"] == "11-A"]
     ['fails']
     """
-    return workspace_status(Workspace.at(folder), as_of or datetime.date.today())
+    return workspace_status(Workspace.at(folder), as_of or datetime.date.today(), location)
 
 
 def report(folder: Path | str, item: str, lot: str | None = None, *, version: int | None = None) -> Report:

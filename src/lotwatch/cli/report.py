@@ -1,5 +1,6 @@
 """lotwatch report"""
 
+import dataclasses
 from pathlib import Path
 
 import click
@@ -20,11 +21,15 @@ def report(
     """Show a lot's report or, with no lot, an item's forecast."""
     from lotwatch import api
     from lotwatch.pipeline.issued import page_of
+    from lotwatch.pipeline.status import todays_stock_section
     from lotwatch.reports.paths import report_path
     from lotwatch.reports.render.text import printable, section_text
 
     content = api.report(folder, item, lot, version=version)
     page = page_of(content)
+    stock = todays_stock_section(folder, item, lot) if lot and not (version or as_json) else None
+    if stock:
+        page = dataclasses.replace(page, sections=[stock, *page.sections])
     if pdf is not None:
         from lotwatch.reports.render.pdf import page_pdf
 
@@ -36,5 +41,7 @@ def report(
     else:
         top = "\n".join(map(printable, [page.title, page.subtitle, *page.notices]))
         whole = folder.resolve() / report_path(item, lot, content["version"], "html")
-        sections = [section_text(section) for section in page.sections if section.findings]
+        sections = [
+            section_text(section) for section in page.sections if section.findings or section is stock
+        ]
         click.echo("\n\n".join([top, *sections, f"The whole report: {whole}"]))

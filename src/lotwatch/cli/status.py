@@ -24,22 +24,24 @@ _MOST_LOTS_INDENTED = 1000
     help="Write the lots to this spreadsheet, ready for decide --sheet.",
 )
 @as_of_option
+@click.option("--location", metavar="NAME", help="Only the lots that are held there.")
 @click.pass_obj
 @collector_paused()
-def status(folder: Path, as_json: bool, xlsx: Path | None, as_of: datetime.date | None) -> None:
+def status(
+    folder: Path, as_json: bool, xlsx: Path | None, as_of: datetime.date | None, location: str | None
+) -> None:
     """Show where every lot stands. The exit status is 1 while an analysis or verification is failing."""
     from lotwatch import api
-    from lotwatch.reports.pages.lot_table import HEADER, lot_row
+    from lotwatch.reports.pages.lot_table import lot_table
 
-    found = api.status(folder, as_of=as_of)
+    found = api.status(folder, as_of=as_of, location=location)
     if xlsx is not None:
         from lotwatch.reports.pages.decisions import SHEET_COLUMNS, sheet_cells
         from lotwatch.reports.render.spreadsheets import xlsx_bytes
 
-        header, rows = (
-            [*HEADER, *SHEET_COLUMNS],
-            [[*lot_row(lot), *sheet_cells(lot)] for lot in found["lots"]],
-        )
+        header, rows = lot_table(found["lots"])
+        header += SHEET_COLUMNS
+        rows = [[*row, *sheet_cells(lot)] for row, lot in zip(rows, found["lots"], strict=True)]
         xlsx.write_bytes(xlsx_bytes("Lots", header, rows, text_columns=["Reason"], date_columns=["Until"]))
     if as_json:
         click.echo((readable_json if len(found["lots"]) <= _MOST_LOTS_INDENTED else compact_json)(found))
@@ -49,20 +51,24 @@ def status(folder: Path, as_json: bool, xlsx: Path | None, as_of: datetime.date 
 
 
 def _lines(found: Status) -> Iterator[str]:
-    from lotwatch.reports.pages.lot_table import HEADER, lot_row
+    from lotwatch.reports.pages.lot_table import lot_table
     from lotwatch.reports.render.text import printable, table_text
     from lotwatch.wording import NO_VALUE, counted
 
     lots = counted(len(found["lots"]), "lot")
     yield f"Data version {found['data_version']}, as of {found['as_of']}: {lots}."
     if found["lots"]:
-        shown = [index for index, name in enumerate(HEADER) if name not in ("Made", "Quantity")]
-        rows = [[str(row[index] or NO_VALUE) for index in shown] for row in map(lot_row, found["lots"])]
-        yield f"\n{table_text([HEADER[index] for index in shown], rows)}\n"
+        header, cells = lot_table(found["lots"])
+        hidden = ("Made",) if "Stock date" in header else ("Made", "Quantity")
+        shown = [index for index, name in enumerate(header) if name not in hidden]
+        rows = [[NO_VALUE if row[index] is None else str(row[index]) for index in shown] for row in cells]
+        yield f"\n{table_text([header[index] for index in shown], rows)}\n"
     for lot in found["lots"]:
         for need in lot["attention"]:
             if need["code"] == "needs_review":
                 yield printable(f"To review: {lot['item']} lot {lot['lot']}. {need['text']}")
+            elif need["code"] == "component_failed":
+                yield printable(f"Component failed: {lot['item']} lot {lot['lot']}. {need['text']}")
         if (proposal := lot["proposal"]) and proposal["phase"] == "lapsed":
             why = " ".join(proposal["changes"]) or "Its end date has passed."
             yield printable(f"Lapsed unapproved: {proposal['outcome']} {lot['item']} lot {lot['lot']}. {why}")

@@ -8,6 +8,7 @@ from lotwatch.schemas.stockpile import ATTENTION_WORDS, Attention
 _URGENCY = {code: place for place, code in enumerate(ATTENTION_WORDS)}
 _ACTIONS = {
     "failed": "Hold it from use, and decide on it.",
+    "component_failed": "Hold it from use, and decide on it together with its component.",
     "conflicting_tests": "Find why the tests differ. Withdraw one only if it was not valid.",
     "needs_review": "Review the decision against the current report.",
     "awaiting_approval": "Have another person approve the decision, or decide otherwise.",

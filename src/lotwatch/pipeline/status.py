@@ -1,27 +1,37 @@
 """A workspace's status. It takes no lock, so it answers while a run is under way."""
 
 import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
 
+from lotwatch.errors import WrongCall
 from lotwatch.garbage_collection import collector_paused
 from lotwatch.pipeline.ingest.inbox import inbox_files
 from lotwatch.pipeline.ingest.refusals import file_name
-from lotwatch.pipeline.publish.stockpile import standing
+from lotwatch.pipeline.publish.stockpile import standing, stock_of_lot
 from lotwatch.pipeline.stale import stale_items
-from lotwatch.schemas.stockpile import Status
+from lotwatch.pipeline.storage import locations_in
+from lotwatch.schemas.stockpile import LotStanding, Status
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.ledger import Ledger
-from lotwatch.store.settings_history import settings_on_disk
+from lotwatch.store.settings_history import SettingsVersion, settings_on_disk
 from lotwatch.store.workspace import Workspace
+from lotwatch.wording import name_key
+
+if TYPE_CHECKING:
+    from lotwatch.reports.document import Section
 
 
 @collector_paused()
-def workspace_status(workspace: Workspace, as_of: datetime.date) -> Status:
+def workspace_status(workspace: Workspace, as_of: datetime.date, location: str | None = None) -> Status:
     with Ledger(workspace.ledger_path) as ledger, ledger.snapshot():
         catalogue = Catalogue.at(ledger)
         settings = settings_on_disk(workspace, ledger)
         found = standing(workspace, ledger, catalogue, settings.settings.reports, as_of)
         seq, head = ledger.head()
         stale = stale_items(ledger, catalogue, settings)
+    if location is not None:
+        found["lots"] = _held_at(location, found["lots"], catalogue, settings)
     for life in filter(None, (lot["life"] for lot in found["lots"])):
         del life["ages_years"], life["past_limit"]
     return {
@@ -30,3 +40,26 @@ def workspace_status(workspace: Workspace, as_of: datetime.date) -> Status:
         "inbox": [file_name(path) for path in inbox_files(workspace)],
         "ledger_head": {"entry": seq, "hash": head},
     }
+
+
+def todays_stock_section(folder: Path, item: str, lot: str) -> "Section | None":
+    """To show above a lot's issued report. None if the lot is in no stock or component record."""
+    from lotwatch.reports.pages.stock import stock_section
+
+    today = datetime.date.today()
+    with Ledger(Workspace.at(folder).ledger_path) as ledger, ledger.snapshot():
+        found = stock_of_lot(ledger, Catalogue.at(ledger), (item, lot), today)
+    return stock_section(*found, today.isoformat()) if found else None
+
+
+def _held_at(
+    location: str, lots: list[LotStanding], catalogue: Catalogue, settings: SettingsVersion
+) -> list[LotStanding]:
+    known = set(settings.settings.locations).union(
+        *(locations_in(catalogue.register(item)["moves"]) for item in catalogue.items())
+    )
+    spellings = {place for place in known if name_key(place) == name_key(location)}
+    if not spellings:
+        advice = f"The locations are {', '.join(sorted(known))}." if known else "No stock list gives any."
+        raise WrongCall(f"There is no location {location!r}. {advice}")
+    return [lot for lot in lots if any(held["location"] in spellings for held in lot["locations"])]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from lotwatch.ages import years_between
+from lotwatch.ages import date_after, years_between
 from lotwatch.analyses.contract import ItemData
 from lotwatch.analyses.storage_life import analysis as storage_life
 from lotwatch.models.surveillance_plan.worth import Floats, cumulants
@@ -22,6 +22,9 @@ from lotwatch.store.workspace import Workspace, result_path
 _REASONS = {
     "rejected": "Rejected by decision.",
     "withdrawn": "All records were withdrawn.",
+    "none_left": "None is left.",
+    "component_failed": "A component has failed, been rejected or reached the end of its life.",
+    "component_ends": "A component ends its life before the horizon. Testing this lot cannot change that.",
     "not_assessed": "There is no report yet. Run lotwatch run.",
     "no_drift_forecast": "The item has no velocity or assay that is followed with age. Go/no-go, drop, "
     "burst and oven tests are not planned.",
@@ -102,7 +105,7 @@ def round_sds(data: ItemData) -> dict[str, float]:
 def candidate(
     row: LotStanding, part: LotPart | None, scatter: Mapping[str, float], test_date: str, horizon_years: float
 ) -> Candidate:
-    if code := _barred(row, part):
+    if code := _barred(row, part, date_after(test_date, horizon_years)):
         return Candidate(row, gaps=[_gap(code)])
     made = row["manufactured"]
     assert part is not None and made is not None
@@ -116,10 +119,14 @@ def candidate(
     return found
 
 
-def _barred(row: LotStanding, part: LotPart | None) -> str | None:
+def _barred(row: LotStanding, part: LotPart | None, horizon: str) -> str | None:
+    life = row["life"]
     bars = {
         "withdrawn": row["withdrawn"],
         "rejected": row["decision"] and row["decision"]["outcome"] == "reject",
+        "none_left": row["quantity"] == 0,
+        "component_failed": any(one["status"] != "suspended" for one in row["failed_components"]),
+        "component_ends": life and "component" in life and str(life["until"]) < horizon,
         "not_assessed": row["report"] is None,
         "no_drift_forecast": part is None,
         "age_unknown": row["manufactured"] is None,

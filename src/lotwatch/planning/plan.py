@@ -24,7 +24,7 @@ from lotwatch.store.settings_history import settings_on_disk
 from lotwatch.store.workspace import Workspace
 
 _YEAR = datetime.timedelta(365)
-_LEFT_OUT = ("rejected", "withdrawn")
+_LEFT_OUT = ("rejected", "withdrawn", "none_left", "component_failed")
 
 
 def surveillance_plan(

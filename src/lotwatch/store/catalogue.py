@@ -5,6 +5,8 @@ a file and adds one with the rows that remain, so a version is always just its f
 """
 
 import datetime
+import functools
+import json
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -12,24 +14,31 @@ from lotwatch.errors import WrongCall
 from lotwatch.garbage_collection import collector_paused
 from lotwatch.plain import Json
 from lotwatch.schemas.ledger import DATA, DataBody
+from lotwatch.schemas.stock import LotName, Register
 from lotwatch.store.clock import first_entry_after
 from lotwatch.store.ledger import Entry, Ledger
+from lotwatch.store.workspace import Workspace
 
 
 @dataclass(frozen=True)
 class RecordFile:
-    """Records of one kind and one item."""
+    """Records of one kind and one item. `digest` is the path and hash of the same records in JSON."""
 
     path: str
     sha256: str
     kind: str
     item: str
     lots: frozenset[str]
+    digest: tuple[str, str] | None = None
+    stock_dates: tuple[str, str] | None = None
 
 
 class Catalogue:
-    def __init__(self) -> None:
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace = workspace
         self.version = 0
+        # The last data version that changed stock or components.
+        self.stock_version = 0
         # By raw file hash: the name that the file came under, and the data version that it first made.
         self.sources: dict[str, tuple[str, int]] = {}
         # By item and kind: the keys of withdrawn records.
@@ -37,12 +46,14 @@ class Catalogue:
         # By item: the "data" entries that changed its records, in order.
         self.history: dict[str, list[Entry[DataBody]]] = defaultdict(list)
         self._by_item: dict[str, dict[str, RecordFile]] = {}
+        self._registers: dict[str, tuple[str, str]] = {}
+        self._read_json = functools.cache(lambda *file: json.loads(workspace.read_stored(*file)))
 
     @classmethod
     @collector_paused()
     def at(cls, ledger: Ledger, version: int | None = None) -> "Catalogue":
         """The given data version, or the latest."""
-        catalogue = cls()
+        catalogue = cls(ledger.workspace)
         for entry in ledger.entries(DATA):
             if version is None or entry.body["version"] <= version:
                 catalogue.apply(entry)
@@ -59,8 +70,20 @@ class Catalogue:
             del self._by_item[retired["item"]][retired["path"]]
         for added in body["added"]:
             path, item = added["path"], added["item"]
-            file = RecordFile(path, body["files"][path], added["kind"], item, frozenset(added["lots"]))
-            self._by_item.setdefault(item, {})[path] = file
+            digest = (added["digest"], body["files"][added["digest"]]) if "digest" in added else None
+            self._by_item.setdefault(item, {})[path] = RecordFile(
+                path,
+                body["files"][path],
+                added["kind"],
+                item,
+                frozenset(added["lots"]),
+                digest,
+                added.get("stock_dates"),
+            )
+        for item, path in body.get("registers", {}).items():
+            self._registers[item], self.stock_version = (path, body["files"][path]), self.version
+            for cached in ("built_from", "used_in"):
+                vars(self).pop(cached, None)
         for item in {change["item"] for change in body["changes"]}:
             self.history[item].append(entry)
         for change in body["changes"]:
@@ -81,6 +104,31 @@ class Catalogue:
 
     def lots(self, item: str) -> set[str]:
         return {lot for file in self.files(item) for lot in file.lots}
+
+    def register(self, item: str) -> Register:
+        if item not in self._registers:
+            return {"moves": {}, "components": {}, "manufactured": {}}
+        register: Register = self._read_json(*self._registers[item])
+        return register
+
+    @functools.cached_property
+    def built_from(self) -> dict[LotName, list[LotName]]:
+        """The components of each lot that has any."""
+        return {
+            (item, lot): [(part[0], part[1]) for part in parts]
+            for item in sorted(self._registers)
+            if self.files(item, "component")
+            for lot, parts in self.register(item)["components"].items()
+        }
+
+    @functools.cached_property
+    def used_in(self) -> dict[LotName, list[LotName]]:
+        """The lots that each component goes into directly."""
+        found: dict[LotName, list[LotName]] = {}
+        for lot, parts in self.built_from.items():
+            for part in parts:
+                found.setdefault(part, []).append(lot)
+        return found
 
 
 def change_text(body: DataBody) -> str:

@@ -34,7 +34,7 @@ def moves_of(stock: Iterable[StockRow]) -> Moves:
 
 def register_of(stock: list[StockRow], components: list[ComponentRow]) -> Register:
     built_from: dict[str, list[LotName]] = {}
-    for lot, item, part in sorted({row[:3] for row in components}):
+    for lot, item, part in sorted({(row[0], row[1], row[2]) for row in components}):
         built_from.setdefault(lot, []).append((item, part))
     dates = [*((row[0], row[4]) for row in stock), *((row[0], row[3]) for row in components)]
     return {

@@ -22,7 +22,7 @@ from lotwatch.errors import LotwatchError
 from lotwatch.plain import canonical_json, fingerprint, sha256_of
 from lotwatch.schemas.ledger import Body, EntryKind
 from lotwatch.store.account import account_name
-from lotwatch.store.workspace import DamagedStore
+from lotwatch.store.workspace import DamagedStore, Workspace
 
 FORMAT_VERSION = 1
 NO_HASH = "0" * 64
@@ -143,6 +143,10 @@ class Ledger:
         with cls(draft_path) as ledger:
             ledger.append([first])
         draft_path.replace(path)
+
+    @property
+    def workspace(self) -> Workspace:
+        return Workspace(self._path.parent.parent)
 
     def __enter__(self) -> "Ledger":
         return self

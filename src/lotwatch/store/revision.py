@@ -1,9 +1,12 @@
 """Build one new data version."""
 
+import json
+from typing import Any
+
 import pandas as pd
 
 from lotwatch.methods import METHOD_VERSIONS
-from lotwatch.plain import Json, sha256_of
+from lotwatch.plain import Json, canonical_json, sha256_of
 from lotwatch.schemas.ledger import (
     DATA,
     AddedFile,
@@ -14,7 +17,9 @@ from lotwatch.schemas.ledger import (
     SourceFile,
 )
 from lotwatch.schemas.records import KINDS
+from lotwatch.schemas.stock import STOCK_KINDS
 from lotwatch.store.catalogue import Catalogue, RecordFile
+from lotwatch.store.digests import digest_rows, register_of
 from lotwatch.store.merge import has_key, keys_of
 from lotwatch.store.records import parquet_bytes, read_files
 from lotwatch.store.workspace import raw_path
@@ -67,6 +72,8 @@ class Revision:
             body["notes"] = details["notes"]
         if source is not None:
             body["reader"] = METHOD_VERSIONS["reader"]
+        if items := sorted({change["item"] for change in self.changes if change["kind"] in STOCK_KINDS}):
+            body["registers"] = {item: self._add_register(item) for item in items}
         (entry,) = self._writer.commit(Batch().add(DATA, body, files=self._files))
         self._catalogue.apply(entry)
 
@@ -90,7 +97,30 @@ class Revision:
         path = f"store/records/{kind}/v{self.version:06d}-{sha256_of(content)[:16]}.parquet"
         self._files[path] = content
         lots = sorted(rows["lot"].unique())
-        self._added.append({"path": path, "kind": kind, "item": item, "rows": len(rows), "lots": lots})
+        added: AddedFile = {"path": path, "kind": kind, "item": item, "rows": len(rows), "lots": lots}
+        if kind in STOCK_KINDS:
+            digest = digest_rows(kind, rows)
+            added["digest"] = self._add_json(digest)
+            if kind == "stock":
+                added["stock_dates"] = min(row[1] for row in digest), max(row[1] for row in digest)
+        self._added.append(added)
+
+    def _add_register(self, item: str) -> str:
+        rows: dict[str, list[Any]] = {kind: [] for kind in STOCK_KINDS}
+        for file in self._catalogue.files(item):
+            if file.digest and file not in self._retired:
+                rows[file.kind] += json.loads(self._writer.workspace.read_stored(*file.digest))
+        for added in self._added:
+            if added["item"] == item and "digest" in added:
+                rows[added["kind"]] += json.loads(self._files[added["digest"]])
+        return self._add_json(register_of(rows["stock"], rows["component"]))
+
+    def _add_json(self, value: object) -> str:
+        """Named by its content, so that a register that has not changed is not stored again."""
+        content = canonical_json(value).encode()
+        path = f"store/records/digests/{sha256_of(content)[:24]}.json"
+        self._files[path] = content
+        return path
 
 
 def _change(kind: str, item: str, rows: pd.DataFrame, stored: int, removed: int) -> RecordChange:

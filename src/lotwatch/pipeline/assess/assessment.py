@@ -11,13 +11,16 @@ from lotwatch.methods import METHOD_VERSIONS
 from lotwatch.pipeline.assess.issuing import ReportOrder
 from lotwatch.pipeline.assess.item_state import ItemState, KeyedJob
 from lotwatch.pipeline.assess.reissue import Changes, DataChange
+from lotwatch.pipeline.assess.uses import uses_by_lot
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.outcome import ItemOutcome
 from lotwatch.pipeline.stale import item_inputs
+from lotwatch.pipeline.storage import location_changes
 from lotwatch.progress import progress
 from lotwatch.readers import similar_names
 from lotwatch.schemas.ledger import ANALYSIS, FAILURE, FORECAST, REPORT, AnalysisBody, DataBody, FailureBody
 from lotwatch.schemas.reports import RunStamp
+from lotwatch.schemas.stock import STOCK_KINDS
 from lotwatch.software import software_versions
 from lotwatch.store.catalogue import change_text
 from lotwatch.store.ledger import Entry, utc_now
@@ -91,7 +94,7 @@ class Assessment:
         issues = [body["issue"] for body in reports.values()], [body["issue"] for body in forecasts[-1:]]
         versions = {issue["settings_version"] for some in issues for issue in some}
         changes = Changes(
-            [_data_change(entry, item) for entry in store.catalogue.history[item]],
+            [_data_change(entry, item, self._lots) for entry in store.catalogue.history[item]],
             {version: list(self._settings_changes(version)) for version in versions},
         )
         return ReportOrder(
@@ -102,6 +105,7 @@ class Assessment:
             forecasts,
             changes,
             store.settings.settings.reports,
+            uses_by_lot(store.catalogue, item, stamp["as_of"]),
         )
 
     def keep_reports(self, batch: Batch) -> ItemOutcome:
@@ -122,6 +126,7 @@ class Assessment:
             for name, text in now.item_files(self.item).items():
                 if then.item_files(self.item).get(name, text) != text:
                     yield f"The device file {name} changed."
+            yield from location_changes(self._store.catalogue.register(self.item)["moves"], then, now)
 
 
 def record_failure(store: OpenStore, item: str, cause: str) -> ItemOutcome:
@@ -140,7 +145,14 @@ def _point_out_misspelt_settings(item: str, with_settings: Collection[str]) -> N
             progress(f"The item {item!r} has no settings: lotwatch.toml spells it {spellings}")
 
 
-def _data_change(entry: Entry[DataBody], item: str) -> DataChange:
+def _data_change(entry: Entry[DataBody], item: str, known_lots: Collection[str]) -> DataChange:
+    """A stock list is news for a report only where a lot that had no other records is gone with it."""
     body = entry.body
-    lots = frozenset(lot for change in body["changes"] if change["item"] == item for lot in change["lots"])
+    lots = frozenset(
+        lot
+        for change in body["changes"]
+        if change["item"] == item
+        for lot in change["lots"]
+        if change["kind"] not in STOCK_KINDS or (change["removed"] and lot not in known_lots)
+    )
     return DataChange(body["version"], lots, change_text(body), body["action"] == "ingest")

@@ -9,7 +9,13 @@ from lotwatch.judgement.item import JudgedItem
 from lotwatch.judgement.summary import summary_of
 from lotwatch.judgement.verdict import verdict_of
 from lotwatch.methods import MODEL_VERSIONS
-from lotwatch.pipeline.assess.reissue import Changes, basis_of, method_changes, reasons_to_reissue
+from lotwatch.pipeline.assess.reissue import (
+    Changes,
+    basis_of,
+    method_changes,
+    reasons_to_reissue,
+    use_changes,
+)
 from lotwatch.plain import canonical_json, readable_json
 from lotwatch.reports.pages.layout import report_layout
 from lotwatch.reports.paths import report_path
@@ -28,6 +34,7 @@ from lotwatch.schemas.reports import (
     RunStamp,
 )
 from lotwatch.schemas.settings.workspace import ReportSettings
+from lotwatch.schemas.stock import Use
 from lotwatch.store.writer import Batch
 
 REPORT_FORMAT = 1
@@ -38,7 +45,7 @@ class ReportOrder:
     """What a worker needs to bring one item's reports up to date. Not a dataclass, which Prefect would walk.
 
     `reports` holds the body of each lot's last "report" entry, and `forecasts` those of all the item's
-    "forecast" entries.
+    "forecast" entries. `uses` holds the lots that each of its lots is a component of.
     """
 
     def __init__(
@@ -50,6 +57,7 @@ class ReportOrder:
         forecasts: Sequence[ForecastBody],
         changes: Changes,
         rules: ReportSettings,
+        uses: Mapping[str, list[Use]],
     ) -> None:
         self.judged = judged
         self.inputs = inputs
@@ -58,6 +66,7 @@ class ReportOrder:
         self.forecasts = forecasts
         self.changes = changes
         self.rules = rules
+        self.uses = uses
 
 
 def issue_reports(order: ReportOrder) -> Batch:
@@ -135,13 +144,16 @@ def report_files(report: Report) -> dict[str, bytes]:
 
 def _issue_lot(order: ReportOrder, content: LotContent, batch: Batch) -> int:
     """Returns the version that is current afterwards."""
-    last = order.reports.get(content["lot"])
+    last, uses = order.reports.get(content["lot"]), order.uses.get(content["lot"], [])
     reasons = []
     if last is not None:
         reasons = reasons_to_reissue(last, content, order.changes, order.rules, order.stamp["as_of"])
+        reasons += use_changes(last, uses)
         if not reasons or (last["summary"]["withdrawn"] and not content["sources"]):
             return last["issue"]["version"]
     issue: LotIssue = {**_issue(order.stamp, last, reasons), "forecast_version": len(order.forecasts) + 1}
+    if uses:
+        issue["used_in"] = uses
     body: ReportBody = {
         "issue": issue,
         "basis": basis_of(content),

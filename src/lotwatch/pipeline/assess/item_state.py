@@ -19,6 +19,7 @@ from lotwatch.pipeline.assess.spellings import with_one_spelling
 from lotwatch.pipeline.assess.stays import Stays
 from lotwatch.plain import canonical_json, compact_json, fingerprint, plain
 from lotwatch.schemas.reports import Source, StoredAnalysis
+from lotwatch.schemas.stock import STOCK_KINDS
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.digests import digest_rows, moves_of
 from lotwatch.store.records import SOURCE_COLUMNS, Tables, manufacture_dates
@@ -87,7 +88,11 @@ class ItemState:
     def lot_records(self) -> dict[str, LotRecords]:
         sources: dict[str, list[Source]] = defaultdict(list)
         last_tested: dict[str, str] = {}
-        for kind, frame in self._tables.items():
+        for kind, frame in sorted(self._tables.items(), key=lambda pair: pair[0] in STOCK_KINDS):
+            if kind in STOCK_KINDS:
+                # A lot with no other records cites the first file that named it, and no later list.
+                frame = frame[~frame["lot"].isin(list(sources))]
+                frame = frame[frame["data_version"] == frame.groupby("lot")["data_version"].transform("min")]
             groups = frame.groupby(["lot", "data_version", "source_sha256"])
             sizes = groups.size()
             for (lot, version, sha256), count, simulated in zip(
@@ -105,7 +110,7 @@ class ItemState:
                 )
             for lot, date in frame.groupby("lot")["test_date"].max().items() if "test_date" in frame else ():
                 last_tested[str(lot)] = max(last_tested.get(str(lot), ""), plain(date) or "")
-        return {
+        records = {
             row["lot"]: LotRecords(
                 {
                     "manufactured": row["manufactured"],
@@ -118,6 +123,10 @@ class ItemState:
             )
             for row in plain(self._lots.to_dict("records"))
         }
+        for lot, record in records.items():
+            if storage := self._stays.told(lot):
+                record.facts["storage"] = storage
+        return records
 
     def _key(self, model: str, job: Job[Any]) -> str:
         tables = {name: _table_hash(frame) for name, frame in job.tables.items()}

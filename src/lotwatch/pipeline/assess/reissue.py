@@ -12,7 +12,8 @@ from lotwatch.plain import fingerprint
 from lotwatch.schemas.ledger import Basis, ReportBody
 from lotwatch.schemas.reports import VERDICT_WORDS, Issue, LotContent, LotSummary
 from lotwatch.schemas.settings.workspace import ReportSettings
-from lotwatch.wording import month, state_words
+from lotwatch.schemas.stock import Use
+from lotwatch.wording import counted, month, state_words
 
 _MOST_FILES_NAMED = 5
 
@@ -49,10 +50,13 @@ class Changes:
 
 def basis_of(content: LotContent) -> Basis:
     analyses = content["analyses"]
-    return {
+    basis: Basis = {
         "own_analyses": fingerprint([one["key"] for one in analyses if one["scope"] == "lot"]),
         "models": {analysis["model"]: analysis["model_version"] for analysis in analyses},
     }
+    if storage := content["facts"].get("storage"):
+        basis["storage"] = storage
+    return basis
 
 
 def reasons_to_reissue(
@@ -62,12 +66,28 @@ def reasons_to_reissue(
     basis = basis_of(content)
     causes = changes.since(previous["issue"], content["lot"])
     causes += method_changes(previous["issue"], basis["models"])
+    if (storage := basis.get("storage")) != previous["basis"].get("storage"):
+        causes.append(f"Its storage has changed: {storage or 'no stock list gives it a temperature now'}.")
+    if not causes and (made := content["facts"]["manufactured"]) != previous["summary"]["manufactured"]:
+        causes = [f"Its date of manufacture is now {made or 'not known'}."]
     if not causes and basis["own_analyses"] != previous["basis"]["own_analyses"]:
         causes = ["Records of other lots that this lot is compared with have changed."]
     effects = list(_effects(previous["summary"], summary_of(content), rules, as_of))
     if effects and not causes:
         causes = ["Records of other lots of this item have changed."]
     return [*causes, *effects]
+
+
+def use_changes(previous: ReportBody, uses: Sequence[Use]) -> list[str]:
+    """Of the lots that contain this one. Their quantities alone reissue nothing."""
+    then, now = (
+        [(use["item"], use["lot"]) for use in some] for some in (previous["issue"].get("used_in", ()), uses)
+    )
+    return (
+        []
+        if then == now
+        else [f"The lots that contain it have changed: it is in {counted(len(now), 'lot')}."]
+    )
 
 
 def method_changes(issue: Issue, models: Collection[str]) -> list[str]:

@@ -24,7 +24,7 @@ _RANKING_ENERGY_K = 11_604.5
 class Stays:
     """A place is named by its temperature, or by its location if that has a log.
 
-    So a move between two stores of one temperature changes nothing. `by_lot` holds each lot's places, with
+    So a move between two stores of one temperature changes nothing. `_by_lot` holds each lot's places, with
     the date on which it came to each: None for the first.
     """
 
@@ -43,22 +43,34 @@ class Stays:
             warmth_by_lot(moves, settings),
             settings.settings.for_item(item).storage_temperature_c,
         )
-        self.by_lot = {
-            lot: self._of_lot(self._made[lot], of_item_c if own_c is None else own_c, warmth.get(lot, ()))
+        self._own_c = {
+            lot: of_item_c if own_c is None else own_c
             for lot, own_c in zip(lots["lot"], plain(lots["storage_temperature_c"].tolist()), strict=True)
         }
+        self._by_lot = {
+            lot: self._of_lot(made, self._own_c[lot], warmth.get(lot, ())) for lot, made in self._made.items()
+        }
+
+    def told(self, lot: str) -> str | None:
+        """For its report. None where the lot has only been at its own or its item's temperature."""
+        stays = self._by_lot[lot]
+        if stays == [(None, self._constant(self._own_c[lot]))]:
+            return None
+        return ", then ".join(
+            f"{place or 'not known'}{f' from {date}' if date else ''}" for date, place in stays
+        )
 
     def table(self) -> pd.DataFrame:
         rows = [
             (lot, years_between(made, date) if (made := self._made[lot]) and date else 0.0, place)
-            for lot, stays in self.by_lot.items()
+            for lot, stays in self._by_lot.items()
             for date, place in stays
         ]
         types = {"lot": "str", "from_age_years": "float64", "place": "str"}
         return pd.DataFrame(rows, columns=list(types)).astype(types)
 
     def temperatures_c(self) -> dict[str, Shares]:
-        places = {place for stays in self.by_lot.values() for _, place in stays if place}
+        places = {place for stays in self._by_lot.values() for _, place in stays if place}
         return {place: self._shares[place] for place in sorted(places)}
 
     def _of_lot(

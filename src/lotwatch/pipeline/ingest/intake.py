@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Iterator
 from pathlib import Path
 
-from lotwatch.pipeline.ingest import clashes
+from lotwatch.pipeline.ingest import clashes, stock_checks
 from lotwatch.pipeline.ingest.refusals import file_name, refuse
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.outcome import Intake
@@ -31,11 +31,13 @@ def take_file(store: OpenStore, path: Path, correction_reason: str | None = None
 
     reading = read_records(content, name, store.settings.settings)
     revision = Revision(store.writer, store.catalogue)
-    problems = list(reading.problems)
-    lookalikes: list[str] = []
+    problems = [*reading.problems, *stock_checks.stock_problems(reading.tables, store.catalogue)]
+    remarks: list[str] = []
     for item, tables in by_item(reading.tables, sha256, revision.version).items():
         problems += _revise(store, revision, item, tables, correcting=correction_reason is not None)
-        lookalikes += _lookalikes(store, item, tables)
+        remarks += _lookalikes(store, item, tables)
+        if "stock" in tables:
+            remarks += stock_checks.partial_lists(item, tables["stock"], store.catalogue)
     if problems:
         faults = problems_text(problems)
         note = refuse(store.writer, path, sha256, faults, problems[0].text)
@@ -43,7 +45,7 @@ def take_file(store: OpenStore, path: Path, correction_reason: str | None = None
     if not revision.changes:
         return Intake(name, "nothing_new", "all its records are stored already")
 
-    notes = (*reading.notes, *lookalikes)
+    notes = (*reading.notes, *remarks)
     details: DataDetails = {
         "reason": correction_reason,
         "settings_version": store.settings.version,
@@ -75,6 +77,8 @@ def _revise(
         found = compare(kind, stored.get(kind), incoming)
         new[kind] = incoming[found.new]
         replaced = None
+        if kind == "stock" and kind in stored:
+            problems += stock_checks.respelt_locations(stored[kind], new[kind])
         if not correcting:
             problems += clashes.withdrawn_records(kind, item, new[kind], store.catalogue)
         if found.changed.any():

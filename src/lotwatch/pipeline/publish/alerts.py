@@ -100,7 +100,7 @@ def _conditions(stock: Stockpile) -> Iterator[Alert]:
     for refused in stock["refused"]:
         text = f"The file {refused['name']} was refused: {refused['first_fault']}"
         yield _alert("file_refused", None, None, text, refused["note"], refused)
-    for lot in stock["lots"]:
+    for lot in (lot for lot in stock["lots"] if lot["quantity"] != 0):
         page = lot["report"]["html"] if lot["report"] else STOCKPILE_PAGE
         for code in dict.fromkeys(need["code"] for need in lot["attention"]):
             text = " ".join(need["text"] for need in lot["attention"] if need["code"] == code)
@@ -116,6 +116,8 @@ def _stage(code: str, lot: LotStanding, today: str) -> object:
     """What must change for a condition to be news again. A forecast that merely shifts is not."""
     if code == "downgraded":
         return lot["grade"]
+    if code == "component_failed":
+        return sorted((one["item"], one["lot"], one["status"]) for one in lot["failed_components"])
     if code == "needs_review":
         return lot["decision"] and lot["decision"]["report_version"]
     if code in ("decision_expired", "awaiting_approval"):

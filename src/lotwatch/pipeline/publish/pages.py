@@ -1,8 +1,10 @@
 """The pages that follow the ledger: the stockpile page, each item's history, and dated summaries."""
 
 import datetime
+from typing import TYPE_CHECKING
 
 from lotwatch.garbage_collection import collector_paused
+from lotwatch.judgement.assembly import uses_of
 from lotwatch.judgement.decisions import notice_date
 from lotwatch.pipeline.ingest.refusals import open_refusals
 from lotwatch.pipeline.open_store import OpenStore
@@ -11,10 +13,13 @@ from lotwatch.pipeline.publish.history import history_rows
 from lotwatch.pipeline.publish.stockpile import standing
 from lotwatch.plain import compact_json, fingerprint, plain
 from lotwatch.reports.paths import STOCKPILE_PAGE, history_path, summary_path
-from lotwatch.schemas.ledger import DECISION, PAGES, SUMMARY, PagesBody, SummaryBody
+from lotwatch.schemas.ledger import DATA, DECISION, PAGES, SUMMARY, PagesBody, SummaryBody
 from lotwatch.schemas.stockpile import DatedSummary, PublishedStockpile, Stockpile
 from lotwatch.store.ledger import Entry, utc_now
 from lotwatch.store.writer import Batch
+
+if TYPE_CHECKING:
+    from lotwatch.reports.document import Section
 
 _SHOWN_KINDS = ("report", "forecast", "decision", "approval", "failure", "verification")
 
@@ -68,8 +73,10 @@ def refresh_pages(store: OpenStore, as_of: datetime.date, dated: bool = False) -
         batch.add(SUMMARY, body, files=files)
         summaries.append(_summary_name(body))
     pages = {STOCKPILE_PAGE: stockpile_page(stock, serviceable, STOCKPILE_PAGE, summaries).encode()}
-    for item in _items_with_news(store):
-        pages[history_path(item)] = history_page(item, history_rows(store, item)).encode()
+    assembled = _assembled_lots(store, stock)
+    for item in sorted({*_items_with_news(store), *assembled}):
+        page = history_page(item, history_rows(store, item), assembled.get(item, {}))
+        pages[history_path(item)] = page.encode()
     add_alerts(store, _standing_today(store, stock, as_of), batch)
     store.writer.commit(batch.add(PAGES, {"basis": basis, "as_of": as_of.isoformat()}, pages=pages))
     return path
@@ -83,10 +90,32 @@ def _standing_today(store: OpenStore, stock: Stockpile, as_of: datetime.date) ->
     return standing(store.workspace, store.ledger, store.catalogue, store.settings.settings.reports, today)
 
 
+def _assembled_lots(store: OpenStore, stock: Stockpile) -> dict[str, dict[str, "Section"]]:
+    """By item, a section on each lot that has a component or is one. Another item's news can change these."""
+    from lotwatch.reports.pages.stock import stock_section
+
+    catalogue, rows = store.catalogue, {(lot["item"], lot["lot"]): lot for lot in stock["lots"]}
+    last = store.ledger.latest(PAGES)
+    # An item whose components were all withdrawn still needs its page rewritten.
+    found: dict[str, dict[str, Section]] = {
+        change["item"]: {}
+        for entry in store.ledger.entries(DATA, after=last.seq if last else 0)
+        if entry.body["action"] != "ingest"
+        for change in entry.body["changes"]
+        if change["kind"] == "component"
+    }
+    for name in rows.keys() & {*catalogue.built_from, *catalogue.used_in}:
+        uses = uses_of(catalogue.used_in, name, lambda other: rows[other]["quantity"])
+        found.setdefault(name[0], {})[name[1]] = stock_section(rows[name], uses, stock["as_of"])
+    return found
+
+
 def _basis(store: OpenStore) -> str:
     last = store.ledger.latest(*_SHOWN_KINDS)
     refusals = [entry.seq for entry in open_refusals(store.workspace, store.ledger)]
-    return fingerprint([last and last.seq, refusals, plain(store.settings.settings.reports)])
+    return fingerprint(
+        [last and last.seq, refusals, plain(store.settings.settings.reports), store.catalogue.stock_version]
+    )
 
 
 def _summaries(store: OpenStore, as_of: datetime.date) -> list[Entry[SummaryBody]]:

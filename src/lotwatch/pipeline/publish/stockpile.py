@@ -1,34 +1,16 @@
-"""Where every lot stands, from the ledger alone. Loads no records, so it is quick for a large fleet."""
+"""Where every lot stands, from the ledger and the digests. Loads no records, so it is quick."""
 
 import datetime
 
-from lotwatch.ages import date_after
-from lotwatch.judgement.attention import attention_for
-from lotwatch.judgement.next_action import next_action
-from lotwatch.judgement.verdict import governing_reason, verdict_of
 from lotwatch.pipeline.ingest.refusals import open_refusals
-from lotwatch.pipeline.publish.decisions import DecisionBook
-from lotwatch.reports.paths import report_path
+from lotwatch.pipeline.publish.lot_standings import LotStandings, report_place
 from lotwatch.schemas.ledger import FAILURE, FORECAST, REPORT, VERIFICATION, ReportBody
-from lotwatch.schemas.reports import Issue, LotSummary
 from lotwatch.schemas.settings.workspace import ReportSettings
-from lotwatch.schemas.stockpile import LotStanding, ReportPlace, Stockpile
+from lotwatch.schemas.stock import LotName, Use
+from lotwatch.schemas.stockpile import LotStanding, Stockpile
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.ledger import Ledger
 from lotwatch.store.workspace import Workspace
-
-_UNREPORTED: LotSummary = {
-    "manufactured": None,
-    "quantity": None,
-    "last_tested": None,
-    "simulated": False,
-    "withdrawn": False,
-    "grade": None,
-    "life": None,
-    "passes": 0,
-    "warnings": 0,
-    "flags": [],
-}
 
 
 def standing(
@@ -36,20 +18,16 @@ def standing(
 ) -> Stockpile:
     """Each lot's figures are those of its current report, judged at `as_of`."""
     reports = {(str(entry.item), str(entry.lot)): entry.body for entry in ledger.latest_of_each(REPORT)}
-    decisions = DecisionBook(workspace, ledger, catalogue)
     stored = {(item, lot) for item in catalogue.items() for lot in catalogue.lots(item)}
     today = as_of.isoformat()
-    horizon = date_after(today, rules.warning_horizon_years)
     forecasts = {str(entry.item): entry for entry in ledger.latest_of_each(FORECAST)}
     verified = ledger.latest(VERIFICATION)
     return {
         "as_of": today,
         "data_version": catalogue.version,
-        "lots": [
-            _lot(*name, reports.get(name), decisions, today, horizon) for name in sorted({*stored, *reports})
-        ],
+        "lots": LotStandings(ledger, catalogue, rules, today, reports.get).of(sorted({*stored, *reports})),
         "items": [
-            {"item": item, "forecast": _place(item, None, forecasts[item].body["issue"])}
+            {"item": item, "forecast": report_place(item, None, forecasts[item].body["issue"])}
             for item in sorted(forecasts)
         ],
         "failures": [
@@ -65,38 +43,17 @@ def standing(
     }
 
 
-def _lot(
-    item: str, lot: str, report: ReportBody | None, decisions: DecisionBook, today: str, horizon: str
-) -> LotStanding:
-    summary = report["summary"] if report else _UNREPORTED
-    verdict = verdict_of(summary, today) if report else None
-    decision, proposal = decisions.standing(item, lot, report, today)
-    needs = list(attention_for(report, decision, today, horizon, proposal)) if report else []
-    return {
-        "item": item,
-        "lot": lot,
-        "manufactured": summary["manufactured"],
-        "quantity": summary["quantity"],
-        "last_tested": summary["last_tested"],
-        "grade": summary["grade"],
-        "life": summary["life"],
-        "simulated": summary["simulated"],
-        "withdrawn": summary["withdrawn"],
-        "verdict": verdict,
-        "report": _place(item, lot, report["issue"]) if report else None,
-        "decision": decision,
-        "proposal": proposal,
-        "attention": needs,
-        "reason": governing_reason(summary, verdict, today) if verdict else "It has no report yet.",
-        "next_action": next_action(summary, needs, today),
-    }
+def stock_of_lot(
+    ledger: Ledger, catalogue: Catalogue, name: LotName, as_of: datetime.date
+) -> tuple[LotStanding, list[Use]] | None:
+    """One lot's standing, and the lots that contain it. None if it is in no stock or component record."""
+    is_listed = any(name[1] in file.lots for file in catalogue.files(name[0], "stock"))
+    if not (is_listed or name in catalogue.built_from or name in catalogue.used_in):
+        return None
 
+    def report_of(other: LotName) -> ReportBody | None:
+        entry = ledger.latest(REPORT, item=other[0], lot=other[1])
+        return entry.body if entry else None
 
-def _place(item: str, lot: str | None, issue: Issue) -> ReportPlace:
-    html = report_path(item, lot, issue["version"], "html")
-    return {
-        "version": issue["version"],
-        "html": html,
-        "json": html.removesuffix("html") + "json",
-        "data_version": issue["data_version"],
-    }
+    standings = LotStandings(ledger, catalogue, ReportSettings(), as_of.isoformat(), report_of)
+    return standings.of([name])[0], standings.uses(name)
