@@ -146,7 +146,7 @@ def test_a_new_webhook_gets_no_old_alerts(tmp_path, hook):
 
 def test_a_flood_takes_few_entries_and_resumes_where_it_broke_off(lab, hook):
     lot = {"item": "X", "attention": [{"code": "failed", "text": "It fails."}], "report": {"html": "r"}}
-    lots = [{**lot, "lot": str(number)} for number in range(1200)]
+    lots = [{**lot, "lot": str(number), "quantity": 1, "decision": None} for number in range(1200)]
     stock = {"as_of": "2025-01-01", "damage": None, "failures": [], "refused": [], "lots": lots}
     hook.statuses += [200, 503]
     with open_store(Workspace.at(lab)) as store:

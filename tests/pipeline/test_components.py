@@ -99,7 +99,7 @@ def test_a_components_report_says_where_it_is_used(folder):
     assert "1,034 units" in lotwatch("-w", folder, "report", "KM4A2", "L0").out
     assert "1,034 units" in (folder / history_path("KM4A2")).read_text(encoding="utf-8")
     assert lotwatch("-w", folder, "reproduce", "KM4A2", "L0", "--json").json["result"] == "identical"
-    lotwatch("-w", folder, "withdraw", "component", "--item", "CHARGE", "--reason", "wrong drawing")
+    lotwatch("-w", folder, "withdraw", "component", "--item", "CHARGE", "--lot", "C1", "--reason", "misread")
     run_steps(folder)
     assert "used_in" not in report_of(folder, "L0") and lots_of(folder)["R1"]["life"]["until"] is None
     assert "Built from" not in (folder / history_path("CHARGE")).read_text(encoding="utf-8")
