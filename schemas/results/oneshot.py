@@ -14,6 +14,13 @@ DISTRIBUTION_NAMES: dict[Distribution, str] = {
     "lognormal": "lognormal",
     "exponential": "exponential",
 }
+# Why an outlook of each status has no life.
+NO_LIFE = {
+    "no_ageing_shown": "the tests do not show that failures grow with age",
+    "beyond_horizon": "failures grow too slowly for the tests to say when there will be too many",
+    "no_usable_tests": "no test has a known age, temperature and the right stimulus",
+    "no_storage_temperature": "the storage temperature is not known",
+}
 
 
 class Counts(TypedDict):
@@ -105,13 +112,19 @@ class Requirement(TypedDict):
 
 
 class LotTest(Counts):
-    """A lot's units of one date and stimulus. `judged` says that the requirement is for this stimulus."""
+    """A lot's units of one test and stimulus. `judged` says that the requirement is for this stimulus."""
 
     test_date: str
     age: float | None
     stimulus: float | None
     judged: bool
     expected_failures: float | None
+
+
+class Pooled(Counts):
+    """An earlier test that failed, together with all that followed it."""
+
+    failed_test: LotTest
 
 
 class LotEvidence(Result):
@@ -122,6 +135,7 @@ class LotEvidence(Result):
     latest: NotRequired[LotTest]
     verdict: NotRequired[Verdict | None]
     trials_needed: NotRequired[int]
+    pooled: NotRequired[Pooled]
 
 
 class LotPart(LotEvidence, Requirement):
@@ -129,11 +143,15 @@ class LotPart(LotEvidence, Requirement):
 
 
 class ItemLots(Requirement):
-    """`left_out` counts the units that the curve cannot use, by cause. Reports store no `lots`."""
+    """`left_out` counts the units that the curve cannot use, by cause. Reports store no `lots`.
+
+    `outlook` is that of an untested lot, at `reference_temperature_c` where temperature is allowed for.
+    """
 
     left_out: dict[str, int]
     outlook: Outlook | None
     worse_lots: list[str]
+    reference_temperature_c: NotRequired[float | None]
     lots: NotRequired[dict[str, LotPart]]
 
 
@@ -156,6 +174,13 @@ def reliability_words(value: float | None) -> str:
         return NO_VALUE
     decimals = min(max(3, 1 - math.floor(math.log10(max(1 - value, 1e-9)))), 7)
     return fixed(min(math.floor(value * 10**decimals), 10**decimals - 1) / 10**decimals, decimals)
+
+
+def requirement_words(requirement: Requirement) -> str:
+    stimulus = "" if requirement["stimulus"] is None else f" at stimulus {requirement['stimulus']:g}"
+    return (
+        f"Required reliability{stimulus}: {requirement['required_reliability']:g} ({requirement['source']})."
+    )
 
 
 def level_words(result: Trend | LotPart) -> str:

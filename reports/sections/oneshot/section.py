@@ -1,13 +1,15 @@
 """Go/no-go reliability in an item's forecast and in a lot's report."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal, get_args
 
 from lotwatch.reports.charts import Axis, Chart, Line, Mark, Points, Rule
 from lotwatch.reports.document import Block, Facts, Figure, Section, Table
-from lotwatch.schemas.results.common import loaded_findings
+from lotwatch.schemas.results.common import Outlook, loaded_findings
 from lotwatch.schemas.results.oneshot import (
     DISTRIBUTION_NAMES,
+    NO_LIFE,
     ItemResult,
     LotPart,
     Trend,
@@ -24,7 +26,7 @@ _PARAMETERS: tuple[_Parameter, ...] = get_args(_Parameter)
 
 _METHOD = (
     "A test shows only whether a unit had failed by its age. The curve is fitted to the counts by maximum "
-    "likelihood, and its bound is by profile likelihood. It takes all lots as alike. Before the youngest age "
+    "likelihood, and its bound is by profile likelihood. It is for the average lot. Before the youngest age "
     "tested, the values at that age are given.",
     "The exact bound assumes no curve. It is the binomial bound from all units tested at that age or older "
     "(and no cooler), which are taken to be no more reliable than younger ones.",
@@ -38,16 +40,25 @@ _PLAIN = (
     "hide both, and then the bounds are too high."
 )
 _LOT_METHOD = (
-    "Each test has exact one-sided binomial bounds. The expected failures come from the item's curve of "
-    "reliability against age. A lot is worse than its item if its latest test, or all of them together, "
-    "exceed that number by a one-sided binomial test at 1%.",
+    "Results within 30 days are one test, with exact one-sided binomial bounds. The latest test governs, but "
+    "an earlier one that failed is pooled with all that followed it. Expected failures are those of the "
+    "item's average lot."
+)
+_FORECAST_METHOD = (
+    "A lot's life is forecast from its own tests and its item's, by a Bayesian model with assumed, wide "
+    "priors. It allows for differences between lots and makers, for outlying lots, for doubt about the "
+    "curve's shape, and for storage temperatures where they are known. It cannot foresee a way to fail that "
+    "no test has shown."
 )
 
 
 def item_section(result: ItemResult) -> Section:
     if "reliability" not in result:
         return Section(_TITLE)
-    return _trend_section(result, result["required_reliability"])
+    section = _trend_section(result, result["required_reliability"])
+    if result["outlook"] and "reference_temperature_c" in result:
+        return replace(section, method=[*section.method, _FORECAST_METHOD])
+    return section
 
 
 def table_section(result: Trend) -> Section:
@@ -55,8 +66,33 @@ def table_section(result: Trend) -> Section:
 
 
 def lot_section(part: LotPart) -> Section:
-    if not part["tests"]:
-        return Section(_TITLE)
+    # Release 0.1.0 gave each lot its item's life, and said so in a finding.
+    is_old = any(one["basis"].startswith("the item's") for one in part.get("outlooks", ()))
+    outlooks = [] if is_old else part.get("outlooks", [])
+    forecast = [block for outlook in outlooks for block in _forecast(outlook, part)]
+    method = [*[_LOT_METHOD] * bool(part["tests"]), *[_FORECAST_METHOD] * bool(forecast)]
+    return Section(
+        _TITLE, blocks=[_tests_table(part)] if part["tests"] else [], method=method, forecast=forecast
+    )
+
+
+def _forecast(outlook: Outlook, part: LotPart) -> Iterator[Block]:
+    if outlook["life_lower_years"] is None:
+        if reason := NO_LIFE.get(outlook["status"]):
+            yield Facts([("Life by function tests", f"None is given: {reason}.")])
+        return
+    chances = [100 * chance for chance in outlook["past_limit"]]
+    marks: list[Mark] = [
+        Line(outlook["ages_years"], chances),
+        Rule("y", 100 * (1 - part["confidence"]), "Risk allowed"),
+    ]
+    yield Figure(
+        f"The forecast chance that this lot's reliability is below {part['required_reliability']:g}.",
+        Chart(Axis("Age, years"), Axis("Chance, %", limits=(0, 100)), marks),
+    )
+
+
+def _tests_table(part: LotPart) -> Table:
     rows = [
         [
             test["test_date"],
@@ -73,7 +109,7 @@ def lot_section(part: LotPart) -> Section:
     caption = (
         f"Function tests, with exact {level_words(part)} lower bounds. Different stimuli are never pooled."
     )
-    return Section(_TITLE, blocks=[Table(caption, header, rows)], method=_LOT_METHOD)
+    return Table(caption, header, rows)
 
 
 def _trend_section(result: Trend, required: float | None) -> Section:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy import optimize
 
 from lotwatch.models import binomial
 from lotwatch.models.oneshot.fit import OneShotFit, fit_oneshot
@@ -22,7 +21,7 @@ from lotwatch.schemas.results.oneshot import (
     Trend,
 )
 
-_CURVE_POINTS = 24
+_CURVE_POINTS = 14
 _AGE_CLASSES = 20
 
 
@@ -110,27 +109,6 @@ class AgeTrend:
             int(self.groups[name].to_numpy()[harsher].sum()) for name in ("trials", "failures")
         )
         return binomial.lower_bound(trials - failures, trials, self.confidence) if trials else None
-
-    def chance_below(self, required: float, age: float, temperature_c: float | None) -> float:
-        return self.fit.chance_below(required, self._held(age), temperature_c)
-
-    def shown_until(self, required: float, horizon: float, temperature_c: float | None) -> float | None:
-        """The age, up to `horizon`, to which the lower bound meets `required`. None if it never does."""
-        if not self.has_curve_at(temperature_c):
-            # Stopping at the first age that falls short keeps the level, however many ages are looked at.
-            shown = None
-            for age in np.unique(self.groups["age"]).tolist():
-                if (self.exact_lower(age, temperature_c) or 0) < required:
-                    break
-                shown = age
-            return shown
-
-        def excess(age: float) -> float:
-            return self.chance_below(required, age, temperature_c) - (1 - self.confidence)
-
-        if excess(self.youngest) > 0:
-            return None
-        return horizon if excess(horizon) <= 0 else optimize.brentq(excess, self.youngest, horizon, rtol=1e-6)
 
     def _reaches(self, temperature_c: float | None) -> bool:
         return len(self.temperatures_c) != 1 or temperature_c == self.temperatures_c[0]

@@ -1,40 +1,24 @@
-"""What go/no-go tests say against the requirement, and the reasons to doubt their curve."""
+"""What an item's go/no-go tests say together, and the reasons to doubt their curve."""
 
 from collections.abc import Iterator, Sequence
 
 from lotwatch.schemas.results.common import Finding, Level, Outlook
 from lotwatch.schemas.results.oneshot import (
     DISTRIBUTION_NAMES,
-    Counts,
+    NO_LIFE,
     ItemResult,
-    LotPart,
-    Requirement,
     Trend,
-    Verdict,
     age_words,
     at_temperature,
     level_words,
     reliability_words,
+    requirement_words,
 )
-from lotwatch.wording import counted, state_words
+from lotwatch.wording import counted
 
 _MAX_LOTS_NAMED = 10
 # A log-likelihood this close to the chosen curve's is no evidence against another.
 _AS_LIKELY = 1.0
-
-
-def verdict_of(test: Counts, required: float) -> Verdict:
-    return "met" if test["lower"] >= required else "not_met" if test["upper"] < required else "undecided"
-
-
-def lot_findings(part: LotPart) -> Iterator[Finding]:
-    if "latest" in part:
-        yield _latest_test(part)
-    if part["worse_than_item"]:
-        text = "This lot fails more often than others of its age, so the item's forecast does not apply."
-        yield Finding("warn", "worse_than_item", text)
-    else:
-        yield from (_life(outlook, part) for outlook in part.get("outlooks", ()))
 
 
 def item_findings(result: ItemResult) -> Iterator[Finding]:
@@ -47,6 +31,10 @@ def item_findings(result: ItemResult) -> Iterator[Finding]:
     if outlook:
         yield _life(outlook, result)
     yield from _doubts(result, outlook["life_lower_years"] if outlook else None)
+    if result["reference_temperature_c"] is not None:
+        text = "Each lot ages at the temperatures of its stores. The activation energy is assumed to lie "
+        text += "between 0.2 and 1.4 eV, and the lives allow for each value that the tests leave open."
+        yield Finding("warn", "activation_energy_assumed", text)
     if worse := result["worse_lots"]:
         named = ", ".join(worse[:_MAX_LOTS_NAMED]) + ", …" * (len(worse) > _MAX_LOTS_NAMED)
         text = f"{counted(len(worse), 'lot')} worse than the item: {named}."
@@ -64,44 +52,18 @@ def _left_out_level(causes: Sequence[str]) -> Level:
     return "info" if all("stimulus" in cause for cause in causes) else "warn"
 
 
-def _rule(requirement: Requirement) -> str:
-    stimulus = "" if requirement["stimulus"] is None else f" at stimulus {requirement['stimulus']:g}"
-    return (
-        f"Required reliability{stimulus}: {requirement['required_reliability']:g} ({requirement['source']})."
-    )
-
-
-def _latest_test(part: LotPart) -> Finding:
-    test, verdict, required = part["latest"], part["verdict"], part["required_reliability"]
-    text = (
-        f"{test['failures']} of {counted(test['trials'], 'unit')} failed on {test['test_date']}: reliability "
-        f"is at least {reliability_words(test['lower'])} ({level_words(part)})."
-    )
-    if verdict is None or required is None:
-        return Finding("warn" if test["failures"] else "info", "function_reliability", text)
-    outcomes: dict[Verdict, tuple[Level, str]] = {
-        "met": ("pass", "The requirement is met."),
-        "not_met": ("fail", f"It is at most {test['upper']:.4f}: the requirement is not met."),
-        "undecided": (
-            "warn" if 1 - test["failures"] / test["trials"] < required else "info",
-            f"This test alone neither shows nor refutes the requirement; showing it takes "
-            f"{counted(part['trials_needed'], 'unit')} with no further failure.",
-        ),
-    }
-    level, words = outcomes[verdict]
-    rule = " Met if the exact lower bound reaches it; not met if the exact upper bound falls short."
-    return Finding(level, "function_reliability", f"{text} {words}", _rule(part) + rule)
-
-
-def _life(outlook: Outlook, requirement: Requirement) -> Finding:
-    life, rule = outlook["life_lower_years"], _rule(requirement)
+def _life(outlook: Outlook, result: ItemResult) -> Finding:
+    life, rule = outlook["life_lower_years"], requirement_words(result)
     if life is None:
-        text = f"No age is shown to meet the required reliability ({state_words(outlook['status'])})."
-        return Finding("warn", "function_life", text, rule)
+        return Finding("info", "function_life", f"No life is given: {NO_LIFE[outlook['status']]}.", rule)
+    stored_c = result["reference_temperature_c"]
+    lot = "an untested lot" + ("" if stored_c is None else f" stored at {stored_c:g} °C")
     if life == 0:
-        text = "The item's estimated reliability is below the requirement even at the youngest age tested."
+        text = f"The data do not show that {lot} meets the requirement even when new."
         return Finding("warn", "function_life", text, rule)
-    return Finding("info", "function_life", f"Up to age {life:.1f} years, {outlook['basis']}.", rule)
+    return Finding(
+        "info", "function_life", f"For {lot}, up to age {life:.1f} years, {outlook['basis']}.", rule
+    )
 
 
 def _conclusions(trend: Trend) -> Iterator[Finding]:
