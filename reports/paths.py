@@ -26,6 +26,18 @@ def report_path(item: str, lot: str | None, version: int, suffix: str) -> str:
     return f"reports/items/{slug(item)}/lots/{slug(lot)}/report-v{version}.{suffix}"
 
 
+def decision_path(item: str, lot: str, number: int) -> str:
+    return f"reports/items/{slug(item)}/lots/{slug(lot)}/decision-{number}.pdf"
+
+
+def sitting_path(number: int) -> str:
+    return f"reports/sittings/sitting-{number}.pdf"
+
+
+def approval_path(entry: int) -> str:
+    return f"reports/approvals/entry-{entry}.pdf"
+
+
 def history_path(item: str) -> str:
     return f"reports/items/{slug(item)}/index.html"
 

@@ -1,7 +1,8 @@
-"""What `reproduce`, `diff`, `log` and `export` print with --json, and the rules on who may sign."""
+"""What `reproduce`, `diff`, `log`, `decide` and `export` print with --json, and the rules on who may sign."""
 
 from typing import Any, Literal, TypedDict
 
+from lotwatch.schemas.ledger import ApprovalBody, DecisionBody
 from lotwatch.schemas.reports import LedgerHead, ModelFinding
 
 Cell = str | int | float | bool | None
@@ -145,6 +146,31 @@ class Event(TypedDict):
 class Export(TypedDict):
     path: str
     ledger_head: LedgerHead
+    warnings: list[str]
+
+
+class Recorded(TypedDict):
+    """The lot that a ledger entry is about, and the entry's number and hash."""
+
+    item: str
+    lot: str
+    entry: int
+    hash: str
+
+
+class RecordedDecision(Recorded, DecisionBody):
+    pass
+
+
+class RecordedApproval(Recorded, ApprovalBody):
+    pass
+
+
+class ApprovedSitting(TypedDict):
+    """`warnings` name the decisions that had lapsed, and so were not approved."""
+
+    sitting: int
+    approvals: list[RecordedApproval]
     warnings: list[str]
 
 

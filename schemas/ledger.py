@@ -191,6 +191,7 @@ class ApprovalBody(WithFiles):
     outcome: str
     by: str
     approved_at: str
+    approvals_left: int
     report_version: int
     ledger_head: LedgerHead
     signature: NotRequired[Signature | None]

@@ -46,11 +46,15 @@ def signer_words(signer: Signer) -> str:
 
 def decision_section(decision: Decision) -> Section:
     title = f"Decision {decision['number']} ({state_words(decision)})"
-    return Section(title, blocks=[Facts(list(_facts(decision)))])
+    return Section(title, blocks=[decision_facts(decision)])
 
 
 def with_decisions(page: Page, decisions: Sequence[Decision]) -> Page:
     return dataclasses.replace(page, sections=[*map(decision_section, decisions), *page.sections])
+
+
+def decision_facts(decision: Decision) -> Facts:
+    return Facts(list(_facts(decision)))
 
 
 def _facts(decision: Decision) -> Iterator[tuple[str, str]]:

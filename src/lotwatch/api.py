@@ -1,9 +1,10 @@
-"""Read a workspace from Python. Nothing here changes it, takes its lock or loads Prefect."""
+"""A workspace from Python. Only deciding and approving change it or take its lock. Nothing loads Prefect."""
 
 import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from lotwatch.audit.calls import approve, approve_sitting, decide, decide_sheet, decisions
 from lotwatch.pipeline.issued import issued_report, stored_report
 from lotwatch.pipeline.status import workspace_status
 from lotwatch.schemas.reports import Report
@@ -14,7 +15,7 @@ from lotwatch.store.workspace import Workspace
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["records", "report", "status"]
+__all__ = ["approve", "approve_sitting", "decide", "decide_sheet", "decisions", "records", "report", "status"]
 
 
 def status(folder: Path | str, *, as_of: datetime.date | None = None, location: str | None = None) -> Status:

@@ -17,6 +17,8 @@ from lotwatch.store.workspace import Workspace
 
 _YEARS = (2023, 2024, 2025)
 _ITEM, _DECIDED_LOT = "KM4A2", "08-A"
+# An extension with no date ends on the retest date, so this one expires with no back-dated entry.
+_EXTENDED = ("CABLE-CUTTER", "CHOI-2012")
 _DATA = resources.files("lotwatch.data")
 
 
@@ -41,6 +43,8 @@ def tell_story(workspace: Workspace, run: Callable[[datetime.date | None], objec
     with open_store(workspace) as store, tempfile.TemporaryDirectory() as scratch:
         progress(f"— A review board accepts {_ITEM} lot {_DECIDED_LOT}")
         decide(store, _ITEM, _DECIDED_LOT, "accept", "Example review board", "Grade and life are adequate")
+        progress(f"— It extends {_EXTENDED[0]} lot {_EXTENDED[1]} until its retest date, which has passed")
+        decide(store, *_EXTENDED, "extend", "Example review board", "Example: extended until the retest")
         progress(f"— The lab corrects that lot's {_YEARS[-1]} firings")
         correction = Path(scratch, "correction_firings.csv")
         correction.write_bytes((_DATA / "example" / correction.name).read_bytes())

@@ -4,12 +4,13 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from lotwatch.audit.signing import breach_of, statement
+from lotwatch.audit.signing import breach_of, repeat_of, statement
 from lotwatch.errors import LotwatchError, WrongCall
 from lotwatch.schemas.audit import SigningRules
-from lotwatch.schemas.ledger import DecisionBody, SettingsBody
+from lotwatch.schemas.ledger import ApprovalBody, DecisionBody, SettingsBody
 from lotwatch.settings_file import SETTINGS_NAME, parse_toml
-from lotwatch.store.ledger import NO_HASH, Entry, chained
+from lotwatch.store.clock import is_behind
+from lotwatch.store.ledger import NO_HASH, Entry, chained, utc_now
 from lotwatch.store.workspace import raw_path
 
 # What a body that is not of the expected shape can raise.
@@ -51,6 +52,9 @@ class ChainCheck:
         self._given_head = head and head.strip().lower()
         self._given_rules = rules
         self._rules: SigningRules | None = None
+        self._latest_time, self._was_behind = "", False
+        # By a decision's hash: the name and key of each person who has decided or approved it.
+        self._proposals: dict[str, list[tuple[str, str | None]]] = {}
 
     def take(self, entry: Entry) -> bool:
         """Returns whether the entry is as it was written."""
@@ -82,6 +86,10 @@ class ChainCheck:
                 f"No entry has the hash {self._given_head}: the ledger was cut or rebuilt, "
                 "or the hash is from another workspace or a later time."
             )
+        if is_behind(now := utc_now(), self._latest_time):
+            self.found.notes.append(
+                f"This machine's clock, {now}, is behind the ledger's latest entry, {self._latest_time}."
+            )
         return self.found
 
     def _advance(self, seq: int, head: str) -> None:
@@ -90,10 +98,13 @@ class ChainCheck:
             self.found.given_head_entry = seq
 
     def _read(self, entry: Entry) -> None:
+        self._follow_time(entry)
         if entry.kind == "settings":
             self._follow_rules(entry)
         elif entry.kind == "decision":
             self._check_decision(entry)
+        elif entry.kind == "approval":
+            self._check_approval(entry)
         elif entry.kind == "broken_seal":
             self.found.notes.append(
                 f"Entry {entry.seq}, {entry.time[:10]}: the ledger's file had been changed outside Lotwatch."
@@ -114,25 +125,65 @@ class ChainCheck:
             )
         self._rules = rules
 
+    def _follow_time(self, entry: Entry) -> None:
+        """One note for each run of entries that are dated before an earlier one."""
+        behind = is_behind(entry.time, self._latest_time)
+        if entry.kind == "clock":
+            self.found.notes.append(
+                f"Entry {entry.seq}, {entry.time[:10]}: the clock was confirmed as right, against an earlier "
+                f"entry dated {self._latest_time[:10]}. {entry.body['reason']}"
+            )
+            self._latest_time, behind = entry.time, False
+        elif behind and not self._was_behind:
+            self.found.notes.append(
+                f"Entry {entry.seq} is dated {entry.time}, before an earlier entry's {self._latest_time}: "
+                "a clock was wrong."
+            )
+        self._latest_time, self._was_behind = max(self._latest_time, entry.time), behind
+
     def _check_decision(self, entry: Entry[DecisionBody]) -> None:
+        self.found.decisions += 1
+        signature, approvals = entry.body["signature"], entry.body.get("approvals", 1)
+        self.found.signed += self._check_signer(entry)
+        if approvals < (required := (self._rules or {}).get("approvals", 1)):
+            self._fault(entry, f"the settings of its time require {required} people")
+        if approvals > 1:
+            self._proposals[entry.hash] = [(entry.body["by"], signature["key"] if signature else None)]
+
+    def _check_approval(self, entry: Entry[ApprovalBody]) -> None:
+        by, signature = entry.body["by"], entry.body["signature"]
+        key = signature["key"] if signature else None
+        self._check_signer(entry)
+        if (signers := self._proposals.get(entry.body["decision"]["hash"])) is None:
+            self._fault(entry, "the decision that it approves is not there")
+        elif repeat := repeat_of(signers, by, key):
+            self._fault(entry, repeat)
+        else:
+            signers.append((by, key))
+
+    def _check_signer(self, entry: Entry[DecisionBody] | Entry[ApprovalBody]) -> bool:
+        """Returns whether it has a valid signature."""
         from lotwatch.audit.keys import is_valid
 
-        found, body = self.found, entry.body
-        signature, faults = body["signature"], []
-        key = signature["key"] if signature else None
-        found.decisions += 1
+        body, signers, signature = entry.body, self.found.signers, entry.body["signature"]
         if body["ledger_head"]["hash"] != entry.previous:
-            faults.append("the history before it was rebuilt")
-        if signature and not is_valid(signature, statement(entry.item, entry.lot, body)):
-            faults.append("its signature does not match")
+            self._fault(entry, "the history before it was rebuilt")
+        valid = signature is not None and is_valid(
+            signature, statement(entry.item, entry.lot, body, entry.kind)
+        )
+        if signature and valid:
+            signers[body["by"]] = sorted({*signers.get(body["by"], ()), signature["key"]})
         elif signature:
-            found.signed += 1
-            found.signers[body["by"]] = sorted({*found.signers.get(body["by"], ()), signature["key"]})
+            self._fault(entry, "its signature does not match")
         for rules, source in (
             (self._rules, "the settings of its time"),
             (self._given_rules, "the list given"),
         ):
-            if breach := breach_of(rules or {}, body["by"], key):
-                faults.append(f"by {source}, {breach}")
-        subject = f"The decision on {entry.item} lot {entry.lot} (entry {entry.seq})"
-        found.problems += [f"{subject}: {fault}." for fault in faults]
+            if breach := breach_of(rules or {}, body["by"], signature["key"] if signature else None):
+                self._fault(entry, f"by {source}, {breach}")
+        return valid
+
+    def _fault(self, entry: Entry, fault: str) -> None:
+        self.found.problems.append(
+            f"The {entry.kind} on {entry.item} lot {entry.lot} (entry {entry.seq}): {fault}."
+        )

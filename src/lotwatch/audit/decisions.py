@@ -1,34 +1,43 @@
-"""Record a person's decision on a lot's current report."""
+"""Record a person's decision on a lot's current report, or a board's on many."""
 
-import dataclasses
 import datetime
 import json
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from lotwatch.audit.keys import public_text, signature_of
-from lotwatch.audit.signing import breach_of, keys_by_name, statement
+from lotwatch.audit.decidable import CurrentReports, check_signer
+from lotwatch.audit.keys import public_text
+from lotwatch.audit.recording import record
 from lotwatch.errors import LotwatchError, WrongCall
+from lotwatch.judgement.decision_terms import terms_of
+from lotwatch.judgement.decisions import OUTCOMES
 from lotwatch.judgement.verdict import verdict_of
-from lotwatch.pipeline.ingest.inbox import inbox_files
-from lotwatch.pipeline.ingest.refusals import file_name, open_refusals
-from lotwatch.pipeline.issued import issued_report, page_of, stored_json
+from lotwatch.pipeline.ingest.refusals import open_refusals
+from lotwatch.pipeline.issued import page_of, stored_json
 from lotwatch.pipeline.open_store import OpenStore
-from lotwatch.pipeline.publish.pages import refresh_pages
-from lotwatch.pipeline.stale import stale_items
-from lotwatch.plain import plain, sha256_of
-from lotwatch.progress import progress
-from lotwatch.reports.document import Facts, Section
-from lotwatch.reports.paths import report_path
-from lotwatch.schemas.ledger import DECISION, DecisionBody, DecisionGrounds, ReportBody
-from lotwatch.schemas.reports import VERDICT_WORDS, Report
+from lotwatch.plain import sha256_of
+from lotwatch.reports.pages.decision_record import decision_page, sitting_page
+from lotwatch.reports.paths import decision_path, sitting_path
+from lotwatch.schemas.ledger import DECISION, DecisionBody, Sitting
 from lotwatch.software import software_versions
 from lotwatch.store.ledger import Entry, utc_now
-from lotwatch.store.writer import Batch
 
 if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
-OUTCOMES = ("accept", "extend", "restrict", "reject")
+_MOST_FAULTS_NAMED = 20
+
+
+@dataclass(frozen=True)
+class Request:
+    """`report_version` is the one that the person read: the decision is refused if another is current."""
+
+    item: str
+    lot: str
+    outcome: str
+    reason: str
+    until: datetime.date | None = None
+    report_version: int | None = None
 
 
 def decide(
@@ -40,118 +49,117 @@ def decide(
     reason: str,
     key: "Ed25519PrivateKey | None" = None,
     report_version: int | None = None,
+    until: datetime.date | None = None,
 ) -> Entry[DecisionBody]:
-    """`report_version` is the one that the person read: the decision is refused if another is current."""
-    by, reason = by.strip(), reason.strip()
-    if outcome not in OUTCOMES:
-        raise WrongCall(f"There is no outcome {outcome!r}. The outcomes are {', '.join(OUTCOMES)}.")
-    if not (by and reason):
-        raise WrongCall("A decision needs a name and a reason.")
-    issued = _current_report(store, item, lot, report_version)
-    rules, public_key = plain(store.settings.settings.decisions), public_text(key) if key else None
-    if breach := breach_of(rules, by, public_key):
-        raise LotwatchError(f"Nothing was decided: {breach}. Sign with your own key: --key FILE")
+    """The entry's body holds the warnings."""
+    drafter = _Drafter(store, by, key)
+    body, content = drafter.draft(Request(item, lot, outcome, reason, until, report_version))
+    page = decision_page(page_of(json.loads(content)), body, drafter.key_words)
+    document = decision_path(item, lot, body["number"]), page
+    return record(store, DECISION, [(item, lot, body)], document, drafter.now, key)[0]
 
-    content = stored_json(store.workspace, issued)
-    body: DecisionBody = {
-        "outcome": outcome,
-        "by": by,
-        "reason": reason,
-        **_grounds(store, issued, sha256_of(content)),
-        "files": {},
-        "signature": None,
+
+def decide_sheet(
+    store: OpenStore,
+    name: str,
+    content: bytes,
+    by: str,
+    key: "Ed25519PrivateKey | None" = None,
+    reason: str = "",
+) -> list[Entry[DecisionBody]]:
+    """Every row that has an outcome, or none. `reason` serves the rows that give none."""
+    from lotwatch.audit.decision_sheet import sheet_rows
+
+    drafter, acts, faults = _Drafter(store, by, key), [], []
+    sitting: Sitting = {
+        "number": _last_sitting(store) + 1,
+        "sheet": {"name": name, "sha256": sha256_of(content), "bytes": len(content)},
     }
-    listed = public_key in keys_by_name(rules).get(by, ())
-    signed = public_key and f"{public_key} ({'listed' if listed else 'NOT listed'} in the settings)"
-    pdf = _decision_pdf(json.loads(content), body, signed or "Not signed")
-    path = f"{report_path(item, lot, 1, '').rpartition('/')[0]}/decision-{body['number']}.pdf"
-    body["files"] = {path: sha256_of(pdf)}
-    body["signature"] = signature_of(key, statement(item, lot, body)) if key else None
-    (entry,) = store.writer.commit(Batch().add(DECISION, body, item=item, lot=lot, files={path: pdf}))
-    try:
-        refresh_pages(store, datetime.date.today())
-    except LotwatchError as error:
-        # An error here would read as if the decision had failed, and invite a second one.
-        progress(f"The decision is recorded, but the index pages wait for the next run. {error}")
-    return entry
+    places: dict[tuple[str, str], str] = {}
+    for row in sheet_rows(name, content, store.settings.settings.reading):
+        try:
+            if (first := places.setdefault((row.item, row.lot), row.place)) != row.place:
+                raise WrongCall(f"{row.item} lot {row.lot} is also decided in {first}.")
+            row.check_name(drafter.by)
+            asked = Request(
+                row.item, row.lot, row.outcome, row.reason or reason, row.until, row.report_version
+            )
+            body, _ = drafter.draft(asked)
+        except LotwatchError as error:
+            faults.append(f"{name}, {row.place}: {error}")
+        else:
+            body["sitting"] = sitting
+            acts.append((row.item, row.lot, body))
+    if faults:
+        more = [f"And {len(faults) - _MOST_FAULTS_NAMED:,} more rows."] * (len(faults) > _MOST_FAULTS_NAMED)
+        raise LotwatchError("\n".join(["Nothing was decided.", *faults[:_MOST_FAULTS_NAMED], *more]))
+    document = sitting_path(sitting["number"]), sitting_page(acts, drafter.key_words, drafter.saw_simulated)
+    return record(store, DECISION, acts, document, drafter.now, key)
 
 
-def _current_report(store: OpenStore, item: str, lot: str, expected: int | None) -> Entry[ReportBody]:
-    stale = item in stale_items(store.ledger, store.catalogue, store.settings)
-    advice = "Run lotwatch run, read the report, and decide again."
-    if stale and lot in store.catalogue.lots(item):
-        raise LotwatchError(
-            f"The report on lot {lot} is out of date: {item} has not been analysed with its present records, "
-            f"settings and methods. {advice}"
+def _last_sitting(store: OpenStore) -> int:
+    sittings = filter(None, (entry.body.get("sitting") for entry in store.ledger.entries(DECISION)))
+    return max((sitting["number"] for sitting in sittings), default=0)
+
+
+class _Drafter:
+    """Checks and words one person's decisions of one moment."""
+
+    def __init__(self, store: OpenStore, by: str, key: "Ed25519PrivateKey | None") -> None:
+        self.by, self.now, self.saw_simulated = by.strip(), utc_now(), False
+        self.key_words = check_signer(store, self.by, public_text(key) if key else None)
+        self._store, self._reports = store, CurrentReports(store)
+        self._refused = [entry.body["name"] for entry in open_refusals(store.workspace, store.ledger)]
+
+    def draft(self, asked: Request) -> tuple[DecisionBody, bytes]:
+        """The decision, not yet signed, and the JSON of its report."""
+        store, today = self._store, datetime.date.today()
+        if asked.outcome not in OUTCOMES:
+            raise WrongCall(f"There is no outcome {asked.outcome!r}. The outcomes are {', '.join(OUTCOMES)}.")
+        if not asked.reason.strip():
+            raise WrongCall("A decision needs a name and a reason.")
+        if asked.until and asked.until < today:
+            raise WrongCall(f"A decision cannot last until {asked.until}, which is in the past.")
+        issued = self._reports.of(asked.item, asked.lot, asked.report_version)
+        content, issue, summary = (
+            stored_json(store.workspace, issued),
+            issued.body["issue"],
+            issued.body["summary"],
         )
-    issued = issued_report(store.ledger, item, lot)
-    if stale:
-        raise LotwatchError(f"The report on lot {lot} is out of date: its records were withdrawn. {advice}")
-    if waiting := _waiting_file(store, item):
-        raise LotwatchError(f"The report may be out of date: {waiting}. {advice}")
-    if expected not in (None, current := issued.body["issue"]["version"]):
-        raise LotwatchError(f"The current report is version {current}, not {expected}. Read that one first.")
-    return issued
-
-
-def _waiting_file(store: OpenStore, item: str) -> str | None:
-    """Another item's files do not hold a decision up."""
-    for path in inbox_files(store.workspace):
-        from lotwatch.readers import read_records
-        from lotwatch.readers.formats import file_content
-
-        name, content = file_name(path), file_content(path)
-        if sha256_of(content) not in store.catalogue.sources:
-            reading = read_records(content, name, store.settings.settings)
-            if reading.problems:
-                return f"{name} waits in the inbox, and cannot be read"
-            if any((frame["item"] == item).any() for frame in reading.tables.values()):
-                return f"{name} waits in the inbox, with records of {item}"
-    return None
-
-
-def _grounds(store: OpenStore, issued: Entry[ReportBody], report_sha256: str) -> DecisionGrounds:
-    issue, (seq, head), now = issued.body["issue"], store.ledger.head(), utc_now()
-    earlier = store.ledger.latest(DECISION, item=issued.item, lot=issued.lot)
-    return {
-        "number": earlier.body["number"] + 1 if earlier else 1,
-        "decided_at": now,
-        "report": {
-            "version": issue["version"],
-            "data_version": issue["data_version"],
-            "settings_version": issue["settings_version"],
-            "software": issue["software"],
-            "entry": issued.seq,
-            "sha256": report_sha256,
-            "analyses": issued.body["analyses"],
-            "models": issued.body["basis"]["models"],
-        },
-        "verdict": verdict_of(issued.body["summary"], now[:10]),
-        "refused_files": [entry.body["name"] for entry in open_refusals(store.workspace, store.ledger)],
-        "data_version": store.catalogue.version,
-        "settings_version": store.settings.version,
-        "software": software_versions(),
-        "ledger_head": {"entry": seq, "hash": head},
-    }
-
-
-def _decision_pdf(report: Report, body: DecisionBody, signed: str) -> bytes:
-    from lotwatch.reports.render.pdf import page_pdf
-
-    head = body["ledger_head"]
-    rows = [
-        ("Outcome", body["outcome"].capitalize()),
-        ("Decided by", body["by"]),
-        ("Time", body["decided_at"].replace("T", " ").replace("Z", " UTC")),
-        ("Reason", body["reason"]),
-        ("Rests on", f"Report version {report['version']}, which follows"),
-        ("Its verdict that day", VERDICT_WORDS[body["verdict"]]),
-        ("SHA-256 of its JSON", body["report"]["sha256"]),
-        (f"Ledger head, entry {head['entry']}", head["hash"]),
-        ("Signing key", signed),
-    ]
-    if body["refused_files"]:
-        rows.append(("Refused files, not in the data", ", ".join(body["refused_files"])))
-    page = page_of(report)
-    sections = [Section(f"Decision {body['number']}", blocks=[Facts(rows)]), *page.sections]
-    return page_pdf(dataclasses.replace(page, sections=sections), body["decided_at"])
+        self.saw_simulated |= summary["simulated"]
+        verdict = verdict_of(summary, self.now[:10])
+        until = asked.until.isoformat() if asked.until else None
+        terms = terms_of(asked.outcome, until, summary, verdict, today.isoformat())
+        refused = [f"Refused, so not in the data: {', '.join(self._refused)}"] * bool(self._refused)
+        earlier, (seq, head) = (
+            store.ledger.latest(DECISION, item=asked.item, lot=asked.lot),
+            store.ledger.head(),
+        )
+        body: DecisionBody = {
+            "outcome": asked.outcome,
+            "by": self.by,
+            "reason": asked.reason.strip(),
+            "until": terms.until,
+            "past_life_bound": terms.past_life_bound,
+            "warnings": [*terms.warnings, *refused],
+            "approvals": store.settings.settings.decisions.approvals,
+            "number": earlier.body["number"] + 1 if earlier else 1,
+            "decided_at": self.now,
+            "report": {
+                "version": issue["version"],
+                "data_version": issue["data_version"],
+                "settings_version": issue["settings_version"],
+                "software": issue["software"],
+                "entry": issued.seq,
+                "sha256": sha256_of(content),
+                "analyses": issued.body["analyses"],
+                "models": issued.body["basis"]["models"],
+            },
+            "verdict": verdict,
+            "refused_files": self._refused,
+            "data_version": store.catalogue.version,
+            "settings_version": store.settings.version,
+            "software": software_versions(),
+            "ledger_head": {"entry": seq, "hash": head},
+        }
+        return body, content

@@ -5,10 +5,9 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-import bagit
-
 from lotwatch import __version__
 from lotwatch.audit.bag import FORMAT_TAG, HEAD_TAG, LEDGER_NAME, evidence_files, ledger_line, verify_bag
+from lotwatch.audit.bag_writing import write_tag_files
 from lotwatch.audit.history import concerns, history, history_lines
 from lotwatch.audit.replay import RawFiles
 from lotwatch.audit.settings_changes import RecordedSettings
@@ -55,27 +54,27 @@ def export_lot(workspace: Workspace, ledger: Ledger, item: str, lot: str, folder
     files = {path: sha256 for entry in shown for path, sha256 in evidence_files(entry, cited).items()}
     folder.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".lotwatch-export-", dir=folder.parent) as scratch:
-        draft = Path(scratch, "bag")
+        draft, payload = Path(scratch, "bag"), Path(scratch, "bag", "data")
         for path, sha256 in files.items():
-            _write(draft / path, workspace.read_stored(path, sha256))
+            _write(payload / path, workspace.read_stored(path, sha256))
         for path, content in _records(workspace, ledger, item, lot, shown):
-            _write(draft / path, content)
+            _write(payload / path, content)
         numbers = {entry.seq for entry in shown}
-        with (draft / LEDGER_NAME).open("w", encoding="utf-8", newline="\n") as out:
+        with (payload / LEDGER_NAME).open("w", encoding="utf-8", newline="\n") as out:
             for entry in ledger.scan(last=seq):
                 out.write(f"{compact_json(ledger_line(entry, entry.seq in numbers))}\n")
-        _write(draft / "README.txt", _readme(workspace, ledger, item, lot, shown, head).encode())
+        _write(payload / "README.txt", _readme(workspace, ledger, item, lot, shown, head).encode())
         tags = {
             "Bag-Software-Agent": f"Lotwatch {__version__}",
             "External-Description": f"Evidence on {item} lot {lot}",
             FORMAT_TAG: FORMAT_VERSION,
             HEAD_TAG: head,
         }
-        bagit.make_bag(str(draft), tags, checksums=["sha256"])
+        write_tag_files(draft, tags)
         if problems := verify_bag(draft).problems:
             raise LotwatchError(f"Nothing was exported. {problems[0]} Run lotwatch verify.")
         warnings = [*_shared_raw_files(workspace, ledger, shown, item, lot)]
-        warnings += _other_disclosures(workspace, ledger, shown, item, draft / "data")
+        warnings += _other_disclosures(workspace, ledger, shown, item, payload)
         if folder.exists():
             folder.rmdir()
         draft.rename(folder)
@@ -160,6 +159,8 @@ def _other_disclosures(
     results = (json.loads(path.read_bytes()) for path in payload.glob("store/results/*/*.json"))
     if models := sorted({one["model"] for one in results if len(one["result"].get("lots", ())) > 1}):
         yield f"The results of {', '.join(models)} were fitted to all the lots of {item}, and show them too."
+    if any("sitting" in entry.body for entry in shown if entry.kind == "decision"):
+        yield "The PDF of a sitting, or of its approval, also shows the decisions on its other lots."
     recorded = RecordedSettings(workspace, ledger)
     versions = [recorded.values(entry.body["version"]) for entry in shown if entry.kind == "settings"]
     if others := {name for values in versions for name in values.get("items", ())} - {item}:

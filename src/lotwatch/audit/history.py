@@ -5,11 +5,13 @@ from collections.abc import Callable, Iterable, Iterator
 from lotwatch.audit.settings_changes import RecordedSettings
 from lotwatch.errors import LotwatchError, WrongCall
 from lotwatch.judgement.verdict import verdict_of
+from lotwatch.reports.pages.decisions import outcome_words
 from lotwatch.reports.render.text import printable
 from lotwatch.schemas.audit import Event
 from lotwatch.schemas.ledger import (
     AlertsBody,
     AnalysisBody,
+    ApprovalBody,
     DataBody,
     DecisionBody,
     RecordChange,
@@ -81,7 +83,7 @@ def _require_subject(ledger: Ledger, item: str, lot: str | None) -> None:
 
 
 def concerns(entry: Entry, item: str | None, lot: str | None) -> bool:
-    if item is None or entry.kind in ("settings", "broken_seal"):
+    if item is None or entry.kind in ("settings", "broken_seal", "clock"):
         return True
     if entry.kind == "data":
         return bool(_changes(entry, item, lot))
@@ -140,7 +142,9 @@ def _issued(entry: Entry) -> Lines:
 
 def _decision(entry: Entry[DecisionBody]) -> Lines:
     body, report = entry.body, entry.body["report"]
-    yield f"{body['by']} decided to {body['outcome']} {entry.item} lot {entry.lot}."
+    what = outcome_words(f"{body['outcome']} {entry.item} lot {entry.lot}", body.get("until"))
+    yield f"{body['by']} decided to {what}{', subject to approval' * (body.get('approvals', 1) > 1)}."
+    yield from (f"Warning: {warning}" for warning in body.get("warnings", ()))
     yield f"Reason: {body['reason']}"
     yield (
         f"On report {report['version']} ({VERDICT_WORDS[body['verdict']].lower()}): data version "
@@ -149,6 +153,16 @@ def _decision(entry: Entry[DecisionBody]) -> Lines:
     )
     if report["models"]:
         yield "Methods: " + ", ".join(f"{model} v{version}" for model, version in report["models"].items())
+    yield from _signed(body)
+
+
+def _approval(entry: Entry[ApprovalBody]) -> Lines:
+    body, subject = entry.body, _subject(entry.item, entry.lot)
+    yield f"{body['by']} approved decision {body['number']}, to {body['outcome']} {subject}."
+    yield from _signed(body)
+
+
+def _signed(body: DecisionBody | ApprovalBody) -> Lines:
     yield f"Signed with {body['signature']['key']}" if body["signature"] else "Not signed"
     yield from body["files"]
 
@@ -194,6 +208,8 @@ _TELLERS: dict[str, Callable[[Entry], Lines | list[str]]] = {
     "forecast": _issued,
     "failure": lambda entry: [f"{entry.item} could not be analysed.", entry.body["cause"]],
     "decision": _decision,
+    "approval": _approval,
+    "clock": lambda entry: ["The clock was confirmed as right.", f"Reason: {entry.body['reason']}"],
     "pages": lambda entry: [f"{counted(len(entry.body['pages']), 'index page')} refreshed."],
     "summary": lambda entry: [f"The stockpile summary as of {entry.body['as_of']} was issued."],
     "alerts": _alerts,

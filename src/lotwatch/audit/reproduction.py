@@ -107,6 +107,8 @@ def report_at_path(workspace: Workspace, ledger: Ledger, path: Path) -> Entry:
         if mark in entry.body_text and any(mark in listing for listing in entry.body["files"].items()):
             if entry.kind != "decision":
                 return entry
+            if "sitting" in entry.body:
+                raise WrongCall(f"{path} is a sitting, which rests on many reports. Name an item and a lot.")
             return issued_report(ledger, str(entry.item), entry.lot, entry.body["report"]["version"])
     raise WrongCall(f"{path} is not a lot report, forecast or decision that this workspace issued.")
 

@@ -1,16 +1,29 @@
 """What a decision's signature covers, and whose signature counts."""
 
+from collections.abc import Sequence
+
 from lotwatch.plain import canonical_json
 from lotwatch.schemas.audit import SigningRules
-from lotwatch.schemas.ledger import DecisionBody
+from lotwatch.schemas.ledger import ApprovalBody, DecisionBody
+from lotwatch.wording import name_key
 
-_PURPOSE = "Lotwatch decision, format 1\n"
+
+def statement(
+    item: str | None, lot: str | None, body: DecisionBody | ApprovalBody, kind: str = "decision"
+) -> bytes:
+    """The whole entry, with its PDF's hash and the ledger head, and so all the history before it."""
+    signed = {name: value for name, value in body.items() if name != "signature"}
+    return f"Lotwatch {kind}, format 1\n{canonical_json([item, lot, signed])}".encode()
 
 
-def statement(item: str | None, lot: str | None, body: DecisionBody) -> bytes:
-    """The whole decision, with its PDF's hash and the ledger head, and so all the history before it."""
-    decision = {name: value for name, value in body.items() if name != "signature"}
-    return (_PURPOSE + canonical_json([item, lot, decision])).encode()
+def repeat_of(signers: Sequence[tuple[str, str | None]], by: str, public_key: str | None) -> str | None:
+    """Why `by` is no new person beside these names and keys."""
+    for name, key in signers:
+        if name_key(name) == name_key(by):
+            return f"{name!r} has already decided or approved, and it takes a different person"
+        if public_key is not None and key == public_key:
+            return f"{name!r} has already signed with that key, and it takes a different key"
+    return None
 
 
 def keys_by_name(rules: SigningRules) -> dict[str, set[str]]:

@@ -1,62 +1,104 @@
 """lotwatch decide"""
 
+import datetime
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from lotwatch.cli.keygen import passphrase
 from lotwatch.cli.options import EXISTING_FILE, echo_json, echo_lines, json_option
+from lotwatch.cli.signer import by_option, key_option, once, receipt_lines, report_version_option
+
+if TYPE_CHECKING:
+    from lotwatch.schemas.audit import RecordedDecision
 
 
 @click.command()
-@click.argument("item")
-@click.argument("lot")
-@click.option("--outcome", type=click.Choice(["accept", "extend", "restrict", "reject"]), required=True)
-@click.option("--by", metavar="NAME", required=True, help="Who decides.")
-@click.option("--reason", required=True, help="Why, with any date or restriction.")
-@click.option("--key", "key_path", type=EXISTING_FILE, help="Sign with this private key; see keygen.")
+@click.argument("item", required=False)
+@click.argument("lot", required=False)
 @click.option(
-    "--report-version",
-    type=click.IntRange(min=1),
-    help="The version that you read. Nothing is decided if it has been replaced.",
+    "--outcome",
+    type=click.Choice(["accept", "extend", "restrict", "reject", "suspend"]),
+    multiple=True,
+    callback=once,
+    help="A suspended lot is held from use until it is decided again.",
 )
+@by_option
+@click.option(
+    "--reason", default="", help="Why, with any restriction. With --sheet, for rows that give none."
+)
+@click.option(
+    "--until",
+    type=click.DateTime(["%Y-%m-%d"]),
+    multiple=True,
+    callback=once,
+    metavar="DATE",
+    help="The last day on which the decision holds (YYYY-MM-DD).",
+)
+@click.option("--sheet", type=EXISTING_FILE, help="Decide many lots: the sheet of status --xlsx, filled in.")
+@key_option
+@report_version_option
 @json_option
 @click.pass_obj
 def decide(
     folder: Path,
-    item: str,
-    lot: str,
-    outcome: str,
+    item: str | None,
+    lot: str | None,
+    outcome: str | None,
     by: str,
     reason: str,
+    until: datetime.datetime | None,
+    sheet: Path | None,
     key_path: Path | None,
     report_version: int | None,
     as_json: bool,
 ) -> None:
-    """Record a decision on a lot's current report."""
-    from lotwatch.audit import decisions
-    from lotwatch.audit.keys import load_key
-    from lotwatch.pipeline.open_store import open_store
-    from lotwatch.schemas.reports import VERDICT_WORDS
-    from lotwatch.store.workspace import Workspace
+    """Record a decision on a lot's current report, or a sheet of decisions."""
+    from lotwatch import api
 
-    workspace = Workspace.at(folder)
-    key = load_key(key_path, passphrase) if key_path else None
-    with open_store(workspace) as store:
-        entry = decisions.decide(store, item, lot, outcome, by, reason, key, report_version)
-    body = entry.body
-    if outcome in ("accept", "extend") and body["verdict"] not in ("meets", "caution"):
-        echo_lines([f"Warning: the report's verdict today is “{VERDICT_WORDS[body['verdict']]}”."], err=True)
-    if body["refused_files"]:
-        echo_lines([f"Warning: refused, so not in the data: {', '.join(body['refused_files'])}"], err=True)
-    if as_json:
-        echo_json({"item": item, "lot": lot, "entry": entry.seq, "hash": entry.hash, **body})
-        return
-    echo_lines(
-        [
-            f"Recorded: {outcome} {item} lot {lot}, by {body['by']}, on report {body['report']['version']}; "
-            f"{'signed' if key else 'not signed'}.",
-            *(f"The record: {workspace.root / path}" for path in body["files"]),
-            f"Keep this hash outside the workspace, for verify --head: {entry.hash}",
+    if sheet is not None:
+        if any(given is not None for given in (item, outcome, until, report_version)):
+            raise click.UsageError("With --sheet, each row gives its lot, outcome, date and report version.")
+        made = api.decide_sheet(folder, sheet, by=by, reason=reason, key=key_path, passphrase=passphrase)
+    elif item is None or lot is None or outcome is None:
+        raise click.UsageError("Give ITEM, LOT, --outcome and --reason, or else --sheet FILE.")
+    else:
+        made = [
+            api.decide(
+                folder,
+                item,
+                lot,
+                outcome,
+                by=by,
+                reason=reason,
+                until=until.date() if until else None,
+                report_version=report_version,
+                key=key_path,
+                passphrase=passphrase,
+            )
         ]
-    )
+    for one in made:
+        subject = f"{one['item']} lot {one['lot']}: " if sheet else ""
+        echo_lines((f"Warning: {subject}{warning}" for warning in one["warnings"]), err=True)
+    if as_json:
+        echo_json({"sitting": made[0]["sitting"]["number"], "decisions": made} if sheet else made[0])
+    else:
+        echo_lines([*_lines(made), *receipt_lines(folder, made[-1]["files"], made[-1]["hash"])])
+
+
+def _lines(made: Sequence["RecordedDecision"]) -> Iterator[str]:
+    from lotwatch.reports.pages.decisions import outcome_words
+
+    waits = made[0]["approvals"] > 1
+    for one in made:
+        what = outcome_words(f"{one['outcome']} {one['item']} lot {one['lot']}", one["until"])
+        yield (
+            f"{'Proposed' if waits else 'Recorded'}: {what}, by {one['by']}, "
+            f"on report {one['report']['version']}; {'signed' if one['signature'] else 'not signed'}."
+        )
+    if waits:
+        sitting = made[0].get("sitting")
+        which = f"--sitting {sitting['number']}" if sitting else "ITEM LOT"
+        yield f"Nothing takes effect until another person runs: lotwatch approve {which} --by NAME"

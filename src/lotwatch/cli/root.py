@@ -54,6 +54,7 @@ class _ProgressLines(logging.Handler):
         "records": "records",
         "report": "report",
         "decide": "decide",
+        "approve": "approve",
         "withdraw": "withdraw",
         "log": "log",
         "diff": "diff",
@@ -61,6 +62,7 @@ class _ProgressLines(logging.Handler):
         "reproduce": "reproduce",
         "export": "export",
         "keygen": "keygen",
+        "confirm-clock": "confirm_clock",
         "validation": "validation",
     },
 )

@@ -15,7 +15,11 @@ _TOLERANCE = datetime.timedelta(seconds=30)
 
 def is_behind(time: str, latest: str) -> bool:
     parse = datetime.datetime.fromisoformat
-    return time < latest and parse(latest) - parse(time) > _TOLERANCE
+    try:
+        return time < latest and parse(latest) - parse(time) > _TOLERANCE
+    except (TypeError, ValueError):
+        # A damaged time, which verify reports.
+        return False
 
 
 def clock_fault(ledger: Ledger) -> str | None:

@@ -94,7 +94,7 @@ class Draft:
     time: str | None = None
 
     def entry_after(self, head: tuple[int, str], time: str, user: str) -> Entry:
-        (seq, previous), time = head, self.time or time
+        seq, previous = head
         content = (
             seq + 1,
             self.time or time,

@@ -1,0 +1,28 @@
+"""When a new decision will end, and what the person who makes it must be warned of."""
+
+from dataclasses import dataclass
+
+from lotwatch.judgement.decisions import BARRING_OUTCOMES, end_of_undated_extension, life_until, retest_by
+from lotwatch.schemas.reports import VERDICT_WORDS, LotSummary, Verdict
+
+
+@dataclass(frozen=True)
+class Terms:
+    until: str | None
+    past_life_bound: bool
+    warnings: list[str]
+
+
+def terms_of(outcome: str, until: str | None, summary: LotSummary, verdict: Verdict, today: str) -> Terms:
+    warnings, bound = [], life_until(summary)
+    if outcome in ("accept", "extend") and verdict not in ("meets", "caution"):
+        warnings.append(f"The report's verdict today is “{VERDICT_WORDS[verdict]}”.")
+    if outcome == "extend" and until is None:
+        until = end_of_undated_extension(summary, today)
+        why = "the report's retest date" if retest_by(summary) else "a year, as the report has no retest date"
+        passed = " That date has passed, so it has already expired." * (until < today)
+        warnings.append(f"The extension was given no end date, so it lasts until {until}: {why}.{passed}")
+    past_life_bound = bool(outcome not in BARRING_OUTCOMES and until and bound and until > bound)
+    if past_life_bound:
+        warnings.append(f"The decision lasts until {until}, past the life bound of {bound}.")
+    return Terms(until, past_life_bound, warnings)
