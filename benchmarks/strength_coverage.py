@@ -11,13 +11,16 @@ from scipy import stats
 
 from lotwatch.models.strength import (
     basis_values,
+    choose_distribution,
     fit_lognormal,
     fit_normal,
     fit_size_law,
     fit_weibull,
+    pooled_basis_values,
     size_law_tests,
 )
-from lotwatch.models.strength.acceptance import acceptance_factors
+from lotwatch.models.strength.acceptance import acceptance_factors, weibull_acceptance_factors
+from lotwatch.models.strength.either import cautious_basis
 from lotwatch.models.strength.goodness import kolmogorov_smirnov
 from lotwatch.models.strength.weibull import cdf_upper_sharing_shape
 
@@ -54,16 +57,56 @@ def procedure(rng):
                 show(f"CMH-17 procedure, {key} covers: {name}, n = {count}", values <= truth.ppf(fraction))
 
 
-def lower_of_two(rng):
-    """The procedure's value or the Weibull fit's, whichever is lower."""
-    for count in (8, 30):
-        samples = rng.weibull(SHAPE, (2000, count))
-        pairs = [(basis_values(x), fit_weibull(x)) for x in samples]
-        for key, fraction in (("b_basis", 0.1), ("a_basis", 0.01)):
-            values = [np.fmin(getattr(own, key), fit.quantile_lower(fraction)) for own, fit in pairs]
-            show(
-                f"lower {key} of two covers: weibull, n = {count}", np.array(values) <= WEIBULL.ppf(fraction)
+def _both_bases(values):
+    """The handbook's A- and B-basis, and those under either distribution. A missing value covers."""
+    handbook = basis_values(values)
+    choice = choose_distribution(values)
+    return np.nan_to_num([handbook.a_basis, handbook.b_basis, *cautious_basis(choice, handbook)])
+
+
+def either(rng):
+    for name in ("weibull", "normal"):
+        truth = FAMILIES[name][0]
+        for count in (8, 30):
+            values = np.array([_both_bases(x) for x in truth.rvs((3000, count), random_state=rng)])
+            show(f"B-basis under either covers: {name}, n = {count}", values[:, 3] <= truth.ppf(0.1))
+            show(f"A-basis under either covers: {name}, n = {count}", values[:, 2] <= truth.ppf(0.01))
+
+
+def proof(rng):
+    """Every vessel is taken to one proof pressure. Samples with fewer than 3 bursts give no bound."""
+    for truth, fit, draws in ((stats.weibull_min(12), fit_weibull, 3000), (*FAMILIES["normal"], 500)):
+        for count, share in ((400, 0.005), (400, 0.015), (400, 0.05), (100, 0.04), (30, 0.15)):
+            drawn, pressure = truth.rvs((draws, count), random_state=rng), truth.ppf(share)
+            fits = map(fit, np.minimum(drawn, pressure), drawn > pressure)
+            bounds = np.array(
+                [[one.quantile_lower(p) for p in (0.1, 0.01)] for one in fits if one.status == "ok"]
             )
+            label = f"{fit.__name__}, {count} vessels, {share:.1%} bursting"
+            show(f"proof test, B-basis covers: {label}", bounds[:, 0] <= truth.ppf(0.1))
+            show(f"proof test, A-basis covers: {label}", bounds[:, 1] <= truth.ppf(0.01))
+
+
+def rounding(rng):
+    """Bursts of mean 36.3 MPa and SD 1.2 MPa, read on a coarse gauge."""
+    truths = {"normal": stats.norm(36.3, 1.2), "weibull": stats.weibull_min(38.1, scale=36.83)}
+    for name, truth in truths.items():
+        for count, step in ((30, 0.5), (30, 1.0), (30, 1.2), (8, 1.2), (100, 1.2)):
+            samples = step * np.round(truth.rvs((1200, count), random_state=rng) / step)
+            values, label = np.array([_both_bases(x) for x in samples]), f"{name}, n = {count}, step {step}"
+            show(f"rounded, CMH-17 B-basis covers: {label}", values[:, 1] <= truth.ppf(0.1))
+            show(f"rounded, B-basis under either covers: {label}", values[:, 3] <= truth.ppf(0.1))
+            choices = [choose_distribution(x) for x in samples[:400]]
+            show(f"rounded, nothing fits: {label}", [one.status == "no_distribution_fits" for one in choices])
+
+
+def pooling(rng):
+    """Three conditions of 18 results, with a CV of 5%. Pooled values count whether or not the checks pass."""
+    means, tenth = np.repeat([100.0, 80.0, 50.0], 18), 100 * stats.norm(1, 0.05).ppf(0.1)
+    samples = means * rng.normal(1, 0.05, (2000, means.size))
+    for label, options in (("by CV", {}), ("by modified CV", {"modified_cv": True})):
+        values = [pooled_basis_values(x, means, by_cv=True, **options)["100.0"].b_basis for x in samples]
+        show(f"B-basis pooled {label} covers", np.array(values) <= tenth)
 
 
 def goodness(rng):
@@ -126,13 +169,29 @@ def acceptance(rng):
                 drawn[:, :known].std(axis=1, ddof=1),
                 drawn[:, known:],
             )
-            for label, count in (("ours", known), ("handbook", None)):
-                k1, k2 = acceptance_factors(5, 0.01, count)
+            factors = {
+                "ours": acceptance_factors(5, 0.01, known),
+                "ours, to fail a lot": weibull_acceptance_factors(5, 0.01, known),
+                "handbook": acceptance_factors(5, 0.01),
+            }
+            for label, (k1, k2) in factors.items():
                 rejected = (lot.min(axis=1) < mean - k1 * sd) | (lot.mean(axis=1) < mean - k2 * sd)
                 show(f"good lot of 5 rejected: {name}, {known} to qualify, {label}", rejected)
 
 
 if __name__ == "__main__":
-    for study in (basis, procedure, lower_of_two, goodness, censoring, burst, size, acceptance):
+    for study in (
+        basis,
+        procedure,
+        either,
+        proof,
+        rounding,
+        pooling,
+        goodness,
+        censoring,
+        burst,
+        size,
+        acceptance,
+    ):
         if study.__name__ in sys.argv or len(sys.argv) == 1:
             study(np.random.default_rng(SEED))

@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from lotwatch.schemas.settings.base import SettingsTable
+from lotwatch.wording import name_key
 
 _Word = Annotated[str, Field(pattern=r"\S")]
 
@@ -22,8 +23,9 @@ class VesselSettings(SettingsTable):
 
 
 class SpecimenSettings(SettingsTable):
-    """Nominal values for one specimen type, for records that lack them."""
+    """Nominal values for one specimen type, for records that lack them, and its requirement."""
 
+    min_b_basis_mpa: float | None = Field(default=None, gt=0)
     thickness_mm: float | None = Field(default=None, gt=0)
     width_mm: float | None = Field(default=None, gt=0)
     length_mm: float | None = Field(default=None, gt=0)
@@ -37,6 +39,8 @@ class StrengthSettings(SettingsTable):
     qualification_lots: tuple[str, ...] = ()
     acceptance_risk: float = Field(default=0.01, ge=1e-4, le=0.2)
     shape_from_qualification: bool = False
+    # Assumed, not taken from a standard: the error that one day's rig and gauge give to all its results.
+    test_day_cv: float = Field(default=0.005, ge=0, le=0.1)
     strand_types: tuple[_Word, ...] = ("strand", "tow", "스트랜드")
     other_failure_locations: tuple[_Word, ...] = (
         *("dome", "boss", "polar", "skirt", "port", "fitting", "liner", "seal", "leak", "helical"),
@@ -44,6 +48,11 @@ class StrengthSettings(SettingsTable):
     )
     vessel: VesselSettings | None = None
     specimens: dict[str, SpecimenSettings] = {}
+
+    def specimen(self, specimen_type: str) -> SpecimenSettings:
+        """Whatever the case and spacing of its name."""
+        alike = (own for name, own in self.specimens.items() if name_key(name) == name_key(specimen_type))
+        return self.specimens.get(specimen_type) or next(alike, SpecimenSettings())
 
     @model_validator(mode="after")
     def _has_what_it_refers_to(self) -> Self:

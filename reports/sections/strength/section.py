@@ -87,6 +87,7 @@ def _pooled_blocks(conditions: list[ConditionResult]) -> Iterator[Block]:
 
 def _lot_blocks(result: LotResult) -> Iterator[Block]:
     burst, risk = result["burst"], result["burst_risk"]
+    yield from map(requirements.history_table, result.get("histories", ()))
     if judged := [test for test in result["acceptance"] if test["status"] != "is_qualification"]:
         yield requirements.acceptance_table(judged)
     elif result["acceptance"]:

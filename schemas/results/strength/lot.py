@@ -1,8 +1,8 @@
 """A lot's strength result, as stored."""
 
-from typing import Literal, TypedDict, final
+from typing import Literal, NotRequired, TypedDict, final
 
-from lotwatch.schemas.results.common import Result
+from lotwatch.schemas.results.common import Outcome, Result
 from lotwatch.schemas.results.strength.sample import Bounds, SampleResult
 from lotwatch.schemas.results.strength.size import Scaling
 
@@ -14,7 +14,10 @@ class Chance(Bounds):
 
 
 class BurstRisk(Chance):
-    """The chance of bursting at or below the operating pressure, by `model`. No `limit`, no `verdict`."""
+    """The chance of bursting at or below the operating pressure, by `model`. No `limit`, no `verdict`.
+
+    Its own bounds are the widest of the plausible `models`, with test-day error. `tests` names those judged.
+    """
 
     operating_pressure_mpa: float
     limit: float | None
@@ -24,6 +27,34 @@ class BurstRisk(Chance):
     model: str
     models: dict[str, Chance]
     verdict: RiskVerdict | None
+    test_day_cv: NotRequired[float]
+    tests: NotRequired[str]
+
+
+class TenthPercentile(TypedDict):
+    """One-sided 95% bounds on the strength that 90% of coupons exceed, and the least that it may be."""
+
+    least_mpa: float
+    lower: float | None
+    upper: float | None
+
+
+class OneTest(TypedDict):
+    """`outcomes` is that of this test on its own, by the short name of each requirement."""
+
+    date: str
+    age_years: float | None
+    count: int
+    censored: int
+    mean: float | None
+    lowest: float | None
+    outcomes: dict[str, Outcome]
+    is_current: bool
+
+
+class TestHistory(TypedDict):
+    quantity: str
+    tests: list[OneTest]
 
 
 class _AcceptanceState(TypedDict):
@@ -63,7 +94,7 @@ class CouponResult(SampleResult):
 
 
 class LotResult(Result, Scaling):
-    """`test_span_years` is zero where the tests are one campaign."""
+    """The fits are of the current tests of each history. `test_span_years` is zero for one campaign."""
 
     confidence: float
     seed: int
@@ -75,3 +106,4 @@ class LotResult(Result, Scaling):
     burst: BurstResult | None
     burst_risk: BurstRisk | None
     hoop: SampleResult | None
+    histories: NotRequired[list[TestHistory]]

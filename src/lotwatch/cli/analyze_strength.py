@@ -25,8 +25,9 @@ def strength(
 ) -> None:
     """Strength distributions, A- and B-basis values, and the size effect.
 
-    Roles: strength, and optionally censored, size, batch and condition. A- and B-basis values are always at
-    95% confidence; --confidence sets every other bound.
+    Roles: strength, and optionally censored (or failed), count, size, batch and condition. Several
+    conditions are also pooled, by standard deviation and by CV, with and without the modified CV. A- and
+    B-basis values are always at 95% confidence; --confidence sets every other bound.
     """
     from lotwatch.analyses.strength.table import table_result
     from lotwatch.reports.sections.strength.section import table_section
@@ -45,11 +46,13 @@ def strength(
 
 
 def _read(call: TableCall) -> "RoleTable":
+    from lotwatch.models.strength.sample import MAX_UNITS
     from lotwatch.readers.roles import Role
 
     roles = [
         Role("strength", "positive", also=("burst_pressure",)),
         Role("censored", "flag", required=False),
+        Role("count", "count", required=False),
         Role("size", "positive", required=False, also=("volume",), blank_ok=True),
         Role("batch", "text", required=False, blank_ok=True),
         Role("condition", "text", required=False, also=("specimen_type",), blank_ok=True),
@@ -58,6 +61,11 @@ def _read(call: TableCall) -> "RoleTable":
         roles.append(Role("length", "positive", required=False, also=("gauge_length",), blank_ok=True))
     table = call.read(roles)
     frame, units = table.frame.dropna(axis="columns", how="all"), dict(table.units)
+    if "count" in frame:
+        table.refuse(
+            frame["count"].cumsum() > MAX_UNITS, "count", f"takes the table past {MAX_UNITS:,} units"
+        )
+        table.refuse(frame["count"] < 1, "count", "must be 1 or more")
     # Length stands for size only among specimens that are otherwise alike.
     alike = "condition" not in frame or frame["condition"].nunique() == 1
     if "size" in frame:

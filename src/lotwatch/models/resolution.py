@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 # Ties move an empirical distribution by about 0.2·step/SD, and chance moves it by about 0.6/√n.
 _MATTERS = 0.5
 # Readings converted from another unit, and rounded again, lie this near their steps.
-_TOLERANCE = 0.05
+_TOLERANCE = 0.02
 _MOST_EMPTY_STEPS = 3
 
 
@@ -16,7 +16,8 @@ def resolution_of(readings: ArrayLike) -> float:
     """The largest step that all the readings are multiples of. Zero without ties, or if it is too fine."""
     values = np.asarray(readings, dtype=float)
     distinct = np.unique(values)
-    if not 1 < distinct.size < values.size:
+    # One tie is common by chance, however fine the gauge.
+    if not 1 < distinct.size < values.size - 1:
         return 0.0
     gaps = np.diff(distinct)
     finest = _MATTERS * float(values.std(ddof=1)) / math.sqrt(values.size)

@@ -26,6 +26,7 @@ VESSEL = {
     "fibre_volume_fraction": 0.578,
 }
 LIMIT = {"operating_pressure_mpa": 9, "max_burst_probability": 1e-3, "source": "an example"}
+MADE = pd.Timestamp("2020-01-01")
 BURST_SCALE_MPA = 3422.7 / 151.961
 
 
@@ -66,7 +67,11 @@ def jobs_of(frames, **settings):
         for kind in strength.KINDS
     }
     tables = {kind: pd.concat(own, ignore_index=True) for kind, own in kinds.items() if own}
-    data = ItemData("X", ItemSettings(strength=settings or None), tables, pd.DataFrame())
+    for table in tables.values():
+        table["age_years"] = (table["test_date"] - MADE).dt.days / 365.25
+    names = sorted({lot for frame in frames for lot in frame["lot"]})
+    lots = pd.DataFrame({"lot": names, "manufactured": MADE, "manufacturer": None})
+    data = ItemData("X", ItemSettings(strength=settings or None), tables, lots)
     return {job.lot: job for job in strength.jobs(data)}
 
 
@@ -101,7 +106,7 @@ def test_the_papers_case_is_reported_as_unsafe():
 def test_fits_and_basis_values_need_no_settings():
     result, findings = analysed("A", bursts("A"))
     assert result["burst"]["weibull"]["shape"] == pytest.approx(30.8)
-    assert list(findings) == ["basis_values"]
+    assert list(findings) == ["not_covered", "basis_values"]
     assert "whether it is Weibull or normal" in findings["basis_values"].text
 
 
@@ -116,10 +121,10 @@ def test_a_dome_failure_is_a_burst_but_is_censored_for_hoop_strength(flagged):
     assert findings["burst_probability"].level == "fail"
 
 
-@pytest.mark.parametrize(("pressure", "level"), [(9, "pass"), (16, "warn"), (20.5, "fail")])
+@pytest.mark.parametrize(("pressure", "level"), [(9, "pass"), (16, "warn"), (21.5, "fail")])
 def test_the_chance_of_bursting_is_met_not_shown_or_not_met(pressure, level):
     result, findings = analysed("A", bursts("A"), **LIMIT | {"operating_pressure_mpa": pressure})
-    assert result["burst_risk"]["estimate"] == pytest.approx(
+    assert result["burst_risk"]["models"]["weibull"]["estimate"] == pytest.approx(
         -np.expm1(-((pressure / BURST_SCALE_MPA) ** 30.8))
     )
     assert findings["burst_probability"].level == level
@@ -147,15 +152,14 @@ def test_acceptance_judges_the_latest_tests_against_the_first():
     assert (findings["acceptance"].level, result["acceptance"][0]["qualification_count"]) == ("pass", 8)
     _, findings = analysed("Q", *frames, qualification_lots=["Q"])
     assert findings["acceptance"].level == "fail"
-    assert "strength_ages_mixed" in findings
     assert "acceptance" not in analysed("Q", bursts("Q"), qualification_lots=["Q"])[1]
-    assert analysed("A", *frames, qualification_lots=["absent"])[1]["acceptance"].level == "warn"
+    assert analysed("A", *frames, qualification_lots=["absent"])[1]["not_covered"].level == "warn"
 
 
 def test_a_rejection_names_only_the_criterion_that_failed():
-    weak_one = bursts("A", [17.0, *[23.5] * 5])
+    weak_one = bursts("A", [14.0, *[23.5] * 5])
     text = analysed("A", bursts("Q"), weak_one, qualification_lots=["Q"])[1]["acceptance"].text
-    assert "the lowest result of 17.00 MPa is below" in text
+    assert "the lowest result of 14.00 MPa is below" in text
     assert "the mean" not in text
 
 

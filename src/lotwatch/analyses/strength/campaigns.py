@@ -1,6 +1,8 @@
 """Which of a lot's tests were made on units of one age."""
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 KINDS = ("burst", "coupon")
 # Tests this close together count as one campaign.
@@ -14,7 +16,7 @@ def first_campaigns(table: pd.DataFrame) -> pd.DataFrame:
     return table[table["test_date"] - first <= CAMPAIGN].reset_index(drop=True)
 
 
-def span_years(table: pd.DataFrame) -> float:
+def span_years(dates: NDArray[np.datetime64]) -> float:
     """Zero where the tests are one campaign."""
-    span = table["test_date"].max() - table["test_date"].min()
+    span = pd.Timedelta(dates.max() - dates.min())
     return float(span / CAMPAIGN) if span > CAMPAIGN else 0.0

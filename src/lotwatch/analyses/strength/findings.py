@@ -1,22 +1,48 @@
 """The findings on a lot's strength, or on a table's, in the order in which they are shown."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from lotwatch.analyses.strength.requirement_findings import acceptance_findings, risk_findings
+from lotwatch.analyses.strength.quantities import Quantity
 from lotwatch.analyses.strength.size_findings import BASIS_RULE, size_findings, vessel_findings
+from lotwatch.models.strength.suspects import SUSPECT_LEVEL
 from lotwatch.schemas.results.common import Finding
 from lotwatch.schemas.results.strength.lot import LotResult
 from lotwatch.schemas.results.strength.names import BASIS_METHODS, outliers_text
 from lotwatch.schemas.results.strength.sample import Basis, SampleResult
 from lotwatch.schemas.results.strength.table import TableResult
-from lotwatch.wording import amount, counted, fixed, number
+from lotwatch.wording import amount, counted, number, percent
+
+# Other remarks on the fits are about the method, or arise by chance in many a sound lot.
+_DOUBTS_OF_A_LOT = ("batches_differ", "no_distribution_fits", "helical_plies_govern", "prediction_unsafe")
 
 
 def lot_findings(result: LotResult) -> Iterator[Finding]:
+    for finding in _remarks(result):
+        yield finding if finding.code in _DOUBTS_OF_A_LOT else replace(finding, level="info")
+
+
+def suspect_findings(quantity: Quantity) -> Iterator[Finding]:
+    history = quantity.history
+    sample = history.sample.part(history.current)
+    for place, side, treatment in zip(
+        sample.suspects,
+        ("below", "above"),
+        ("It counts in full.", "It counts only as the next highest."),
+        strict=True,
+    ):
+        if place is not None:
+            value = amount(sample.values[place], sample.unit)
+            text = (
+                f"The {quantity.name} of {sample.labels[place]}, {value}, "
+                f"lies far {side} the rest. Check the record and the test. {treatment}"
+            )
+            rule = f"At most {percent(SUSPECT_LEVEL)} of sound tests have such a result, Weibull or normal."
+            yield Finding("warn", "suspect_result", text, rule)
+
+
+def _remarks(result: LotResult) -> Iterator[Finding]:
     burst = result["burst"]
-    if result["burst_risk"]:
-        yield from risk_findings(result["burst_risk"], result["confidence"])
-    yield from acceptance_findings(result)
     for part in filter(None, (burst, *result["coupons"])):
         yield from _sample_findings(part)
     if burst and burst["failed_elsewhere"]:
@@ -25,12 +51,6 @@ def lot_findings(result: LotResult) -> Iterator[Finding]:
             "the burst pressure, and censored for hoop strength."
         )
         yield Finding("info", "failed_elsewhere", text)
-    if result["test_span_years"]:
-        text = (
-            f"The strength tests span {fixed(result['test_span_years'])} years and are fitted as one sample. "
-            "If the lot has weakened with age, the fits overstate its present strength."
-        )
-        yield Finding("warn", "strength_ages_mixed", text)
     if result["prediction"] and result["netting"]:
         yield from vessel_findings(result["prediction"], result["netting"])
     # With borrowed coupons only, the size law is the qualification lot's finding.

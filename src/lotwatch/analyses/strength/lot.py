@@ -1,29 +1,42 @@
 """Put together one lot's result from its bursts, its coupons and the qualification data."""
 
+from collections.abc import Iterator
+
+import numpy as np
+
 from lotwatch.analyses.strength import records
-from lotwatch.analyses.strength.acceptance import acceptance_tests
-from lotwatch.analyses.strength.campaigns import KINDS, span_years
-from lotwatch.analyses.strength.findings import lot_findings
-from lotwatch.analyses.strength.risk import burst_risk
-from lotwatch.analyses.strength.sample import Sample, basis_result, sample_result
+from lotwatch.analyses.strength.campaigns import span_years
+from lotwatch.analyses.strength.checks import Judged, judge_quantity
+from lotwatch.analyses.strength.findings import lot_findings, suspect_findings
+from lotwatch.analyses.strength.quantities import BURST, Quantity, quantities
+from lotwatch.analyses.strength.sample import basis_result, finite, sample_result, with_modified_cv
 from lotwatch.analyses.strength.scaling import scaling_result
 from lotwatch.models.strength import basis_values
 from lotwatch.schemas.results.common import Result, stored_findings
-from lotwatch.schemas.results.strength.lot import BurstResult, CouponResult, LotResult
+from lotwatch.schemas.results.strength.lot import BurstResult, CouponResult, LotResult, OneTest
 from lotwatch.schemas.settings.strength import StrengthSettings
 
 
 def lot_result(tables: records.Tables, settings: StrengthSettings, confidence: float, seed: int) -> LotResult:
-    bursts = tables.get("burst")
-    own = records.coupons_by_type(tables.get("coupon"), settings)
+    measured = {one.name: one for one in quantities(tables, settings)}
+    references = {one.name: one for one in quantities(tables, settings, "qualification_")}
+    judged = {
+        name: judge_quantity(one, references.get(name), settings, confidence, seed)
+        for name, one in measured.items()
+    }
+    own = {
+        kind: records.coupons_of(kind, one.current_rows, settings)
+        for one in measured.values()
+        if (kind := one.specimen_type) is not None
+    }
     coupons = [_coupon_result(part, confidence, seed) for part in own.values()]
     burst: BurstResult | None = None
-    risk = hoop = None
-    if bursts is not None:
-        sample, hoop = records.burst_sample(bursts, settings), records.hoop_sample(bursts, settings)
-        elsewhere = int(records.failed_elsewhere(bursts, settings).sum())
+    hoop = None
+    if bursts := measured.get(BURST):
+        rows, sample = bursts.current_rows, bursts.history.sample.part(bursts.history.current)
+        tables, hoop = {**tables, "burst": rows}, records.hoop_sample(rows, settings)
+        elsewhere = int((hoop.censored & ~sample.censored).sum())
         burst = {**sample_result(sample, confidence, seed), "failed_elsewhere": elsewhere}
-        risk = burst_risk(sample, _other_lots(tables, settings), settings, confidence, seed)
     samples = [part for part in (burst, *coupons) if part]
     state: Result = {"status": "ok"}
     if not any(part["status"] == "ok" for part in samples):
@@ -35,31 +48,47 @@ def lot_result(tables: records.Tables, settings: StrengthSettings, confidence: f
         "seed": seed,
         "qualification_lots": list(settings.qualification_lots),
         "acceptance_risk": settings.acceptance_risk,
-        "acceptance": list(acceptance_tests(tables, settings)),
+        "acceptance": [one.acceptance for one in judged.values() if one.acceptance],
         "coupons": coupons,
-        "test_span_years": max(span_years(tables[kind]) for kind in KINDS if kind in tables),
+        "test_span_years": max(span_years(one.history.dates) for one in measured.values()),
         "burst": burst,
-        "burst_risk": risk,
+        "burst_risk": judged[BURST].burst_risk if bursts else None,
         "hoop": sample_result(hoop, confidence, seed) if hoop and hoop_differs else None,
         **scaling_result(tables, own, hoop, settings, confidence),
+        "histories": [
+            {"quantity": name, "tests": list(_tests(one, judged[name]))} for name, one in measured.items()
+        ],
+        "checks": [check for one in judged.values() for check in one.checks],
     }
-    result["findings"] = stored_findings(lot_findings(result))
+    findings = [finding for one in judged.values() for finding in one.findings]
+    findings += [finding for one in measured.values() for finding in suspect_findings(one)]
+    result["findings"] = stored_findings([*findings, *lot_findings(result)])
     return result
 
 
 def _coupon_result(coupons: records.Coupons, confidence: float, seed: int) -> CouponResult:
     measured = coupons.measured
-    fitted = sample_result(coupons.fibre or measured, confidence, seed)
+    sample = coupons.fibre or measured
+    fitted = with_modified_cv(sample_result(sample, confidence, seed), sample)
     result: CouponResult = {**fitted, "specimen_type": coupons.specimen_type}
     if coupons.fibre is not None and not coupons.is_strand:
         result["uncorrected_basis"] = basis_result(basis_values(measured.values, measured.batches), measured)
     return result
 
 
-def _other_lots(tables: records.Tables, settings: StrengthSettings) -> Sample | None:
-    """The qualification bursts, less this lot's own."""
-    reference = tables.get("qualification_burst")
-    if reference is None:
-        return None
-    others = reference[reference["lot"] != tables["burst"]["lot"].iloc[0]]
-    return records.burst_sample(others, settings) if len(others) else None
+def _tests(quantity: Quantity, judged: Judged) -> Iterator[OneTest]:
+    history, sample = quantity.history, quantity.history.sample
+    ages = quantity.rows["age_years"].to_numpy(dtype=float)
+    for test in range(history.last + 1):
+        own, date = history.numbers == test, history.date_of(test)
+        failures = sample.values[own & ~sample.censored]
+        yield {
+            "date": date,
+            "age_years": finite(round(float(np.mean(ages[own])), 2)),
+            "count": int(own.sum()),
+            "censored": int(own.sum()) - failures.size,
+            "mean": float(failures.mean()) if failures.size else None,
+            "lowest": float(failures.min()) if failures.size else None,
+            "outcomes": {name: dated[date] for name, dated in judged.by_test.items() if date in dated},
+            "is_current": test >= history.first_current,
+        }

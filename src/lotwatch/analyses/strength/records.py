@@ -12,7 +12,7 @@ import pandas as pd
 from lotwatch.analyses.strength.sample import Sample
 from lotwatch.models.strength import Dimensions, WoundCylinder
 from lotwatch.models.strength.sample import Flags, Floats
-from lotwatch.schemas.settings.strength import SpecimenSettings, StrengthSettings, VesselSettings
+from lotwatch.schemas.settings.strength import StrengthSettings, VesselSettings
 
 Tables = Mapping[str, pd.DataFrame]
 
@@ -33,7 +33,7 @@ def burst_sample(bursts: pd.DataFrame, settings: StrengthSettings) -> Sample:
     held = bursts["censored"].to_numpy(dtype=bool) & ~failed_elsewhere(bursts, settings)
     pressures = bursts["burst_pressure_mpa"].to_numpy(dtype=float)
     return Sample(
-        "Burst pressure", "MPa", pressures, held, [f"vessel {serial}" for serial in bursts["serial"]]
+        "Burst pressure", "MPa", pressures, held, [f"vessel {serial}" for serial in bursts["serial"].tolist()]
     )
 
 
@@ -51,8 +51,8 @@ def hoop_sample(bursts: pd.DataFrame, settings: StrengthSettings) -> Sample:
 
 def failed_elsewhere(bursts: pd.DataFrame, settings: StrengthSettings) -> Flags:
     """An unknown place counts as a hoop failure, which can only lower the hoop strength."""
-    places = bursts["failure_location"].fillna("")
-    return np.array([_mentions(place, settings.other_failure_locations) for place in places], dtype=bool)
+    places, words = bursts["failure_location"].tolist(), settings.other_failure_locations
+    return np.array([isinstance(place, str) and _mentions(place, words) for place in places], dtype=bool)
 
 
 def wound_cylinder(vessel: VesselSettings, bursts: pd.DataFrame | None) -> WoundCylinder:
@@ -79,7 +79,7 @@ def coupons_by_type(table: pd.DataFrame | None, settings: StrengthSettings) -> d
 
 
 def coupons_of(specimen_type: str, rows: pd.DataFrame, settings: StrengthSettings) -> Coupons:
-    nominal = settings.specimens.get(specimen_type) or SpecimenSettings()
+    nominal = settings.specimen(specimen_type)
     batches = rows["batch"].fillna("unnamed").tolist() if rows["batch"].notna().any() else None
     labels = [
         f"specimen {specimen}" + (f" of batch {batches[at]}" if batches else "")

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lotwatch.models.strength import (
     BasisValues,
@@ -20,6 +22,7 @@ from lotwatch.models.strength.basis import A_FRACTION, B_FRACTION, BASIS_CONFIDE
 from lotwatch.models.strength.either import cautious_basis
 from lotwatch.models.strength.goodness import anderson_darling, plotting_positions
 from lotwatch.models.strength.sample import Flags, Floats
+from lotwatch.models.strength.suspects import suspect_places
 from lotwatch.schemas.results.strength.sample import (
     Basis,
     FitResult,
@@ -43,6 +46,42 @@ class Sample:
     censored: Flags
     labels: list[str]
     batches: list[str] | None = None
+    # Each requirement and the report look at the same tests, so these keep what has been worked out.
+    _parts: dict[bytes, "Sample"] = field(default_factory=dict, init=False, repr=False, compare=False)
+    _choices: dict[int, DistributionChoice] = field(
+        default_factory=dict, init=False, repr=False, compare=False
+    )
+
+    def part(self, chosen: Flags | NDArray[np.intp]) -> "Sample":
+        places = np.arange(self.values.size)[chosen]
+        if (key := places.tobytes()) not in self._parts:
+            self._parts[key] = replace(
+                self,
+                values=self.values[places],
+                censored=self.censored[places],
+                labels=[self.labels[at] for at in places],
+                batches=self.batches and [self.batches[at] for at in places],
+            )
+        return self._parts[key]
+
+    def choice(self, seed: int) -> DistributionChoice:
+        if seed not in self._choices:
+            self._choices[seed] = choose_distribution(self.values, self.censored, seed)
+        return self._choices[seed]
+
+    @cached_property
+    def suspects(self) -> tuple[int | None, int | None]:
+        """The places of a result that is far too low, and of one that is far too high."""
+        return suspect_places(self.values, ~self.censored)
+
+    @property
+    def without_high_suspect(self) -> "Sample":
+        """A result that is far too high would fail a lot by its scatter. It counts as held at the next."""
+        if (place := self.suspects[1]) is None:
+            return self
+        values, censored = self.values.copy(), self.censored.copy()
+        values[place], censored[place] = np.delete(values, place).max(), True
+        return replace(self, values=values, censored=censored)
 
 
 def rounded(values: Iterable[float]) -> list[float]:
@@ -53,11 +92,8 @@ def finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def sample_result(
-    sample: Sample, confidence: float, seed: int, known: DistributionChoice | None = None
-) -> SampleResult:
-    """`known` is the sample's choice of distribution, if that has been made already."""
-    choice = known or choose_distribution(sample.values, sample.censored, seed)
+def sample_result(sample: Sample, confidence: float, seed: int) -> SampleResult:
+    choice = sample.choice(seed)
     result: SampleResult = {
         "status": "ok" if choice.tests else choice.status,
         "name": sample.name,

@@ -92,7 +92,7 @@ def vessel_findings(prediction: VesselPrediction | NoPrediction, netting: Nettin
             f"The prediction errs on the unsafe side by {size}: {predicted}, against a measured {measured}, "
             f"which is {where} the prediction's bounds."
         )
-        yield Finding("warn", "prediction_unsafe", text, rule)
+        yield Finding("warn" if where == "below" else "info", "prediction_unsafe", text, rule)
     else:
         text = f"The prediction errs on the safe side by {size}: {predicted}, against a measured {measured}."
         yield Finding("info", "prediction_safe", text, rule)

@@ -1,6 +1,5 @@
 """`lotwatch analyze strength`: any table of strengths."""
 
-import dataclasses
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -10,7 +9,7 @@ from lotwatch.analyses.strength.findings import table_findings
 from lotwatch.analyses.strength.sample import Sample, basis_result, sample_result, with_modified_cv
 from lotwatch.analyses.strength.size import size_result
 from lotwatch.models.strength import BasisValues, pooled_basis_values
-from lotwatch.models.strength.diagnostics import Places, places_by_label
+from lotwatch.models.strength.diagnostics import places_by_label
 from lotwatch.schemas.results.common import stored_findings
 from lotwatch.schemas.results.strength.sample import Basis
 from lotwatch.schemas.results.strength.table import ConditionResult, TableResult
@@ -75,7 +74,7 @@ def _conditions(
     by_sd, by_cv = pooled(False, False), pooled(True, False)
     by_modified_sd, by_modified_cv = pooled(False, True), pooled(True, True)
     for name, places in places_by_label(conditions).items():
-        part = _part(sample, places)
+        part = sample.part(places)
         yield {
             **with_modified_cv(sample_result(part, confidence, seed), part),
             "name": f"Condition {name}",
@@ -85,13 +84,3 @@ def _conditions(
             "pooled_modified": by_modified_sd.get(name),
             "pooled_cv_modified": by_modified_cv.get(name),
         }
-
-
-def _part(sample: Sample, places: Places) -> Sample:
-    return dataclasses.replace(
-        sample,
-        values=sample.values[places],
-        censored=sample.censored[places],
-        labels=[sample.labels[at] for at in places],
-        batches=sample.batches and [sample.batches[at] for at in places],
-    )
