@@ -152,12 +152,29 @@ def _pin_pullers(random: Generator) -> Rows:
         yield "2024_shear_pins.csv", _test("PIN-PULLER", "P2024", "2024-04-16", sample=sample, **measured)
 
 
+def _stock(random: Generator, lots: list[dict[str, Any]]) -> Rows:
+    """A few units are used each year. In 2025 the oldest lots are partly moved south."""
+    for lot in (lot for lot in lots if lot["item"] in ("KM4A2", "SQUIB")):
+        quantity, is_south = lot["quantity"], lot["lot"].endswith("B")
+        for year in (2024, 2025):
+            quantity -= int(random.integers(0, 120))
+            south = quantity if is_south else 500 * (year == 2025 and lot["manufactured"] < "2007")
+            listed = {"item": lot["item"], "lot": lot["lot"], "stock_date": f"{year}-11-30"}
+            for location, held in (("North store", quantity - south), ("South store", south)):
+                if held:
+                    yield f"{year}_stock.csv", {**listed, "location": location, "quantity": held}
+    squibs = {"component_item": "SQUIB", "component_lot": "S2016"}
+    yield "2024_components.csv", {"item": "CABLE-CUTTER", "lot": "C2024", **squibs}
+
+
 def write_example(folder: Path) -> None:
     files: dict[str, list[dict[str, Any]]] = defaultdict(list)
     parts = (_lots, _firings, _assays, _squibs, _vessels, _cable_cutters, _pin_pullers)
     for part, random in zip(parts, np.random.default_rng(SEED).spawn(len(parts)), strict=True):
         for name, row in part(random):
             files[name].append({**row, "simulated": "yes"})
+    for name, row in _stock(np.random.default_rng(SEED), files["2023_lots.csv"]):
+        files[name].append({**row, "simulated": "yes"})
     first = files["2025_firings.csv"][0] | {"test_date": "2025-11-03"}
     files["2025_firings_november.csv"] = [
         first | {"round": 1},

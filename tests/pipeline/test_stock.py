@@ -146,6 +146,12 @@ def test_a_bad_row_refuses_the_whole_list(folder, row, cause):
     assert lots_of(folder) == before
 
 
+def test_check_sees_a_list_from_the_future(tmp_path):
+    (tmp_path / "list.csv").write_text(stock(f"A,{datetime.date.today() + datetime.timedelta(9)},North,1"))
+    found = lotwatch("check", tmp_path / "list.csv")
+    assert found.status == 1 and "in the future" in found.out
+
+
 def test_corrections_and_withdrawals_keep_the_trail_whole(folder):
     take(folder, stock("A,2024-06-30,South,301"), "miscounted")
     assert lots_of(folder)["A"]["quantity"] == 801

@@ -28,11 +28,14 @@ def check(context: click.Context, file: Path, as_json: bool) -> None:
     Shows what was read and what was assumed, or every fault. Needs no workspace, but follows the
     settings of one.
     """
+    from lotwatch.pipeline.ingest.stock_checks import stock_problems
     from lotwatch.readers import read_records
     from lotwatch.readers.formats import file_content
     from lotwatch.settings_file import settings_or_default
 
     reading = read_records(file_content(file), file.name, settings_or_default(context.obj))
+    if faults := list(stock_problems(reading.tables, {})):
+        reading = dataclasses.replace(reading, tables={}, problems=faults)
     if as_json:
         found = _as_json(reading)
         few = len(found["records"]) <= _MOST_INDENTED

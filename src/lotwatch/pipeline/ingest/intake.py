@@ -31,7 +31,7 @@ def take_file(store: OpenStore, path: Path, correction_reason: str | None = None
 
     reading = read_records(content, name, store.settings.settings)
     revision = Revision(store.writer, store.catalogue)
-    problems = [*reading.problems, *stock_checks.stock_problems(reading.tables, store.catalogue)]
+    problems = [*reading.problems, *stock_checks.stock_problems(reading.tables, store.catalogue.built_from)]
     remarks: list[str] = []
     for item, tables in by_item(reading.tables, sha256, revision.version).items():
         problems += _revise(store, revision, item, tables, correcting=correction_reason is not None)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from lotwatch.judgement.assembly import circle_closed_by, components_first
+from lotwatch.judgement.assembly import Links, circle_closed_by, components_first
 from lotwatch.pipeline.ingest.clashes import MOST_LISTED
 from lotwatch.readers import Problem
 from lotwatch.schemas.records import records_as_json
@@ -16,12 +16,12 @@ from lotwatch.store.records import Tables
 from lotwatch.wording import counted, name_key
 
 
-def stock_problems(tables: Tables, catalogue: Catalogue) -> Iterator[Problem]:
-    """`tables` are one file's, as the reader gives them."""
+def stock_problems(tables: Tables, stored: Links) -> Iterator[Problem]:
+    """`tables` are one file's, as the reader gives them. `stored` has each lot's known components."""
     if "stock" in tables:
         yield from _future_lists(tables["stock"])
     if "component" in tables:
-        yield from _circles(tables["component"], catalogue)
+        yield from _circles(tables["component"], stored)
 
 
 def respelt_locations(stored: pd.DataFrame, new: pd.DataFrame) -> Iterator[Problem]:
@@ -63,8 +63,8 @@ def _future_lists(stock: pd.DataFrame) -> Iterator[Problem]:
         yield Problem(row["source_sheet"], row["source_row"], "stock_date", row["stock_date"], cause)
 
 
-def _circles(components: pd.DataFrame, catalogue: Catalogue) -> Iterator[Problem]:
-    built_from = {lot: list(parts) for lot, parts in catalogue.built_from.items()}
+def _circles(components: pd.DataFrame, stored: Links) -> Iterator[Problem]:
+    built_from = {lot: list(parts) for lot, parts in stored.items()}
     rows = records_as_json(components)
     links = [((row["item"], row["lot"]), (row["component_item"], row["component_lot"])) for row in rows]
     for lot, part in links:
