@@ -60,7 +60,7 @@ def main(items):
             seconds, _ = measure("-w", folder, "run")
             new, first_s = entries_by_kind(folder) - before, first_s or seconds
             print(
-                f"{name:10}{seconds:7.1f} s ({seconds / first_s:4.0%}), {children_cpu_s() - cpu_s:6.1f} CPU s; "
+                f"{name:10}{seconds:7.1f} s {seconds / first_s:4.0%} {children_cpu_s() - cpu_s:6.1f} CPU s; "
                 f"{new['analysis']} analyses, {new['report']} reports, {new['forecast']} forecasts",
                 flush=True,
             )
