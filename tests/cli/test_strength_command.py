@@ -77,3 +77,42 @@ def test_length_is_not_the_size_of_unlike_specimens(analyze):
     assert (result["size_effect"], result["mixed"], result["unit"]) == (None, "conditions", "MPa")
     assert [one["code"] for one in result["findings"]] == ["mixed_conditions", "basis_values", "basis_values"]
     assert [part["normal"]["mu"] for part in result["conditions"]] == pytest.approx([5140, 2260])
+
+
+def test_counts_give_the_bearing_cage_fit():
+    name = "strength/bearing_cage"
+    result, expected = (
+        lotwatch("analyze", "strength", reference_path(name), "--json").json,
+        reference_set(name)[1],
+    )
+    assert (result["count"], result["censored"]) == (
+        expected["units"],
+        expected["units"] - expected["failures"],
+    )
+    weibull = result["weibull"]
+    assert (weibull["shape"], weibull["scale"]) == pytest.approx(
+        (expected["shape"], expected["scale"]), rel=1e-6
+    )
+    assert weibull["b_basis"] == pytest.approx(expected["b10_lower_95_likelihood_ratio"]["value"], rel=0.1)
+
+
+@pytest.mark.parametrize("bad", ["2.5", "-1", "", "2000000"])
+def test_a_bad_count_is_refused_with_its_row(analyze, bad):
+    outcome = analyze(f"strength,count\n5,1\n6,{bad}\n7,2\n")
+    assert outcome.status == 1
+    assert "row 3" in outcome.err
+
+
+def test_conditions_are_pooled_by_cv():
+    name = "strength/carbon_fabric_pooled_cv"
+    conditions = lotwatch("analyze", "strength", reference_path(name), "--json").json["conditions"]
+    ours = {part["condition"]: part["pooled_cv"]["b_basis"] for part in conditions}
+    assert ours == pytest.approx(reference_set(name)[1]["b_basis"], rel=1e-3)
+    assert all(part["pooled_cv_modified"]["b_basis"] < ours[part["condition"]] for part in conditions)
+
+
+def test_a_coarse_gauge_is_named(analyze):
+    table = "burst_pressure_mpa,count\n34,2\n35,6\n36,9\n37,8\n38,4\n39,1\n"
+    result = analyze(table, "--json").json
+    assert (result["resolution"], result["basis"]["method"]) == (1, "normal")
+    assert "steps of 1 MPa" in analyze(table).out

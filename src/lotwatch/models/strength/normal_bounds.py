@@ -23,7 +23,7 @@ _MAX_SCORE = 39.0
 
 
 @functools.lru_cache(maxsize=256)
-def chi_grid(freedom: int, nodes: int = 801) -> tuple[Floats, Floats]:
+def chi_grid(freedom: int, nodes: int = 401) -> tuple[Floats, Floats]:
     """A grid of √χ², with weights."""
     squares = np.geomspace(chdtri(freedom, 1 - 1e-12), chdtri(freedom, 1e-12), nodes)
     log_weights = (freedom * np.log(squares) - squares) / 2
@@ -92,18 +92,33 @@ class NormalBounds:
     def probability_bound(self, strength: float, confidence: float) -> float:
         value = ((math.log(strength) if self.logarithmic else strength) - self.mu) / self.sigma
 
+        if self.grid is None:
+            return float(ndtr(self._complete_score_bound(value, confidence)))
+        grid = self.grid
+
         def excess(score: float) -> float:
-            held = self._complete_below(value, score) if self.grid is None else self.grid.below(value, score)
-            return held - 1 + confidence
+            return grid.below(value, score) - 1 + confidence
 
         if excess(-_MAX_SCORE) <= 0 or excess(_MAX_SCORE) >= 0:
             return float(excess(0.0) > 0)
         return float(ndtr(brentq(excess, -_MAX_SCORE, _MAX_SCORE)))
 
-    def _complete_below(self, value: float, score: float) -> float:
+    def _complete_score_bound(self, value: float, confidence: float) -> float:
         # The noncentral t as a sum over s/σ: scipy's own gives NaN far out in the tails.
         roots, weights = chi_grid(self.count - 1)
-        return float(weights @ ndtr(value * roots - score * math.sqrt(self.count)))
+        target = float(ndtri(confidence))
+
+        def excess(shift: float) -> float:
+            """On the scale of normal scores it is nearly straight, and so quickly solved."""
+            return float(ndtri(min(max(weights @ ndtr(shift - value * roots), 1e-300), 1 - 1e-16))) - target
+
+        # The bound lies between the parts' own, and all but the far tails of χ can be left out.
+        tail = min(confidence, 1 - confidence) / 4
+        ends = value * np.sqrt(chdtri(self.count - 1, [tail, 1 - tail]))
+        reach = 1 - float(ndtri(tail)) + abs(value) * float(roots[-1] - roots[-2])
+        return float(brentq(excess, ends.min() - reach, ends.max() + reach, xtol=1e-9)) / math.sqrt(
+            self.count
+        )
 
     @property
     def _sample_sd(self) -> float:

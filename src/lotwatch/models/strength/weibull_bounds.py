@@ -15,7 +15,7 @@ from scipy.special import gammainc, gammaincinv, ndtri
 
 from lotwatch.models.strength.sample import Flags, Floats, check_level
 
-_NODES = 401
+_NODES = 181
 # Nodes whose density is this far below the peak, in logs, carry no weight.
 NEGLIGIBLE = 25.0
 _MAX_LOG = 700.0
