@@ -1,0 +1,82 @@
+"""Lots and results that do not belong with the rest, and how each is then forecast."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.special import chdtrc
+
+from lotwatch.models.drift.inputs import Flags, Floats, Tests
+from lotwatch.models.drift.own_tests import Conditioned, Freedom
+from lotwatch.models.drift.posterior import DRAWS, Posterior, draw
+from lotwatch.models.drift.search import FEWEST_LOTS_TO_SCREEN, Search
+
+# The chance that an item of like lots has any lot flagged.
+FALSE_ALARM_RATE = 0.05
+# A departure matters from this share of the allowed change.
+MATTERS = 0.1
+_WORTH_A_LOOK, _EXPLAINED = 4 * FALSE_ALARM_RATE, 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Outlier:
+    """`kind` is "fast", "slow", "apart" or "wild result". The forecast uses the lot's `used` tests."""
+
+    kind: str
+    chance: float
+    used: Flags
+    freedom: Freedom = field(default_factory=Freedom)
+
+
+def screen(search: Search, tests: Tests) -> tuple[Posterior, dict[int, Outlier]]:
+    """Each doubtful lot is tested against a fit without it, and goes back in unless it fails."""
+    lots = search.visits.lots
+    chances = chdtrc(search.visits.counts, search.misfit)
+    doubtful = (chances < _WORTH_A_LOOK / len(lots)) & (len(lots) >= FEWEST_LOTS_TO_SCREEN)
+    doubtful[np.argsort(chances, kind="stable")[len(lots) // 3 :]] = False
+    search.settle(1.0 - doubtful)
+    posterior, outliers = draw(search), {}
+    for lot in lots[doubtful].tolist():
+        own = tests[tests.rows_of(lot)]
+        chance, departure = float(Conditioned(posterior, own).chance[0]), _departure(posterior, own)
+        if chance < FALSE_ALARM_RATE / len(lots) and np.abs(departure).max() >= MATTERS:
+            outliers[lot] = _explain(posterior, own, chance, departure)
+    if len(outliers) < doubtful.sum():
+        search.settle(1.0 - np.isin(lots, list(outliers)))
+        posterior = draw(search)
+    return posterior, outliers
+
+
+def _departure(posterior: Posterior, own: Tests) -> Floats:
+    """How far each result is from the item's typical lot, with worse as positive."""
+    model, typical = posterior.model, np.zeros((DRAWS, len(own)))
+    path = model.path(posterior.effects, posterior.table, np.arange(DRAWS), own, typical)
+    gap = own.level - np.median(path.mean, axis=0)
+    gap = np.where(gap * own.censored < 0, 0, gap)
+    if model.options.worse != "either":
+        return gap
+    # Against the item's drift, a result is only worse once it is as far out on the other side.
+    start = np.median(posterior.effects[:, 0])
+    worse = np.abs(own.level - start) > np.abs(own.level - gap - start)
+    return np.where(worse, 1, -1) * np.abs(gap)
+
+
+def _explain(posterior: Posterior, own: Tests, chance: float, departure: Floats) -> Outlier:
+    """The simplest account that fits. A bad latest result is never taken for a slip."""
+    rows, is_worse = np.arange(len(own)), departure[-1] >= MATTERS
+    wildest = int(np.abs(departure).argmax())
+    rest, every = rows != wildest, rows >= 0
+
+    def fits(used: Flags, freedom: Freedom) -> bool:
+        return not used.any() or bool(Conditioned(posterior, own[used], freedom).chance[0] > _EXPLAINED)
+
+    if not (is_worse and wildest == rows[-1]) and fits(rest, Freedom()):
+        return Outlier("wild result", chance, rest)
+    accounts = [("fast" if is_worse else "slow", Freedom(speed=True))] * posterior.shows_ageing
+    accounts += [("fast", Freedom(slope=True))] * bool(is_worse and own.age[-1] > 0.05 * posterior.model.span)
+    for kind, freedom in [*accounts, ("apart", Freedom(start=True))]:
+        if fits(every, freedom):
+            return Outlier(kind, chance, every, freedom)
+    if len(own) > 1 and is_worse and departure[-1] - departure[-2] >= MATTERS:
+        return Outlier("fast", chance, rows >= rows[-2], Freedom(slope=True, start=True))
+    worst = rows[-1] if is_worse else int(departure.argmax())
+    return Outlier("apart", chance, rows == worst, Freedom(start=True))

@@ -1,0 +1,108 @@
+"""Draws of all that an item's lots share: all that one lot's forecast needs besides its own tests."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from lotwatch.models.drift import shapes
+from lotwatch.models.drift.inputs import Floats, Indices
+from lotwatch.models.drift.model import CHANGE, DAY_SD, TEST_SD, WANDER_SD, Model
+from lotwatch.models.drift.search import Search, systematic
+
+DRAWS = 512
+_PARTICLES = 640
+# The posterior chance of no drift, or drift the other way, below which ageing is shown.
+TREND_LEVEL = 0.01
+# Past the oldest age tested, the log of the rate of ageing bends by this SD for each such age.
+BEND_SD = 1.0
+WANDER_AGES = np.concatenate([[0], np.geomspace(0.004, 200, 40)])
+_LEAST_JUMPS = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """`trend` is 1 or −1 where drift is shown, upwards or downwards on the model's scale, and otherwise 0.
+
+    Each array has a row for each draw. Every lot uses the same random `scores`, so that its forecast does
+    not depend on its name or on its place among the lots.
+    """
+
+    model: Model
+    trend: int
+    shape: Indices
+    table: Floats
+    effects: Floats
+    spreads: Floats
+    scores: Floats
+    wander: Floats
+
+    @property
+    def shows_ageing(self) -> bool:
+        return self.trend > 0 or (self.trend < 0 and self.model.options.worse == "either")
+
+    @cached_property
+    def rates(self) -> Floats:
+        return self.model.rates(self.effects)
+
+    @cached_property
+    def usual_rates(self) -> Floats:
+        return self.model.rates(self.effects.mean(axis=0, keepdims=True))
+
+    @cached_property
+    def test_variance(self) -> Floats:
+        """Of a new test about its lot's true level, beyond its own standard error."""
+        shared = self.spreads[:, DAY_SD] ** 2 * (DAY_SD in self.model.spreads)
+        return np.asarray(self.spreads[:, TEST_SD] ** 2 + shared)
+
+    @cached_property
+    def steady_c(self) -> Floats:
+        return self.model.storage.steady_c(float(self.model.energy_ev(self.effects).mean()))
+
+    @cached_property
+    def forms(self) -> dict[str, float]:
+        """The posterior chance of each form of path."""
+        counts = np.bincount(shapes.library()[1][self.shape], minlength=len(shapes.FORMS))
+        return dict(zip(shapes.FORMS, (counts / DRAWS).tolist(), strict=True))
+
+
+def draw(search: Search) -> Posterior:
+    """Without a trend there is no form to doubt, so paths are straight and only their slope is in doubt."""
+    model, found = search.model, search.particles(_PARTICLES)
+    sd = np.sqrt(np.linalg.inv(found.precision)[:, CHANGE, CHANGE])
+    upwards = float(found.weight @ ndtr(found.effects[:, CHANGE] / sd))
+    level = TREND_LEVEL / (2 if model.options.worse == "either" else 1)
+    trend = (upwards > 1 - level) - (upwards < level)
+    ages = trend > 0 or (trend < 0 and model.options.worse == "either")
+    if not ages:
+        found = search.particles(_PARTICLES // 2, linear=True)
+    rng = np.random.default_rng([model.options.seed, 1])
+    picked = rng.permutation(systematic(found.weight, DRAWS))
+    scores, errors = _even_scores(rng, 12), _even_scores(rng, model.size)
+    root = np.linalg.cholesky(found.precision[picked]).transpose(0, 2, 1)
+    effects = found.effects[picked] + np.linalg.solve(root, errors[..., None])[..., 0]
+    shape, spreads = found.shape[picked], found.spreads[picked]
+    # Slowing down is allowed half as much as speeding up: shapes that slow do so already.
+    bend = BEND_SD * _even_scores(rng, 1)[:, 0]
+    bend = np.where(bend < 0, bend / 2, bend)
+    table = shapes.bent(shape, found.frontier[picked], bend) if ages else shapes.library()[0][shape]
+    wander = _wander(rng, spreads[:, [WANDER_SD]], effects[:, [CHANGE]] if ages else None)
+    return Posterior(model, trend, shape, table, effects, spreads, scores, wander)
+
+
+def _even_scores(rng: np.random.Generator, columns: int) -> Floats:
+    """A Latin hypercube of normal scores."""
+    scores = ndtri((np.arange(DRAWS) + 0.5) / DRAWS)
+    return rng.permuted(np.tile(scores[:, None], columns), axis=0)
+
+
+def _wander(rng: np.random.Generator, sd: Floats, change: Floats | None) -> Floats:
+    """Paths about the mean at WANDER_AGES. Ageing comes in jumps, as in Park and Kim's gamma process."""
+    steps = np.diff(WANDER_AGES)
+    if change is None:
+        moves = np.sqrt(steps) * _even_scores(rng, len(steps))
+    else:
+        jumps = np.clip((change / sd) ** 2, _LEAST_JUMPS, 1e6)
+        moves = np.sign(change) * (rng.standard_gamma(jumps * steps) - jumps * steps) / np.sqrt(jumps)
+    return np.asarray(sd * np.cumsum(np.pad(moves, ((0, 0), (1, 0))), axis=1))

@@ -1,0 +1,77 @@
+"""The forms that a path may take. Each is 0 when new and 1 at the oldest age tested, which is age 1 here."""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+from scipy.special import expit
+
+from lotwatch.models.drift.inputs import Floats, Indices
+
+FORMS = ("linear", "slowing", "speeding up", "late onset", "S curve")
+_PRIOR = (0.2, 0.25, 0.25, 0.15, 0.15)
+LINEAR = 0
+YOUNGEST, _OLDEST = 1e-4, 200.0
+AGES = np.geomspace(YOUNGEST, _OLDEST, 400)
+# Beyond this, growth is only logarithmic, which keeps runaway paths finite.
+_RUNAWAY = 100.0
+
+
+def _exponential(bend: float) -> Floats:
+    return np.asarray(np.expm1(np.minimum(bend * AGES, 300)) / np.expm1(bend))
+
+
+def _curves() -> Iterator[tuple[int, Floats]]:
+    yield 0, AGES
+    for bend in (0.2, 0.4, 0.6, 0.8, 1, 1.2, 1.45, 1.7, 2, 2.35, 2.75, 3.3, 4, 5, 7):
+        yield 1, _exponential(-bend)
+    for power in (0.5, 0.65, 0.8):
+        yield 1, AGES**power
+    for bend in (0.4, 0.8, 1.3, 1.9, 2.6, 3.4, 4.5, 6):
+        yield 2, _exponential(bend)
+    for power in (1.3, 1.6, 2, 3):
+        yield 2, AGES**power
+    # Autocatalysis: a steady loss, and one that feeds on itself.
+    for bend in (2, 3.5, 5, 7.5):
+        for share in (0.07, 0.18, 0.35, 0.6, 0.82):
+            yield 2, (1 - share) * AGES + share * _exponential(bend)
+    for onset in (0.2, 0.35, 0.5, 0.62, 0.74, 0.86):
+        for rate_before in (0, 0.12, 0.35):
+            yield 3, rate_before * AGES + (1 - rate_before) * np.logaddexp(0, 25 * (AGES - onset)) / 25
+    for middle in (0.3, 0.45, 0.6, 0.75, 0.95, 1.2):
+        for width in (0.13, 0.22, 0.36):
+            yield 4, expit((AGES / middle - 1) / width)
+
+
+@cache
+def library() -> tuple[Floats, Indices, Floats]:
+    """Each shape's values at AGES, its place in FORMS, and the log of its prior chance."""
+    forms, curves = map(np.array, zip(*_curves(), strict=True))
+    table = curves - curves[:, :1]
+    table /= np.array([np.interp(1, AGES, curve) for curve in table])[:, None]
+    table[1:] = _RUNAWAY * np.arcsinh(table[1:] / _RUNAWAY)
+    return table, forms, np.log(np.array(_PRIOR) / np.bincount(forms))[forms]
+
+
+def look_up(table: Floats, shape: Indices, log_age: Floats) -> tuple[Floats, Floats]:
+    """The value and its slope against log age. Row n of `log_age` is read in row `shape[n]` of `table`."""
+    width = table.shape[1]
+    per_step = float((width - 1) / np.log(_OLDEST / YOUNGEST))
+    place = np.clip((log_age - float(np.log(YOUNGEST))) * per_step, 0, width - 1.001)
+    whole = np.floor(place)
+    cell = whole.astype(np.intp) + width * shape[:, None]
+    flat = table.ravel()
+    before = flat.take(cell)
+    rise = flat[1:].take(cell) - before
+    return before + (place - whole) * rise, rise * per_step
+
+
+def bent(shape: Indices, frontier: Floats, bend: Floats) -> Floats:
+    """Tables in which, past the `frontier`, ageing speeds up by e^`bend` for each frontier's worth of age."""
+    first = np.searchsorted(AGES, frontier.min())
+    ages, edge, rate = AGES[first:], frontier[:, None], bend[:, None]
+    ahead = np.maximum(ages / edge - 1, 0)
+    warped = np.minimum(ages, edge) + edge * np.expm1(np.minimum(rate * ahead, 50)) / rate
+    table = library()[0][shape]
+    table[:, first:] = look_up(library()[0], shape, np.log(warped))[0]
+    return table
