@@ -6,9 +6,11 @@ from pydantic import Field, model_validator
 
 from lotwatch.schemas.settings.base import SettingsTable
 
+_ASSUMED_TEST_ERROR_SIGMAS = 0.25
+
 
 class DropRequirement(SettingsTable):
-    """The rated input must be at least `min_ratio` times the upper bound on the all-fire level."""
+    """The rated input must be at least `min_ratio` times the all-fire level."""
 
     rated_energy_j: float | None = Field(default=None, gt=0)
     rated_charge_mg: float | None = Field(default=None, gt=0)
@@ -56,12 +58,17 @@ class DropSettings(SettingsTable):
     design: Literal["auto", "fixed", "sequential"] = "auto"
     all_fire_probability: float = Field(default=0.999, gt=0.5, lt=1)
     no_fire_probability: float = Field(default=0.001, gt=0, lt=0.5)
-    campaign_days: int = Field(default=90, ge=0)
+    campaign_days: int | None = Field(default=None, ge=0)
+    test_error_sigmas: float | None = Field(default=None, ge=0, le=10)
     baseline_lot: str | None = None
     requirement: DropRequirement | None = None
     charge: ChargeConstants | None = None
     piston: Piston | None = None
     cut_span: CutSpan | None = None
+
+    def test_error(self) -> float:
+        """The SD of the 50% level from one test day to another, in multiples of σ."""
+        return _ASSUMED_TEST_ERROR_SIGMAS if self.test_error_sigmas is None else self.test_error_sigmas
 
     @model_validator(mode="after")
     def _charge_can_be_converted(self) -> Self:

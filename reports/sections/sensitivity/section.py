@@ -9,7 +9,7 @@ from lotwatch.reports.sections.sensitivity.figures import figures
 from lotwatch.schemas.results.common import loaded_findings
 from lotwatch.schemas.results.sensitivity.lot import SensitivityResult, ShotsResult
 from lotwatch.schemas.results.sensitivity.series import Comparison, OtherSeries, SeriesResult
-from lotwatch.schemas.results.sensitivity.words import amount, dates, p_value, quantity, setup
+from lotwatch.schemas.results.sensitivity.words import OUTCOME_WORDS, amount, dates, p_value, quantity, setup
 from lotwatch.wording import NO_VALUE, counted, fixed, number, percent, state_words
 
 _METHOD = (
@@ -147,9 +147,8 @@ def _baseline_blocks(baseline: Comparison, result: SeriesResult) -> Iterator[Blo
     )
     caption = f"Compared with {baseline['name']} ({about})."
     if shift is None or ratio is None:
-        yield Paragraph(
-            f"{caption} {baseline['reason']} The curves as wholes: {p_value(baseline['curve_p_value'])}."
-        )
+        found = "differ" if baseline["moved"] else "are not shown to differ"
+        yield Paragraph(f"{caption} {baseline['reason']} The curves as wholes {found}.")
         return
     unit = "" if result["log"] else result["series"]["unit"]
     rows = []
@@ -160,12 +159,16 @@ def _baseline_blocks(baseline: Comparison, result: SeriesResult) -> Iterator[Blo
         interval = f"{number(change['lower'], 3)} to {number(change['upper'], 3, its_unit)}"
         values = [number(each, 4, unit) for each in pair]
         rows.append(
-            [name, *values, number(change["estimate"], 3, its_unit), interval, p_value(change["p_value"])]
+            [
+                name,
+                *values,
+                number(change["estimate"], 3, its_unit),
+                interval,
+                "yes" if change["moved"] else "no",
+            ]
         )
     interval_header = f"Two-sided {percent(baseline['confidence'])} Wald interval"
-    yield Table(
-        caption, ["", "Baseline", "This test", "Change", interval_header, "Likelihood-ratio test"], rows
-    )
+    yield Table(caption, ["", "Baseline", "This test", "Change", interval_header, "Moved"], rows)
 
 
 def _others_table(others: list[OtherSeries]) -> Table:
@@ -181,6 +184,8 @@ def _others_table(others: list[OtherSeries]) -> Table:
             if margin
             else NO_VALUE
         )
+        if margin and "judged" in margin:
+            verdict = OUTCOME_WORDS[margin["judged"]["outcome"]]
         rows.append([dates(series), setup(series), f"{series['trials']:,}", *fitted, verdict.strip()])
     level = others[0]["levels"][0]
     return Table(

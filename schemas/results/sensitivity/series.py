@@ -2,7 +2,7 @@
 
 from typing import Literal, NotRequired, TypedDict, final
 
-from lotwatch.schemas.results.common import Result
+from lotwatch.schemas.results.common import Outcome, Result
 
 Verdict = Literal["pass", "fail", "cannot_tell"]
 Basis = Literal["bound", "estimate", "counted_goes", "counted_no_goes", "no_bound", "not_comparable"]
@@ -50,8 +50,48 @@ class Requirement(TypedDict):
     source: str
 
 
+class Judged(TypedDict):
+    """What a series shows of the requirement. `allowed` is the highest all-fire level that meets it.
+
+    The bounds on that level include the error between test days; there is no `lower` where `upper` is
+    within the limit. `shots` and `no_goes` are those at or above `allowed`.
+    """
+
+    outcome: Outcome
+    by_count: bool
+    allowed: float
+    lower: float | None
+    upper: float | None
+    shots: int
+    no_goes: int
+    test_error_sigmas: float
+    test_error_assumed: bool
+    settled_by: NotRequired[str]
+
+
+class JudgedShots(TypedDict):
+    series: SeriesFacts
+    judged: Judged
+
+
+class Standing(TypedDict):
+    """The lot, on all its tests. `earlier` is a failure or a doubt that `latest` does not clear.
+
+    `together` is that failure pooled with the later shots.
+    """
+
+    outcome: Outcome
+    latest: JudgedShots
+    failed_on: NotRequired[str | None]
+    earlier: NotRequired[JudgedShots]
+    together: NotRequired[JudgedShots]
+
+
 class Margin(TypedDict):
-    """The rated input against the all-fire bound. `basis` names the evidence for the verdict."""
+    """The rated input against the all-fire bound. `basis` names the evidence for the verdict.
+
+    `verdict` only says whether that bound is within the limit. A lot is judged by `judged`.
+    """
 
     requirement: Requirement
     probability: float
@@ -64,6 +104,7 @@ class Margin(TypedDict):
     verdict: Verdict
     basis: Basis
     no_goes_at_rated: NotRequired[int]
+    judged: NotRequired[Judged]
     reason: NotRequired[str]
 
 
@@ -131,6 +172,7 @@ class Comparison(TypedDict):
 
     status: Literal["ok", "whole_curve_only"]
     moved: bool
+    worse: NotRequired[bool]
     confidence: float
     curve_p_value: float
     mean_shift: StoredChange | None
@@ -196,4 +238,5 @@ class SeriesResult(Result):
     next: NotRequired[NextLevel]
     # Only for the series that speaks for the lot.
     other_series: NotRequired[list[OtherSeries]]
+    standing: NotRequired[Standing]
     baseline: NotRequired[Comparison | NoComparison]

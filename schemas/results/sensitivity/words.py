@@ -6,9 +6,12 @@ from lotwatch.schemas.results.sensitivity.energy import Campaign
 from lotwatch.schemas.results.sensitivity.series import SeriesFacts
 from lotwatch.wording import number
 
+CHARACTERISTIC = "all-fire margin"
+OUTCOME_WORDS = {"met": "met", "open": "not shown", "doubtful": "in doubt", "failed": "not met"}
 
-def amount(value: float | None, series: SeriesFacts) -> str:
-    return number(value, 4, series["unit"], missing="unbounded")
+
+def amount(value: float | None, series: SeriesFacts, digits: int = 4) -> str:
+    return number(value, digits, series["unit"], missing="unbounded")
 
 
 def quantity(value: float | None, series: SeriesFacts) -> str:

@@ -1,57 +1,14 @@
 """The analysis as the pipeline calls it. Every result is also rendered."""
 
-import numpy as np
-import pandas as pd
 import pytest
+from drop_records import CUTS, HEIGHTS, analysed, curves, drops, jobs, rated, records
 
-from lotwatch.analyses.contract import ItemData
 from lotwatch.analyses.sensitivity import analysis as sensitivity
-from lotwatch.plain import canonical_json, plain
 from lotwatch.reports.render.html import analysis_page
-from lotwatch.reports.render.text import section_text
 from lotwatch.reports.sections import section_of
-from lotwatch.schemas.records import KINDS
-from lotwatch.schemas.results.common import loaded_findings
-from lotwatch.schemas.settings.item import ItemSettings
 
-HEIGHTS = np.arange(40.5, 45)
-CUTS = [1, 3, 4, 5, 8]
 CHARGE = {"impetus_j_g": 344, "heat_capacity_ratio": 1.21, "work_fraction": 0.1}
 PISTON = {"area_mm2": 100, "moving_mass_kg": 0.2, "stroke_mm": 22}
-
-
-def records(kind, lot="A", date="2024-05-14", **columns):
-    frame = pd.DataFrame(columns).assign(item="CC", lot=lot, test_date=pd.Timestamp(date), simulated=False)
-    frame = frame.reindex(columns=KINDS[kind].columns).astype(KINDS[kind].dtypes)
-    return frame.drop(columns="manufactured").assign(age_years=np.nan)
-
-
-def drops(heights=HEIGHTS, cuts=CUTS, trials=8, mass=6.0, **where):
-    return records("drop", height_cm=heights, drop_mass_kg=mass, trials=trials, successes=cuts, **where)
-
-
-def jobs(shots=(), settings=None, **other):
-    tables = {
-        kind: pd.concat(parts, ignore_index=True) for kind, parts in {"drop": shots, **other}.items() if parts
-    }
-    return {
-        job.lot: job
-        for job in sensitivity.jobs(ItemData("CC", ItemSettings(drop=settings), tables, pd.DataFrame()))
-    }
-
-
-def analysed(shots=(), settings=None, lot="A", **other):
-    result = plain(sensitivity.run(jobs(shots, settings, **other)[lot]))
-    canonical_json(result)
-    cited = {key: value for key, value in result.items() if key != "findings"}
-    section = section_of("sensitivity", "lot", cited)
-    assert not section.findings
-    assert "None" not in section_text(section) + str(result["findings"])
-    return result, {finding.code: finding for finding in loaded_findings(result["findings"])}
-
-
-def rated(energy_j, **more):
-    return {"requirement": {"rated_energy_j": energy_j, **more}}
 
 
 def test_the_papers_table_needs_no_settings():
@@ -76,9 +33,8 @@ def test_the_papers_table_needs_no_settings():
     ],
 )
 def test_the_verdict_turns_on_the_bound(settings, verdict, basis):
-    result, findings = analysed([drops()], settings)
+    result, _ = analysed([drops()], settings)
     assert (result["margin"]["verdict"], result["margin"]["basis"]) == (verdict, basis)
-    assert findings["all_fire_margin"].level == verdict.replace("cannot_tell", "warn")
 
 
 @pytest.mark.parametrize(
@@ -117,7 +73,7 @@ def test_a_retest_years_later_speaks_for_the_lot_and_is_compared_with_the_first(
 
 
 def test_a_few_new_shots_do_not_lift_an_earlier_failure():
-    result, findings = analysed([drops(), drops([44.5], [2], 2, date="2031-01-10")], rated(27))
+    result, findings = analysed([drops(), drops([44.5], [2], 2, date="2031-01-10")], rated(25))
     assert result["margin"]["verdict"] == "cannot_tell"
     assert findings["all_fire_margin"].level == "fail"
 
@@ -186,13 +142,6 @@ def test_a_height_of_zero_on_a_log_scale_is_a_state():
     assert "0 cm" in findings["stimulus_not_positive"].text
 
 
-def curves():
-    return [
-        records("force_curve", specimen=name, displacement_mm=[0, 15, 20], force_n=[0, peak, 0])
-        for name, peak in (("S1", 2033), ("S2", 2130), ("S3", 2227))
-    ]
-
-
 def trace(specimen="T1", end_ms=5):
     return records(
         "pressure_trace", specimen=specimen, time_ms=[0, end_ms], pressure_mpa=12, charge_mass_mg=150
@@ -230,7 +179,9 @@ def test_curves_and_traces_without_shots_or_piston():
     ("cuts", "energy_j", "expected"),
     [
         (CUTS, 30.5, [("pass", "all_fire_margin")]),
-        (CUTS, 30.4, [("fail", "all_fire_margin")]),
+        (CUTS, 30.4, [("warn", "all_fire_margin")]),
+        (CUTS, 27, [("warn", "may_fail")]),
+        (CUTS, 25, [("fail", "all_fire_margin")]),
         ([8] * 5, 35, [("warn", "all_fire_margin"), ("warn", "all_go")]),
     ],
 )

@@ -18,10 +18,11 @@ def baseline_result(
     if not (series.can_be_fitted(settings) and baseline.can_be_fitted(settings)):
         return not_comparable("a stimulus of zero or less has no logarithm")
     fit = baseline.fit(settings)
-    found = compare_with_baseline(series.fit(settings), fit, confidence)
+    found = compare_with_baseline(series.fit(settings), fit, confidence, settings.test_error())
     comparison: Comparison = {
         "status": found.status,
         "moved": found.moved,
+        "worse": found.worse,
         "confidence": confidence,
         "curve_p_value": found.curve_p_value,
         "mean_shift": _stored(found.mean_shift),

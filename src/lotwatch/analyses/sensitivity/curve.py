@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from lotwatch.analyses.sensitivity.margin import margin_result
+from lotwatch.analyses.sensitivity.outcome import all_fire_level
 from lotwatch.analyses.sensitivity.series import Series
 from lotwatch.analyses.sensitivity.states import with_state
 from lotwatch.models import binomial
@@ -17,6 +18,7 @@ from lotwatch.schemas.results.sensitivity.series import (
     Goodness,
     LevelResult,
     ObservedShare,
+    OtherSeries,
     SeriesResult,
     ShotSequence,
     TextbookBounds,
@@ -81,6 +83,25 @@ def series_result(
     }
 
 
+def other_series(
+    series: Series, settings: DropSettings, confidence: float, campaign: int, current: bool
+) -> OtherSeries:
+    """The few numbers that are kept of a series that does not speak for the lot."""
+    fit = series.fit(settings) if series.can_be_fitted(settings) else None
+    estimated = fit if fit and fit.status == "ok" else None
+    return {
+        "status": fit.status if fit else "stimulus_not_positive",
+        "series": series.described(),
+        "log": settings.log,
+        "median": estimated.stimulus_at(estimated.mu) if estimated else None,
+        "sigma": estimated.sigma if estimated else None,
+        "levels": [_level(series, fit, settings.all_fire_probability, confidence, "upper")],
+        "margin": margin_result(series, fit, settings, confidence),
+        "campaign": campaign,
+        "current": current,
+    }
+
+
 def _goodness(fit: SensitivityFit) -> Goodness:
     test = fit.goodness_of_fit()
     goodness: Goodness = {
@@ -112,7 +133,11 @@ def _level(
     if fit is None or fit.status != "ok":
         entry[side] = TextbookBounds(wald=None, fieller=None, likelihood_ratio=None)
         return entry | {"reason": "The shots give no estimate."}
-    level = fit.level(probability, confidence, side)
+    level = (
+        all_fire_level(fit, probability, confidence)
+        if side == "upper"
+        else fit.level(probability, confidence, side)
+    )
 
     def bounded(value: float) -> float | None:
         return value if math.isfinite(value) and (value > 0 or not fit.log) else None

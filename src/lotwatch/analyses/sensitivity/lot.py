@@ -5,15 +5,16 @@ from collections.abc import Mapping
 import pandas as pd
 
 from lotwatch.analyses.sensitivity.baseline import baseline_result
-from lotwatch.analyses.sensitivity.curve import series_result
+from lotwatch.analyses.sensitivity.curve import other_series, series_result
 from lotwatch.analyses.sensitivity.energy import energy_chain
 from lotwatch.analyses.sensitivity.findings import findings
+from lotwatch.analyses.sensitivity.history import Tested, check_of, standing_of
 from lotwatch.analyses.sensitivity.margin import rated_stimulus, stored_requirement
-from lotwatch.analyses.sensitivity.series import campaigns, date_span, series_of
+from lotwatch.analyses.sensitivity.series import Shots, campaigns, date_span
 from lotwatch.schemas.results.common import stored_findings
 from lotwatch.schemas.results.sensitivity.energy import EnergyChain
 from lotwatch.schemas.results.sensitivity.lot import SensitivityResult, ShotsResult
-from lotwatch.schemas.results.sensitivity.series import OtherSeries, SeriesResult
+from lotwatch.schemas.results.sensitivity.series import SeriesResult
 from lotwatch.schemas.settings.drop import DropSettings
 
 
@@ -55,25 +56,30 @@ def _latest_energies(
 def _shots_result(
     lot: str | None, tables: Mapping[str, pd.DataFrame], settings: DropSettings, confidence: float
 ) -> ShotsResult:
-    history = [series_of(campaign) for campaign in campaigns(tables["drop"], settings.campaign_days)]
+    history = Shots(tables["drop"]).history(settings.campaign_days)
     # The largest series that the requirement can be held against.
     main = min(history[-1], key=lambda series: rated_stimulus(series, settings) is None)
     fitted = series_result(main, settings, confidence)
-    others = [
-        _summary(series_result(series, settings, confidence), number, number == len(history))
-        for number, campaign in enumerate(history, 1)
-        for series in campaign
-        if series is not main
-    ]
+    others, tested = [], []
+    for number, campaign in enumerate(history, 1):
+        for series in campaign:
+            if series is not main:
+                others.append(other_series(series, settings, confidence, number, number == len(history)))
+            margin = fitted["margin"] if series is main else others[-1]["margin"]
+            if margin and "judged" in margin:
+                tested.append(Tested(number, series, margin))
     result: ShotsResult = {
         **fitted,
         "other_series": others,
         "energy_chain": _latest_energies(fitted, tables, settings),
     }
+    if tested:
+        result["standing"] = standing_of(tested, settings, confidence)
+        result["checks"] = [check_of(result["standing"])]
     if settings.baseline_lot in (None, lot):
         first, name = (history[0] if len(history) > 1 else None), "this lot's first test"
     elif "baseline" in tables:
-        first = series_of(campaigns(tables["baseline"], settings.campaign_days)[0])
+        first = Shots(tables["baseline"]).history(settings.campaign_days)[0]
         name = f"baseline lot {settings.baseline_lot}"
     else:
         reason = f"The baseline lot, {settings.baseline_lot}, has no drop-test shots."
@@ -82,17 +88,3 @@ def _shots_result(
         baseline = next(filter(main.is_like, first), first[0])
         result["baseline"] = baseline_result(main, baseline, name, settings, confidence)
     return result
-
-
-def _summary(result: SeriesResult, campaign: int, current: bool) -> OtherSeries:
-    return {
-        "status": result["status"],
-        "series": result["series"],
-        "log": result["log"],
-        "median": result["median"],
-        "sigma": result["sigma"],
-        "levels": result["levels"],
-        "margin": result["margin"],
-        "campaign": campaign,
-        "current": current,
-    }

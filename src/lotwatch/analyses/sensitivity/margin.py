@@ -2,6 +2,7 @@
 
 import math
 
+from lotwatch.analyses.sensitivity.outcome import all_fire_level, judge
 from lotwatch.analyses.sensitivity.series import Series
 from lotwatch.analyses.sensitivity.states import go_shown, no_go_shown
 from lotwatch.models.sensitivity import SensitivityFit, charge_work_j_per_mg
@@ -62,10 +63,8 @@ def margin_result(
         reason += "rated_energy_j or rated_charge_mg, and a plain stimulus needs rated_stimulus."
         return margin | {"reason": reason}
     allowed = rated / settings.requirement.min_ratio
-    estimate = bound = math.inf
-    if fit is not None and fit.status == "ok":
-        level = fit.level(probability, confidence)
-        estimate, bound = level.estimate, level.bound
+    level = all_fire_level(fit, probability, confidence) if fit and fit.status == "ok" else None
+    estimate, bound = (level.estimate, level.bound) if level else (math.inf, math.inf)
     if 0 < bound < math.inf:
         margin |= {
             "bound": bound,
@@ -76,8 +75,9 @@ def margin_result(
     else:
         margin["reason"] = "The shots give no finite, positive upper bound on the all-fire level."
     verdict, basis = _verdict(series, allowed, probability, confidence, estimate, bound)
-    margin["no_goes_at_rated"] = int((series.trials - series.successes)[series.stimulus >= allowed].sum())
-    return margin | {"verdict": verdict, "basis": basis}
+    judged = judge(series, fit, allowed, settings, confidence)
+    margin["no_goes_at_rated"] = judged["no_goes"]
+    return margin | {"verdict": verdict, "basis": basis, "judged": judged}
 
 
 def _verdict(

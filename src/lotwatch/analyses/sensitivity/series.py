@@ -1,10 +1,13 @@
 """Which shots may be fitted together: those of one campaign, one kind of stimulus and one drop mass."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from lotwatch.analyses.same_test import number_tests
 from lotwatch.models.sensitivity import SensitivityFit, drop_energy_j, fit_sensitivity
 from lotwatch.models.sensitivity.links import Floats
 from lotwatch.schemas.results.sensitivity.series import SeriesFacts
@@ -62,36 +65,77 @@ class Series:
         }
 
 
-def campaigns(records: pd.DataFrame, days: int) -> list[pd.DataFrame]:
-    """Oldest first. A campaign runs for `days` from its first test, so later data never redraw it."""
-    day = records["test_date"].to_numpy().astype("datetime64[D]").astype(int)
-    starts: list[int] = []
-    for each in np.unique(day).tolist():
-        if not starts or each - starts[-1] > days:
-            starts.append(each)
-    number = np.searchsorted(starts, day, side="right") - 1
-    return [records[number == index] for index in range(len(starts))]
+def campaigns(records: pd.DataFrame, days: int | None) -> list[pd.DataFrame]:
+    """One lot's tests, oldest first."""
+    number = campaign_numbers(records["test_date"].to_numpy("datetime64[D]"), days)
+    return [records[number == index] for index in range(number.max() + 1)]
+
+
+def campaign_numbers(dates: NDArray[np.datetime64], days: int | None) -> NDArray[np.intp]:
+    """Results within about 30 days are one test. So are tests that begin within `days` of the first."""
+    tests = number_tests(dates)
+    if not days:
+        return tests
+    firsts = [dates[tests == test].min().astype(int) for test in range(tests.max() + 1)]
+    starts = firsts[:1]
+    for first in firsts:
+        if first - starts[-1] > days:
+            starts.append(first)
+    return np.searchsorted(starts, dates.astype(int), side="right") - 1
+
+
+def pooled(like: Sequence[Series]) -> Series:
+    """Of series that are alike, oldest first."""
+    dates = [date for series in like for date in series.dates or ()]
+    return replace(
+        like[0],
+        stimulus=np.concatenate([series.stimulus for series in like]),
+        successes=np.concatenate([series.successes for series in like]),
+        trials=np.concatenate([series.trials for series in like]),
+        dates=[dates[0], dates[-1]] if dates else None,
+    )
 
 
 def date_span(records: pd.DataFrame) -> list[str]:
-    return [day.date().isoformat() for day in (records["test_date"].min(), records["test_date"].max())]
+    return _span(records["test_date"].to_numpy("datetime64[D]"))
 
 
-def series_of(campaign: pd.DataFrame) -> list[Series]:
-    """The largest first."""
-    # Nine digits, so that a mass converted from pounds in two files is one mass.
-    masses = np.array([float(f"{mass:.9g}") for mass in campaign["drop_mass_kg"].fillna(0).tolist()])
-    found, left = [], np.ones(len(campaign), bool)
-    for column in _STIMULI:
-        usable = left & campaign[column].notna().to_numpy() & ((masses > 0) | (column != "height_cm"))
-        left &= ~usable
-        for mass in np.unique(masses[usable]).tolist():
-            found.append(_series(campaign[usable & (masses == mass)], column, mass))
-    return sorted(found, key=lambda series: -series.trials.sum())
+def _span(dates: NDArray[np.datetime64]) -> list[str]:
+    return [str(dates.min()), str(dates.max())]
 
 
-def _series(rows: pd.DataFrame, column: str, mass_kg: float) -> Series:
-    stimulus, successes, trials = (rows[name].to_numpy(float) for name in (column, "successes", "trials"))
-    joules = {"height_cm": drop_energy_j(1, mass_kg), "energy_j": 1.0}.get(column)
-    quantity, unit = _STIMULI[column]
-    return Series(stimulus, successes, trials, quantity, unit, mass_kg or None, joules, date_span(rows))
+class Shots:
+    """Drop records as arrays, which are far quicker to divide among lots and tests than a frame."""
+
+    def __init__(self, records: pd.DataFrame) -> None:
+        self._dates = records["test_date"].to_numpy("datetime64[D]")
+        self._columns = {
+            name: records[name].to_numpy(float, na_value=np.nan)
+            for name in (*_STIMULI, "successes", "trials")
+        }
+        # Nine digits, so that a mass converted from pounds in two files is one mass.
+        masses = records["drop_mass_kg"].to_numpy(float, na_value=0).tolist()
+        self._masses = np.array([float(f"{mass:.9g}") for mass in masses])
+
+    def history(self, days: int | None, rows: NDArray[np.intp] | None = None) -> list[list[Series]]:
+        """The series of each test in one lot's `rows`: the oldest test first, and its largest series."""
+        rows = np.arange(len(self._dates)) if rows is None else rows
+        number = campaign_numbers(self._dates[rows], days)
+        return [self._series_of(rows[number == index]) for index in range(number.max() + 1)]
+
+    def _series_of(self, rows: NDArray[np.intp]) -> list[Series]:
+        found = []
+        for column in _STIMULI:
+            masses = self._masses[rows]
+            usable = ~np.isnan(self._columns[column][rows]) & ((masses > 0) | (column != "height_cm"))
+            for mass in sorted(set(masses[usable].tolist())):
+                found.append(self._series(rows[usable & (masses == mass)], column, mass))
+            rows = rows[~usable]
+        return sorted(found, key=lambda series: -series.trials.sum())
+
+    def _series(self, rows: NDArray[np.intp], column: str, mass_kg: float) -> Series:
+        stimulus, successes, trials = (self._columns[name][rows] for name in (column, "successes", "trials"))
+        joules = {"height_cm": drop_energy_j(1, mass_kg), "energy_j": 1.0}.get(column)
+        quantity, unit = _STIMULI[column]
+        dates = _span(self._dates[rows])
+        return Series(stimulus, successes, trials, quantity, unit, mass_kg or None, joules, dates)

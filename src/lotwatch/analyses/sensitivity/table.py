@@ -8,6 +8,7 @@ from lotwatch.analyses.sensitivity.baseline import baseline_result
 from lotwatch.analyses.sensitivity.curve import series_result
 from lotwatch.analyses.sensitivity.energy import energy_chain
 from lotwatch.analyses.sensitivity.findings import findings
+from lotwatch.analyses.sensitivity.history import Tested, standing_of
 from lotwatch.analyses.sensitivity.series import Series
 from lotwatch.errors import WrongCall
 from lotwatch.models.sensitivity import drop_energy_j
@@ -48,6 +49,8 @@ def table_result(
     """`baseline` is the earlier shots and their name."""
     fitted = series_result(series, settings, confidence, probabilities)
     result: ShotsResult = {**fitted, "energy_chain": energy_chain(fitted, curves, traces, settings)}
+    if (margin := fitted["margin"]) and "judged" in margin:
+        result["standing"] = standing_of([Tested(1, series, margin)], settings, confidence)
     if baseline:
         result["baseline"] = baseline_result(series, *baseline, settings, confidence)
     return result | {"findings": stored_findings(findings(result))}

@@ -26,9 +26,12 @@ _RAYS = 120
 _MAX_RAY_STEPS = 30
 
 
+def effective_shots(link: Link, line: Line) -> float:
+    return line.height_information / float(link.information(np.zeros(1))[0])
+
+
 def sequential_z(link: Link, line: Line, z: float) -> float:
-    effective_shots = line.height_information / float(link.information(np.zeros(1))[0])
-    return z + _SEQUENTIAL_ALLOWANCE / math.sqrt(effective_shots)
+    return z + _SEQUENTIAL_ALLOWANCE / math.sqrt(effective_shots(link, line))
 
 
 def crossing(line: Line, target: float) -> float:

@@ -3,6 +3,10 @@
 The mean is tested with both spreads free, and the spread with both means free, each at half the allowed
 false-alarm rate. Where either test has no estimate, the highest likelihood that a rising curve approaches
 still exists, so the two curves are compared as wholes, on two degrees of freedom.
+
+With few shots χ² raises too many alarms, so a move is declared on the statistic divided by 1 + c/m, as in
+Bartlett's correction. m is the number of shots at the mean that would be as informative as those fired.
+A shift of the mean must also lie outside its Wald interval, which includes the error between test days.
 """
 
 import math
@@ -13,16 +17,24 @@ import numpy as np
 from scipy import special
 
 from lotwatch.models.sensitivity.fit import SensitivityFit, fit_levels, normal_quantile
-from lotwatch.models.sensitivity.likelihood import best_through, log_likelihood, maximise
+from lotwatch.models.sensitivity.likelihood import best_through, maximise
 from lotwatch.models.sensitivity.links import LINKS
+from lotwatch.models.sensitivity.separated import supremum
 from lotwatch.models.sensitivity.shots import gather
 
+SHIFT_THAT_MATTERS_SIGMAS, RATIO_THAT_MATTERS = 0.5, 1.25
+# Each is a c, set by simulation. benchmarks/sensitivity_verdicts.py checks them on other random numbers.
+_ALLOWANCES = {"fixed": 6.0, "sequential": 12.0}
+_WHOLE_CURVE_ALLOWANCE = 18.0
 _SCAN_POINTS = 9
 
 
 @dataclass(frozen=True)
 class Change:
-    """`lower` and `upper` are a two-sided Wald interval: how large a change could have been missed."""
+    """`lower` and `upper` are a two-sided Wald interval: how large a change could have been missed.
+
+    `p_value` is the textbook likelihood ratio's. `moved` needs more, and a change that matters.
+    """
 
     estimate: float
     lower: float
@@ -40,11 +52,13 @@ class BaselineComparison:
     status
         "whole_curve_only" if either test has no estimate. The two changes are then None.
     moved, confidence
-        Whether a change is detected, at a nominal false-alarm rate of 1 − confidence.
+        Whether a change that matters is detected, at a false-alarm rate of at most 1 − confidence.
     curve_p_value
         Of the two curves as wholes.
     mean_shift, spread_ratio
         The difference in μ, on the fitted scale, and the ratio of σ, each with its interval and p-value.
+    worse
+        Whether that change is a higher mean or a wider spread.
 
     Examples
     --------
@@ -61,6 +75,7 @@ class BaselineComparison:
     curve_p_value: float
     mean_shift: Change | None
     spread_ratio: Change | None
+    worse: bool = False
 
     def __repr__(self) -> str:
         found = f"{'moved' if self.moved else 'no move detected'} at {100 * self.confidence:.10g}% confidence"
@@ -71,7 +86,7 @@ class BaselineComparison:
 
 
 def compare_with_baseline(
-    fit: SensitivityFit, baseline: SensitivityFit, confidence: float = 0.95
+    fit: SensitivityFit, baseline: SensitivityFit, confidence: float = 0.95, test_error_sigmas: float = 0.0
 ) -> BaselineComparison:
     """Test whether the mean or the spread differs from a baseline's, by likelihood ratio.
 
@@ -81,6 +96,8 @@ def compare_with_baseline(
         With the same link and scale.
     confidence : float
         One minus the false-alarm rate of the two tests together.
+    test_error_sigmas : float
+        The SD of the mean from one test day to another, in multiples of σ.
 
     Returns
     -------
@@ -89,7 +106,7 @@ def compare_with_baseline(
 
     References
     ----------
-    The manual, docs/methods/drop-tests.md, "Campaigns, drop masses and the baseline".
+    The manual, docs/methods/drop-tests.md, "The baseline".
 
     Examples
     --------
@@ -104,37 +121,41 @@ def compare_with_baseline(
         raise ValueError("the two fits must have the same link and scale")
     normal_quantile(confidence)
     x, goes, no_goes = np.hstack([fit.levels.arrays(), baseline.levels.arrays()])
-    apart = _supremum(fit) + _supremum(baseline)
+    apart, fits = supremum(fit) + supremum(baseline), (fit, baseline)
 
-    def p_value(tied: float, freedom: int) -> float:
-        return float(special.chdtrc(freedom, max(0.0, 2 * (apart - tied))))
+    def p_value(tied: float, freedom: int, divisor: float = 1.0) -> float:
+        return float(special.chdtrc(freedom, max(0.0, 2 * (apart - tied)) / divisor))
 
-    curve_p = p_value(_supremum(fit_levels(gather(x, goes, goes + no_goes), fit.link)), 2)
+    one_curve = supremum(fit_levels(gather(x, goes, goes + no_goes), fit.link))
+    curve_p = p_value(one_curve, 2)
     if fit.status != "ok" or baseline.status != "ok":
-        return BaselineComparison(
-            "whole_curve_only", curve_p < 1 - confidence, confidence, curve_p, None, None
+        divisor = (
+            1 + sum(_WHOLE_CURVE_ALLOWANCE / sum(one.levels.goes + one.levels.no_goes) for one in fits) / 2
         )
+        moved = p_value(one_curve, 2, divisor) < 1 - confidence
+        worse = moved and _reversals(fit, baseline) > _reversals(baseline, fit)
+        return BaselineComparison("whole_curve_only", moved, confidence, curve_p, None, None, worse)
 
     z, allowed = normal_quantile((1 + confidence) / 2), (1 - confidence) / 2
-    shift, width = fit.mu - baseline.mu, z * math.hypot(fit.se_mu, baseline.se_mu)
-    mean_p = p_value(_with_one_mean(fit, baseline), 1)
-    mean = Change(shift, shift - width, shift + width, mean_p, mean_p < allowed)
-    ratio = fit.sigma / baseline.sigma
+    divisor = 1 + sum(_ALLOWANCES[one.design] / one.effective_shots for one in fits) / 2
+    shift, error = fit.mu - baseline.mu, math.hypot(fit.se_mu, baseline.se_mu)
+    with_days = math.hypot(error, test_error_sigmas * fit.sigma, test_error_sigmas * baseline.sigma)
+    one_mean, width = _with_one_mean(fit, baseline), z * with_days
+    moved = p_value(one_mean, 1, divisor) < allowed and abs(shift) > width
+    matters = abs(shift) >= SHIFT_THAT_MATTERS_SIGMAS * min(fit.sigma, baseline.sigma)
+    mean = Change(shift, shift - width, shift + width, p_value(one_mean, 1), moved and matters)
+    ratio, one_spread = fit.sigma / baseline.sigma, _with_one_spread(fit, baseline)
     factor = math.exp(min(700, z * math.hypot(fit.se_sigma / fit.sigma, baseline.se_sigma / baseline.sigma)))
-    spread_p = p_value(_with_one_spread(fit, baseline), 1)
-    spread = Change(ratio, ratio / factor, ratio * factor, spread_p, spread_p < allowed)
-    return BaselineComparison("ok", mean.moved or spread.moved, confidence, curve_p, mean, spread)
+    moved = p_value(one_spread, 1, divisor) < allowed and max(ratio, 1 / ratio) >= RATIO_THAT_MATTERS
+    spread = Change(ratio, ratio / factor, ratio * factor, p_value(one_spread, 1), moved)
+    worse = (mean.moved and shift > 0) or (spread.moved and ratio > 1)
+    return BaselineComparison("ok", mean.moved or spread.moved, confidence, curve_p, mean, spread, worse)
 
 
-def _supremum(fit: SensitivityFit) -> float:
-    x, goes, no_goes = fit.levels.arrays()
-    if fit.status == "ok":
-        return log_likelihood(LINKS[fit.link], (x - fit.mu) / fit.sigma, goes, no_goes)
-    if fit.status in ("reversed_response", "flat_response", "single_level"):
-        goes, no_goes = goes.sum(keepdims=True), no_goes.sum(keepdims=True)
-    # A flat line fits the overall share, and a step fits the share at every level.
-    trials = goes + no_goes
-    return float((special.xlogy(goes, goes / trials) + special.xlogy(no_goes, no_goes / trials)).sum())
+def _reversals(fit: SensitivityFit, other: SensitivityFit) -> float:
+    """The pairs of shots in which a unit of `fit` failed at or above a level where one of `other` went."""
+    (x, _, no_goes), (other_x, goes, _) = fit.levels.arrays(), other.levels.arrays()
+    return float(no_goes @ np.append(0, goes.cumsum())[np.searchsorted(other_x, x, side="right")])
 
 
 def _with_one_mean(*fits: SensitivityFit) -> float:

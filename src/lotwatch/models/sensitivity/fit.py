@@ -123,6 +123,11 @@ class SensitivityFit:
     def cov_mu_sigma(self) -> float:
         return -self._line.height * self.se_sigma**2 if self._line else math.nan
 
+    @property
+    def effective_shots(self) -> float:
+        """The number of shots at the mean that would be as informative as those fired."""
+        return bounds.effective_shots(LINKS[self.link], self._line) if self._line else math.nan
+
     def level(self, probability: float, confidence: float = 0.95, side: Side = "upper") -> ResponseLevel:
         """An all-fire level takes an upper bound, and a no-fire level a lower one.
 
