@@ -30,6 +30,9 @@ FORMS = {
 _PARAMETERS = {key for forms in FORMS.values() for form in forms for key in form.split()}
 
 
+ASSUMED_TEST_ERROR_SDS = 0.25
+
+
 class Measured(SettingsTable):
     """Which of a lot's stored records replace the input. `within_days` counts back from the latest test."""
 
@@ -37,6 +40,11 @@ class Measured(SettingsTable):
     characteristic: str | None = None
     specimen_type: str | None = None
     within_days: int | None = Field(default=None, ge=0, le=100_000)
+    test_error_sds: float | None = Field(default=None, ge=0, le=10)
+
+    def test_error(self) -> float:
+        """The SD of the mean from one test day to another, in SDs of the input."""
+        return ASSUMED_TEST_ERROR_SDS if self.test_error_sds is None else self.test_error_sds
 
     @model_validator(mode="after")
     def _names_its_rows(self) -> Self:

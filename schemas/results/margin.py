@@ -2,7 +2,9 @@
 
 from typing import Literal, NotRequired, TypedDict, final
 
-from lotwatch.schemas.results.common import Result
+from lotwatch.schemas.results.common import Outcome, Result
+
+CHARACTERISTIC = "stress–strength margin"
 
 BoundBasis = Literal["sampling", "fit", "count", "bounds"]
 RecordUse = Literal["fitted", "mean_only", "unused"]
@@ -169,6 +171,19 @@ class Estimate(Result, Bounds):
     ranking: list[InputShare]
 
 
+class Judged(TypedDict):
+    """The bounds on the failure probability include the error between test days.
+
+    `failures` and `trials` are there only where go/no-go tests of the lot as it is fail it by themselves.
+    """
+
+    outcome: Outcome
+    lower: float | None
+    upper: float | None
+    failures: NotRequired[int]
+    trials: NotRequired[int]
+
+
 class DeviceFacts(TypedDict):
     model: Literal["stress-strength", "pin-puller"]
     name: str
@@ -188,6 +203,7 @@ class Studies(TypedDict, total=False):
 class Prediction(Estimate, DeviceFacts, Studies):
     unit: str
     inputs: list[InputRow]
+    judged: NotRequired[Judged]
 
 
 @final

@@ -64,6 +64,7 @@ def test_a_lot_without_measurements_gets_the_nominal_result():
     assert not jobs["B"].tables
     assert result["failure_probability"] == margin.run(jobs[None])["failure_probability"]
     assert codes == ["margin_met", "margin_nominal"]
+    assert result["findings"][0]["level"] == "info" and "checks" not in result
 
 
 def test_only_the_latest_natural_assays_replace_the_nominal_input():
@@ -86,7 +87,10 @@ def test_two_values_move_the_mean_but_show_nothing():
 
 
 def test_records_in_another_unit_are_not_used():
-    assert assess(jobs_of(LATCH, assay=assay(14 + SPREAD, unit="kgf"))["A"])[1] == ["margin_wrong_unit"]
+    assert assess(jobs_of(LATCH, assay=assay(14 + SPREAD, unit="kgf"))["A"])[1] == [
+        "margin_wrong_unit",
+        "not_covered",
+    ]
 
 
 def test_bursts_are_fitted_with_their_censoring():
@@ -105,7 +109,9 @@ def test_function_tests_that_contradict_the_model_withhold_a_pass():
     at_150, as_it_is = result["tests"]["rows"]
     assert (at_150["trials"], at_150["verdict"], as_it_is["verdict"]) == (20, "agrees", "worse")
     assert at_150["predicted_failure_probability"] == pytest.approx(0.5, abs=0.02)
-    assert codes[:2] == ["margin_not_shown", "margin_tests_worse"]
+    assert codes[:2] == ["margin_not_met", "margin_tests_worse"]
+    codes = assess(jobs_of(LATCH, function=records(stimulus=[120], trials=10, failures=3))["A"])[1]
+    assert codes[:2] == ["may_fail", "margin_tests_worse"]
 
 
 def test_a_lot_of_light_pin_puller_charges_fails():
@@ -132,6 +138,54 @@ def test_the_design_is_judged_against_its_requirement(required, level):
     assert f"reliability {required}" in conclusion["rule"]
 
 
+def lot_check(*tests, text=LATCH):
+    result = margin.run(jobs_of(text, assay=pd.concat(tests))["A"])
+    return result["checks"][0], [finding["code"] for finding in result["findings"]]
+
+
+@pytest.mark.parametrize(
+    ("mean", "outcome", "code"),
+    [
+        (150, "met", "margin_met"),
+        (124, "open", "margin_not_shown"),
+        (121, "doubtful", "may_fail"),
+        (110, "failed", "margin_not_met"),
+    ],
+)
+def test_only_a_clear_result_meets_or_fails(mean, outcome, code):
+    # The requirement needs a mean of 100 + 3.09 · √50 = 121.9.
+    check, codes = lot_check(assay(mean + 5 * SPREAD))
+    assert (check["outcome"], check["tested"], codes) == (outcome, "2020-01-01", [code])
+    assert ("settled_by" in check) == (outcome in ("open", "doubtful"))
+
+
+def test_bursts_when_new_do_not_dilute_recent_weak_ones():
+    text = VESSEL + 'requirement = { reliability = 0.999, source = "test" }'
+    new, old = (scale * stats.weibull_min.ppf(stats.norm.cdf(SPREAD), 25) for scale in (22, 10.5))
+    tests = [records(date="2000-01-01", burst_pressure_mpa=new), records(burst_pressure_mpa=old)]
+    result, _ = assess(jobs_of(text, burst=pd.concat(tests).assign(censored=False))["A"])
+    assert (result["checks"][0]["outcome"], result["inputs"][0]["fitted_to"]) == ("failed", 20)
+
+
+def test_a_later_pass_never_clears_a_failure():
+    check, codes = lot_check(assay(115 + 5 * SPREAD, date="2019-01-01"), assay(135 + 5 * SPREAD))
+    assert check["outcome"] in ("failed", "doubtful")
+    assert check["failed_on"] == "2019-01-01"
+    assert "conflicting_tests" in codes and "margin_met" not in codes
+
+
+def test_one_new_value_does_not_renew_old_evidence():
+    check, _ = lot_check(assay(150 + 5 * SPREAD, date="2001-01-01"), assay([151.0]))
+    assert (check["outcome"], check["tested"]) == ("met", "2001-01-01")
+
+
+def test_error_between_days_can_leave_a_large_test_open():
+    values = assay(123.3 + 5 * stats.norm.ppf((np.arange(1000) + 0.5) / 1000))
+    exact = LATCH.replace('"pull" }', '"pull", test_error_sds = 0 }')
+    assert [lot_check(values, text=text)[0]["outcome"] for text in (LATCH, exact)] == ["open", "met"]
+
+
 def test_missing_records_warn_of_a_lot_but_not_of_the_design():
-    levels = {lot: margin.run(job)["findings"][0]["level"] for lot, job in jobs_of(VESSEL).items()}
+    text = VESSEL + 'requirement = { reliability = 0.999, source = "test" }'
+    levels = {lot: margin.run(job)["findings"][0]["level"] for lot, job in jobs_of(text).items()}
     assert levels == {None: "info", "A": "warn", "B": "warn"}

@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 
 from lotwatch.analyses.margin.device import bounds_of, can_take, fitted_family, nominal_law, own_fit
+from lotwatch.analyses.same_test import number_tests
 from lotwatch.models.margin import Distribution, FittedInput, fit_input
 from lotwatch.plain import finite
 from lotwatch.schemas.device import DeviceFile, Measured, same_unit
 from lotwatch.schemas.results.margin import InputRow, LotRecords, RecordUse
 
 _VALUE_COLUMNS = {"assay": "value", "burst": "burst_pressure_mpa", "coupon": "strength_mpa"}
-# An assay follows a lot as it ages, so only its latest round of tests says what the lot is now.
-_ASSAY_ROUND_DAYS = 180
+FUNCTION = "function"
+_FEWEST_TO_FIT = 3
 
 
 @dataclass
@@ -35,14 +36,17 @@ def measured_rows(source: Measured, records: pd.DataFrame) -> pd.DataFrame:
         records = records[(records["characteristic"] == source.characteristic) & ~oven_aged]
     elif source.records == "coupon":
         records = records[records["specimen_type"] == source.specimen_type]
-    days = (
-        _ASSAY_ROUND_DAYS if source.within_days is None and source.records == "assay" else source.within_days
-    )
-    if days is not None:
-        latest = records.groupby("lot")["test_date"].transform("max")
-        records = records[(latest - records["test_date"]).dt.days <= days]
     records = records.rename(columns={_VALUE_COLUMNS[source.records]: "value"})
-    return records.filter(["lot", "test_date", "value", "unit", "censored", "simulated"])
+    return records.filter(["lot", "test_date", "age_years", "value", "unit", "censored", "simulated"])
+
+
+def latest_rows(source: Measured, rows: pd.DataFrame) -> pd.DataFrame:
+    """One lot's latest test, with as few earlier ones as it takes to give three values."""
+    if source.within_days is not None:
+        return rows[(rows["test_date"].max() - rows["test_date"]).dt.days <= source.within_days]
+    numbers = number_tests(rows["test_date"])
+    counted = np.sort(numbers[~rows["censored"].to_numpy(bool)] if "censored" in rows else numbers)
+    return rows[numbers >= counted[-_FEWEST_TO_FIT]] if len(counted) >= _FEWEST_TO_FIT else rows
 
 
 def resolve_inputs(device: DeviceFile, measured: Mapping[str, pd.DataFrame]) -> Inputs:
