@@ -170,12 +170,16 @@ class Sitting(TypedDict):
 
 
 class DecisionBody(DecisionGrounds, WithFiles):
-    """It holds through the day `until`, once as many people as `approvals` have decided or approved it."""
+    """It holds through the day `until`, once as many people as `approvals` have decided or approved it.
+
+    `life_bound` is the lot's on that day, cut short by its components.
+    """
 
     outcome: str
     by: str
     reason: str
     until: NotRequired[str | None]
+    life_bound: NotRequired[str | None]
     past_life_bound: NotRequired[bool]
     warnings: NotRequired[list[str]]
     approvals: NotRequired[int]

@@ -72,6 +72,7 @@ class Decision(TypedDict):
     entry: NotRequired[int]
     phase: NotRequired[Phase]
     until: NotRequired[str | None]
+    life_bound: NotRequired[str | None]
     past_life_bound: NotRequired[bool]
     approvals: NotRequired[int]
     signers: NotRequired[list[Signer]]

@@ -40,7 +40,7 @@ def utc_words(time: str) -> str:
 
 
 def signer_words(signer: Signer) -> str:
-    signed = f"signed with {signer['key']}" if signer["key"] else "not signed"
+    signed = f"signed with the key that ends in {signer['key'][-12:]}" if signer["key"] else "not signed"
     return f"{signer['by']}, {utc_words(signer['time'])}; {signed}"
 
 

@@ -45,7 +45,7 @@ def tell_story(workspace: Workspace, run: Callable[[datetime.date | None], objec
         decide(store, _ITEM, _DECIDED_LOT, "accept", "Example review board", "Grade and life are adequate")
         progress(f"— It extends {_EXTENDED[0]} lot {_EXTENDED[1]} until its retest date, which has passed")
         decide(store, *_EXTENDED, "extend", "Example review board", "Example: extended until the retest")
-        progress(f"— The lab corrects that lot's {_YEARS[-1]} firings")
+        progress(f"— The lab corrects the {_YEARS[-1]} firings of lot {_DECIDED_LOT}")
         correction = Path(scratch, "correction_firings.csv")
         correction.write_bytes((_DATA / "example" / correction.name).read_bytes())
         progress(take_file(store, correction, "the radar read 2 m/s high").text)

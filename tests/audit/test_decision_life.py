@@ -1,6 +1,7 @@
 """How long a decision stands. Dates are counted from today, since none may be in the past."""
 
 import datetime
+from types import SimpleNamespace
 
 import pytest
 from audit_trails import decide, edit_settings, problems_of, succeed
@@ -11,10 +12,22 @@ from lotwatch.judgement.attention import attention_for
 from lotwatch.judgement.decision_terms import terms_of
 from lotwatch.judgement.decisions import changed_conclusions
 from lotwatch.judgement.serviceable import is_in_service
+from lotwatch.pipeline.open_store import open_store
+from lotwatch.pipeline.publish.pages import refresh_pages
+from lotwatch.store.workspace import Workspace
 
 
 def in_days(days):
     return (datetime.date.today() + datetime.timedelta(days)).isoformat()
+
+
+def calendar_at(day):
+    return SimpleNamespace(date=SimpleNamespace(today=lambda: datetime.date.fromisoformat(day)))
+
+
+def run_on(folder, day):
+    with open_store(Workspace.at(folder)) as store:
+        refresh_pages(store, datetime.date.fromisoformat(day))
 
 
 def codes(row):
@@ -98,12 +111,15 @@ def test_a_date_past_the_life_bound_warns_and_quiets_the_lot_until_then():
     terms = terms_of("extend", "2032-01-01", lot, "meets", "2030-01-01")
     assert terms.past_life_bound and "past the life bound of 2030-06-01" in terms.warnings[0]
 
-    def needs(outcome, until, phase):
+    def needs(outcome, until, phase, life_bound="2030-06-01"):
         decision = {"outcome": outcome, "until": until, "phase": phase, "state": "current", "by": "Chair"}
+        decision |= {"time": "2030-01-01T00:00:00Z", "life_bound": life_bound}
         found = attention_for({"summary": lot, "downgrade": None}, decision, "2031-01-01", "2033-01-01")
         return [need["code"] for need in found]
 
     assert needs("extend", "2032-01-01", "in_force") == []
+    # As when a component has cut the life short since.
+    assert needs("extend", "2032-01-01", "in_force", life_bound="2040-01-01") == ["end_of_life"]
     assert needs("extend", "2030-12-01", "expired") == ["decision_expired", "end_of_life"]
     assert needs("accept", None, "in_force") == needs("suspend", "2032-01-01", "in_force") == ["end_of_life"]
 
@@ -114,6 +130,22 @@ def test_a_suspended_lot_is_out_of_service_until_it_is_decided_again(folder, key
     assert not is_in_service(lots_of(folder, "--as-of", in_days(10))["B"])
     assert decide(folder, "B", "--key", key).status == 0
     assert is_in_service(lots_of(folder)["B"]) and problems_of(folder) == ""
+
+
+def test_accepting_a_lot_with_a_suspended_component_warns(folder, key):
+    drop_in(folder, "parts.csv", "item,lot,component_item,component_lot\nKM4A2,B,KM4A2,A\n")
+    run_steps(folder)
+    assert decide(folder, "A", "--key", key, outcome="suspend").status == 0
+    (warning,) = decide(folder, "B", "--key", key, "--json").json["warnings"]
+    assert "component KM4A2 lot A" in warning and "suspended" in warning
+
+
+def test_a_run_with_nothing_new_still_raises_the_expiry(folder, key, monkeypatch):
+    assert decide(folder, "B", "--key", key, "--until", in_days(200)).status == 0
+    for days in (120, 201):
+        monkeypatch.setattr("lotwatch.pipeline.publish.pages.datetime", calendar_at(in_days(days)))
+        run_on(folder, in_days(days))
+    assert alerts(folder) == ["decision_expiring", "decision_expired"]
 
 
 def test_wrong_calls_store_nothing(folder, key):

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from audit_trails import succeed
 from command_line import lotwatch
-from workspaces import evidence_bytes, run_steps
+from workspaces import evidence_bytes, lots_of, run_steps
 
 from lotwatch.methods import METHOD_VERSIONS
 from lotwatch.pipeline.assess.item_state import KeyedJob
@@ -65,6 +65,13 @@ def test_status_answers_before_and_after_the_run(released, upgraded, old_reports
         assert {row["lot"] for row in rows} == {report["lot"] for report in old_reports} - {None}
         assert {row["lot"]: row["decision"]["by"] for row in rows if row["decision"]} == DECIDED
         assert "08-A" in succeed(folder, "status").out + succeed(folder, "log").out
+
+
+def test_the_upgrade_alone_puts_no_decision_up_for_review(released, upgraded):
+    before, after = (lots_of(folder, "--as-of", "2026-02-28")["Q1"] for folder in (released, upgraded))
+    assert after["report"]["version"] > before["report"]["version"]
+    is_same = (before["verdict"], before["decision"]["state"]) == (after["verdict"], "current")
+    assert (after["decision"]["state"] == "current") == is_same
 
 
 def test_what_was_stored_stays_byte_for_byte_and_verifies(released, upgraded, tmp_path):

@@ -31,6 +31,11 @@ def test_the_correction_puts_the_decision_up_for_review(demo):
     assert "radar" in decision["changes"][0]
 
 
+def test_an_extension_has_expired(demo):
+    row = lots_of(demo)["CHOI-2012"]
+    assert (row["decision"]["outcome"], row["next_action"]["code"]) == ("extend", "decision_expired")
+
+
 def test_only_the_published_lot_is_not_labelled_simulated(demo):
     unlabelled = [
         lot

@@ -64,6 +64,8 @@ def _approve_all(
     by: str,
     key: "Ed25519PrivateKey | None",
 ) -> list[Entry[ApprovalBody]]:
+    if not by:
+        raise WrongCall("An approval needs a name.")
     public_key, now, (seq, head) = public_text(key) if key else None, utc_now(), store.ledger.head()
     key_words, reports = check_signer(store, by, public_key), CurrentReports(store)
     acts, shown, simulated = [], [], False

@@ -1,7 +1,7 @@
 """What must hold before a person decides or approves: a right clock, a right key, and a report up to date."""
 
 from lotwatch.audit.signing import breach_of, keys_by_name
-from lotwatch.errors import LotwatchError, WrongCall
+from lotwatch.errors import LotwatchError
 from lotwatch.pipeline.ingest.inbox import inbox_files
 from lotwatch.pipeline.ingest.refusals import file_name
 from lotwatch.pipeline.issued import issued_report
@@ -17,8 +17,6 @@ _ADVICE = "Run lotwatch run, read the report, and decide again."
 
 def check_signer(store: OpenStore, by: str, public_key: str | None) -> str:
     """Returns what the PDF says of the key."""
-    if not by:
-        raise WrongCall("A decision needs a name and a reason.")
     if fault := clock_fault(store.ledger):
         raise LotwatchError(f"Nothing was decided: {fault}.")
     rules = plain(store.settings.settings.decisions)

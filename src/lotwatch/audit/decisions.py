@@ -15,6 +15,7 @@ from lotwatch.judgement.verdict import verdict_of
 from lotwatch.pipeline.ingest.refusals import open_refusals
 from lotwatch.pipeline.issued import page_of, stored_json
 from lotwatch.pipeline.open_store import OpenStore
+from lotwatch.pipeline.publish.stockpile import stock_of_lot
 from lotwatch.plain import sha256_of
 from lotwatch.reports.pages.decision_record import decision_page, sitting_page
 from lotwatch.reports.paths import decision_path, sitting_path
@@ -107,6 +108,8 @@ class _Drafter:
 
     def __init__(self, store: OpenStore, by: str, key: "Ed25519PrivateKey | None") -> None:
         self.by, self.now, self.saw_simulated = by.strip(), utc_now(), False
+        if not self.by:
+            raise WrongCall("A decision needs a name and a reason.")
         self.key_words = check_signer(store, self.by, public_text(key) if key else None)
         self._store, self._reports = store, CurrentReports(store)
         self._refused = [entry.body["name"] for entry in open_refusals(store.workspace, store.ledger)]
@@ -129,7 +132,15 @@ class _Drafter:
         self.saw_simulated |= summary["simulated"]
         verdict = verdict_of(summary, self.now[:10])
         until = asked.until.isoformat() if asked.until else None
-        terms = terms_of(asked.outcome, until, summary, verdict, today.isoformat())
+        name = asked.item, asked.lot
+        built = (
+            stock_of_lot(store.ledger, store.catalogue, name, today)
+            if name in store.catalogue.built_from
+            else None
+        )
+        terms = terms_of(
+            asked.outcome, until, summary, verdict, today.isoformat(), built[0] if built else None
+        )
         refused = [f"Refused, so not in the data: {', '.join(self._refused)}"] * bool(self._refused)
         earlier, (seq, head) = (
             store.ledger.latest(DECISION, item=asked.item, lot=asked.lot),
@@ -140,6 +151,7 @@ class _Drafter:
             "by": self.by,
             "reason": asked.reason.strip(),
             "until": terms.until,
+            "life_bound": terms.life_bound,
             "past_life_bound": terms.past_life_bound,
             "warnings": [*terms.warnings, *refused],
             "approvals": store.settings.settings.decisions.approvals,

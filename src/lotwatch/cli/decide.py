@@ -79,9 +79,11 @@ def decide(
                 passphrase=passphrase,
             )
         ]
+    common = [warning for warning in made[0]["warnings"] if all(warning in one["warnings"] for one in made)]
+    echo_lines((f"Warning: {warning}" for warning in common), err=True)
     for one in made:
-        subject = f"{one['item']} lot {one['lot']}: " if sheet else ""
-        echo_lines((f"Warning: {subject}{warning}" for warning in one["warnings"]), err=True)
+        own = (warning for warning in one["warnings"] if warning not in common)
+        echo_lines((f"Warning: {one['item']} lot {one['lot']}: {warning}" for warning in own), err=True)
     if as_json:
         echo_json({"sitting": made[0]["sitting"]["number"], "decisions": made} if sheet else made[0])
     else:

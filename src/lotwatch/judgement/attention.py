@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from lotwatch.judgement.decisions import decision_needs, is_barred
+from lotwatch.judgement.decisions import covers_life, decision_needs
 from lotwatch.judgement.verdict import is_past
 from lotwatch.schemas.ledger import ReportBody
 from lotwatch.schemas.reports import LotSummary
@@ -19,12 +19,18 @@ def attention_for(
     stands = decision is not None and (decision["state"], decision["phase"]) == ("current", "in_force")
     if stands and decision and decision["outcome"] == "reject":
         return
-    # A decision that lets a lot be used until a date has answered for its life. Its own end is watched.
-    covers_life = stands and decision and decision["until"] and not is_barred(decision)
+    # The end of such a decision is watched instead.
+    is_covered = stands and decision and covers_life(decision, summary)
     for need in needs_of(summary, today, horizon):
-        if not (covers_life and need["code"] == "end_of_life"):
+        if not (is_covered and need["code"] == "end_of_life"):
             yield need
-    if downgrade and (not decision or decision["report_version"] < downgrade["version"]):
+    # A decision that is still current was made on this grade, whichever report first told of the fall.
+    saw_grade = (
+        decision
+        and downgrade
+        and (decision["state"] == "current" or decision["report_version"] >= downgrade["version"])
+    )
+    if downgrade and not saw_grade:
         text = f"The grade fell from {downgrade['from']} to {summary['grade']}."
         yield {"code": "downgraded", "text": text}
 

@@ -82,16 +82,31 @@ def changed_conclusions(
         yield from _shortened_life(until, then, now, day)
 
 
+def covers_life(decision: Decision, summary: LotSummary) -> bool:
+    """Whether it lets the lot be used until a date, knowing how far its life reaches."""
+    until, day = decision["until"], decision["time"][:10]
+    if until is None or is_barred(decision):
+        return False
+    return not _falls_short(until, decision["life_bound"], life_until(summary), day)
+
+
 def _shortened_life(until: str | None, then: LotSummary, now: LotSummary, day: str) -> Iterator[str]:
-    """A decision with no end date is taken to reach the retest date of its report."""
+    """A decision with no end date is taken to reach the retest date of its report, give or take a little."""
     before, after = life_until(then), life_until(now)
-    reach = until or retest_by(then) or before
-    if after is None or reach is None or after >= reach:
+    if until is not None:
+        if _falls_short(until, before, after, day):
+            yield f"The life bound is now {month(after)}, before the end of the decision on {until}."
         return
-    reached_the_date = until is not None and (before is None or before >= until)
-    if reached_the_date or before is None or _is_large_fall(before, after, day):
-        which = "the end of the decision" if until else "the retest date that was decided on"
-        yield f"The life bound is now {month(after)}, before {which}, {reach}."
+    reach = retest_by(then) or before
+    if after and reach and after < reach and (before is None or _is_large_fall(before, after, day)):
+        yield f"The life bound is now {month(after)}. The report that was decided on reached {month(reach)}."
+
+
+def _falls_short(until: str, before: str | None, after: str | None, day: str) -> bool:
+    """A bound that fell short when the decision was made must fall markedly further."""
+    if after is None or after >= until:
+        return False
+    return before is None or before >= until or _is_large_fall(before, after, day)
 
 
 def _is_large_fall(before: str, after: str, day: str) -> bool:

@@ -11,13 +11,14 @@ from lotwatch.judgement.decisions import (
     changed_conclusions,
     end_of_undated_extension,
     is_requirement,
+    life_until,
 )
 from lotwatch.judgement.verdict import is_past
 from lotwatch.schemas.ledger import APPROVAL, DECISION, REPORT, ApprovalBody, DecisionBody, ReportBody
 from lotwatch.schemas.stockpile import Decision, Phase, Signer
 from lotwatch.store.catalogue import Catalogue, change_text
 from lotwatch.store.ledger import Entry, Ledger
-from lotwatch.store.settings_history import settings_at
+from lotwatch.store.settings_history import SettingsVersion, settings_at
 from lotwatch.store.workspace import Workspace
 
 _NOT_TEST_RECORDS = ("lots", "stock", "component")
@@ -54,7 +55,7 @@ class DecisionBook:
 
     def newest_first(self, item: str, lot: str, report: ReportBody, today: str) -> Iterator[Decision]:
         """`report` is the lot's current one."""
-        entries, has_found_the_one_in_force = self._decisions.get((item, lot), ()), False
+        entries, has_found_the_one_in_force = self._decisions.get((item, lot), []), False
         for entry in reversed(entries):
             body, approvals = entry.body, self._approvals.get(entry.seq, ())
             until = self._until(entry)
@@ -80,6 +81,7 @@ class DecisionBook:
                 "entry": entry.seq,
                 "phase": phase,
                 "until": until,
+                "life_bound": self._life_bound(entry, until),
                 "past_life_bound": body.get("past_life_bound", False),
                 "approvals": body.get("approvals", 1),
                 "signers": [signer_of(entry), *map(signer_of, approvals)],
@@ -90,6 +92,11 @@ class DecisionBook:
             return entry.body.get("until")
         # Release 0.1.0 gave an extension no date.
         return end_of_undated_extension(next(self._reports_from(entry))["summary"], entry.time[:10])
+
+    def _life_bound(self, entry: Entry[DecisionBody], until: str | None) -> str | None:
+        if "life_bound" in entry.body or until is None:
+            return entry.body.get("life_bound")
+        return life_until(next(self._reports_from(entry))["summary"])
 
     def _reports_from(self, entry: Entry[DecisionBody]) -> Iterator[ReportBody]:
         """The report that was decided on, and the later ones."""
@@ -141,14 +148,15 @@ class DecisionBook:
         old, new = (one.settings.for_item(item).model_dump(mode="json") for one in versions)
         changed = filter(is_requirement, differences(old, new))
         found = [f"A requirement changed: {one.text}." for one in changed]
-        devices = [
-            {} if device is None else tomllib.loads(one.texts[device.file])
-            for one in versions
-            for device in [one.settings.for_item(item).device]
-        ]
-        if any(map(is_requirement, differences(*devices))):
+        was, now = (_device_values(one, item) for one in versions)
+        if any(map(is_requirement, differences(was, now))):
             found.append("The device file changed.")
         return found
+
+
+def _device_values(version: SettingsVersion, item: str) -> object:
+    device = version.settings.for_item(item).device
+    return None if device is None else tomllib.loads(version.texts[device.file])
 
 
 def signer_of(entry: Entry[DecisionBody] | Entry[ApprovalBody]) -> Signer:

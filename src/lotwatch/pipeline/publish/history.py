@@ -45,6 +45,6 @@ def _decision_row(lot: str | None, decision: Decision) -> HistoryRow:
         "lot": lot,
         "time": decision["time"],
         "title": f"Decision: {outcome} ({state_words(decision)})",
-        "path": decision["signers"][-1]["record"],
+        "path": decision["signers"][0]["record"],
         "detail": " ".join([grounds, *signers]),
     }
