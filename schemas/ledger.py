@@ -132,7 +132,15 @@ class FailureBody(TypedDict):
     inputs: str
 
 
+class ReportFigures(TypedDict):
+    grade: str | None
+    life_until: str | None
+    retest_by: str | None
+
+
 class DecidedReport(TypedDict):
+    """`figures` spare `status` from reading the report again."""
+
     version: int
     data_version: int
     settings_version: int
@@ -141,6 +149,7 @@ class DecidedReport(TypedDict):
     sha256: str
     analyses: list[str]
     models: dict[str, int]
+    figures: NotRequired[ReportFigures]
 
 
 class Signature(TypedDict):

@@ -10,7 +10,7 @@ from workspaces import drop_in, evidence_bytes, firing_file, lots_of, run_steps
 
 from lotwatch.judgement.attention import attention_for
 from lotwatch.judgement.decision_terms import terms_of
-from lotwatch.judgement.decisions import changed_conclusions
+from lotwatch.judgement.decisions import changed_conclusions, figures_of
 from lotwatch.judgement.serviceable import is_in_service
 from lotwatch.pipeline.open_store import open_store
 from lotwatch.pipeline.publish.pages import refresh_pages
@@ -78,12 +78,17 @@ def test_a_description_a_source_or_a_quantity_leaves_it_current(folder, key):
 )
 def test_the_life_must_reach_as_far_as_was_decided(outcome, until, before, after, is_reviewed):
     decided = {"outcome": outcome, "verdict": "meets", "decided_at": "2030-01-01T00:00:00Z"}
-    assert bool(list(changed_conclusions(decided, until, summary(before), summary(after)))) == is_reviewed
+    assert (
+        bool(list(changed_conclusions(decided, until, figures_of(summary(before)), summary(after))))
+        == is_reviewed
+    )
 
 
 def test_a_new_verdict_or_grade_is_named():
     decided = {"outcome": "reject", "verdict": "meets", "decided_at": "2030-01-01T00:00:00Z"}
-    assert list(changed_conclusions(decided, None, summary(None), summary("2029-01-01", grade="B"))) == [
+    assert list(
+        changed_conclusions(decided, None, figures_of(summary(None)), summary("2029-01-01", grade="B"))
+    ) == [
         "The verdict went from “meets” to “past life bound”.",
         "The grade went from A to B.",
     ]

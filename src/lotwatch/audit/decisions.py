@@ -10,7 +10,7 @@ from lotwatch.audit.keys import public_text
 from lotwatch.audit.recording import record
 from lotwatch.errors import LotwatchError, WrongCall
 from lotwatch.judgement.decision_terms import terms_of
-from lotwatch.judgement.decisions import OUTCOMES
+from lotwatch.judgement.decisions import OUTCOMES, figures_of
 from lotwatch.judgement.verdict import verdict_of
 from lotwatch.pipeline.ingest.refusals import open_refusals
 from lotwatch.pipeline.issued import page_of, stored_json
@@ -166,6 +166,7 @@ class _Drafter:
                 "sha256": sha256_of(content),
                 "analyses": issued.body["analyses"],
                 "models": issued.body["basis"]["models"],
+                "figures": figures_of(summary),
             },
             "verdict": verdict,
             "refused_files": self._refused,

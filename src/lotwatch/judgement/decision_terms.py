@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from lotwatch.judgement.decisions import BARRING_OUTCOMES, end_of_undated_extension, life_until, retest_by
+from lotwatch.judgement.decisions import BARRING_OUTCOMES, end_of_undated_extension, figures_of
 from lotwatch.schemas.reports import VERDICT_WORDS, LotSummary, Verdict
 from lotwatch.schemas.stock import failure_words
 from lotwatch.schemas.stockpile import LotStanding
@@ -26,7 +26,8 @@ def terms_of(
 ) -> Terms:
     """`assembled` is the standing of a lot that has components, which its own report does not know of."""
     warnings: list[str] = []
-    bound = life_until(summary)
+    figures = figures_of(summary)
+    bound = figures["life_until"]
     if assembled:
         bound = assembled["life"]["until"] if assembled["life"] else None
         if outcome not in BARRING_OUTCOMES:
@@ -34,8 +35,10 @@ def terms_of(
     if outcome in ("accept", "extend") and verdict not in ("meets", "caution"):
         warnings.append(f"The report's verdict today is “{VERDICT_WORDS[verdict]}”.")
     if outcome == "extend" and until is None:
-        until = end_of_undated_extension(summary, today)
-        why = "the report's retest date" if retest_by(summary) else "a year, as the report has no retest date"
+        until = end_of_undated_extension(figures, today)
+        why = (
+            "the report's retest date" if figures["retest_by"] else "a year, as the report has no retest date"
+        )
         passed = " That date has passed, so it has already expired." * (until < today)
         warnings.append(f"The extension was given no end date, so it lasts until {until}: {why}.{passed}")
     past_life_bound = bool(outcome not in BARRING_OUTCOMES and until and bound and until > bound)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from lotwatch.ages import date_after, years_between
 from lotwatch.differences import Difference
 from lotwatch.judgement.verdict import verdict_of
-from lotwatch.schemas.ledger import DecisionBody
+from lotwatch.schemas.ledger import DecisionBody, ReportFigures
 from lotwatch.schemas.reports import VERDICT_WORDS, LotSummary
 from lotwatch.schemas.stockpile import Attention, Decision
 from lotwatch.wording import counted, month
@@ -50,12 +50,13 @@ def life_until(summary: LotSummary) -> str | None:
     return summary["life"]["until"] if summary["life"] else None
 
 
-def retest_by(summary: LotSummary) -> str | None:
-    return summary["life"]["retest_by"] if summary["life"] else None
+def figures_of(summary: LotSummary) -> ReportFigures:
+    retest_by = summary["life"]["retest_by"] if summary["life"] else None
+    return {"grade": summary["grade"], "life_until": life_until(summary), "retest_by": retest_by}
 
 
-def end_of_undated_extension(summary: LotSummary, decided_on: str) -> str:
-    return retest_by(summary) or date_after(decided_on, 1)
+def end_of_undated_extension(figures: ReportFigures, decided_on: str) -> str:
+    return figures["retest_by"] or date_after(decided_on, 1)
 
 
 def notice_date(until: str) -> str:
@@ -69,7 +70,7 @@ def is_requirement(changed: Difference) -> bool:
 
 
 def changed_conclusions(
-    decided: DecisionBody, until: str | None, then: LotSummary, now: LotSummary
+    decided: DecisionBody, until: str | None, then: ReportFigures, now: LotSummary
 ) -> Iterator[str]:
     """Both reports are judged on the day of the decision, so that time alone changes nothing."""
     day = decided["decided_at"][:10]
@@ -90,14 +91,14 @@ def covers_life(decision: Decision, summary: LotSummary) -> bool:
     return not _falls_short(until, decision["life_bound"], life_until(summary), day)
 
 
-def _shortened_life(until: str | None, then: LotSummary, now: LotSummary, day: str) -> Iterator[str]:
+def _shortened_life(until: str | None, then: ReportFigures, now: LotSummary, day: str) -> Iterator[str]:
     """A decision with no end date is taken to reach the retest date of its report, give or take a little."""
-    before, after = life_until(then), life_until(now)
+    before, after = then["life_until"], life_until(now)
     if until is not None:
         if _falls_short(until, before, after, day):
             yield f"The life bound is now {month(after)}, before the end of the decision on {until}."
         return
-    reach = retest_by(then) or before
+    reach = then["retest_by"] or before
     if after and reach and after < reach and (before is None or _is_large_fall(before, after, day)):
         yield f"The life bound is now {month(after)}. The report that was decided on reached {month(reach)}."
 

@@ -10,11 +10,19 @@ from lotwatch.errors import LotwatchError
 from lotwatch.judgement.decisions import (
     changed_conclusions,
     end_of_undated_extension,
+    figures_of,
     is_requirement,
-    life_until,
 )
 from lotwatch.judgement.verdict import is_past
-from lotwatch.schemas.ledger import APPROVAL, DECISION, REPORT, ApprovalBody, DecisionBody, ReportBody
+from lotwatch.schemas.ledger import (
+    APPROVAL,
+    DECISION,
+    REPORT,
+    ApprovalBody,
+    DecisionBody,
+    ReportBody,
+    ReportFigures,
+)
 from lotwatch.schemas.stockpile import Decision, Phase, Signer
 from lotwatch.store.catalogue import Catalogue, change_text
 from lotwatch.store.ledger import Entry, Ledger
@@ -58,8 +66,11 @@ class DecisionBook:
         entries, has_found_the_one_in_force = self._decisions.get((item, lot), []), False
         for entry in reversed(entries):
             body, approvals = entry.body, self._approvals.get(entry.seq, ())
-            until = self._until(entry)
-            changes = self._changes(entry, until, report)
+            figures, until = self._figures(entry, report), body.get("until")
+            if until is None and body["outcome"] == "extend":
+                # Release 0.1.0 gave an extension no date.
+                until = end_of_undated_extension(figures, entry.time[:10])
+            changes = self._changes(entry, until, figures, report)
             is_approved = 1 + len(approvals) >= body.get("approvals", 1)
             phase: Phase
             if has_found_the_one_in_force or not (is_approved or entry is entries[-1]):
@@ -67,7 +78,7 @@ class DecisionBook:
             elif is_approved:
                 phase, has_found_the_one_in_force = "expired" if is_past(until, today) else "in_force", True
             else:
-                changes = changes or self._undone_changes(entry, until)
+                changes = changes or self._undone_changes(entry, until, figures)
                 phase = "lapsed" if changes or is_past(until, today) else "awaiting_approval"
             yield {
                 "outcome": body["outcome"],
@@ -81,22 +92,19 @@ class DecisionBook:
                 "entry": entry.seq,
                 "phase": phase,
                 "until": until,
-                "life_bound": self._life_bound(entry, until),
+                "life_bound": body.get("life_bound", figures["life_until"]),
                 "past_life_bound": body.get("past_life_bound", False),
                 "approvals": body.get("approvals", 1),
                 "signers": [signer_of(entry), *map(signer_of, approvals)],
             }
 
-    def _until(self, entry: Entry[DecisionBody]) -> str | None:
-        if "until" in entry.body or entry.body["outcome"] != "extend":
-            return entry.body.get("until")
-        # Release 0.1.0 gave an extension no date.
-        return end_of_undated_extension(next(self._reports_from(entry))["summary"], entry.time[:10])
-
-    def _life_bound(self, entry: Entry[DecisionBody], until: str | None) -> str | None:
-        if "life_bound" in entry.body or until is None:
-            return entry.body.get("life_bound")
-        return life_until(next(self._reports_from(entry))["summary"])
+    def _figures(self, entry: Entry[DecisionBody], report: ReportBody) -> ReportFigures:
+        """Of the report that was decided on. Release 0.1.0 kept none with the decision."""
+        decided = entry.body["report"]
+        if "figures" in decided:
+            return decided["figures"]
+        is_current = decided["version"] == report["issue"]["version"]
+        return figures_of((report if is_current else next(self._reports_from(entry)))["summary"])
 
     def _reports_from(self, entry: Entry[DecisionBody]) -> Iterator[ReportBody]:
         """The report that was decided on, and the later ones."""
@@ -104,12 +112,16 @@ class DecisionBook:
         found = self._ledger.entries(REPORT, item=entry.item, lot=entry.lot, after=before)
         return (issued.body for issued in found)
 
-    def _undone_changes(self, entry: Entry[DecisionBody], until: str | None) -> list[str]:
+    def _undone_changes(
+        self, entry: Entry[DecisionBody], until: str | None, figures: ReportFigures
+    ) -> list[str]:
         """A proposal that has lapsed does not come back when the change is undone."""
-        found = (self._changes(entry, until, report) for report in list(self._reports_from(entry)))
+        found = (self._changes(entry, until, figures, report) for report in list(self._reports_from(entry)))
         return next(filter(None, found), [])
 
-    def _changes(self, entry: Entry[DecisionBody], until: str | None, report: ReportBody) -> list[str]:
+    def _changes(
+        self, entry: Entry[DecisionBody], until: str | None, figures: ReportFigures, report: ReportBody
+    ) -> list[str]:
         item, then, now = str(entry.item), entry.body["report"], report["issue"]
         if then["version"] == now["version"]:
             return []
@@ -120,11 +132,10 @@ class DecisionBook:
         ]
         if (unnamed := len(records) - _MOST_FILES_NAMED) > 0:
             records[:unnamed] = [f"{unnamed:,} more changes to its records: see lotwatch log."]
-        decided_summary = next(self._reports_from(entry))["summary"]
         return [
             *records,
             *self._changed_requirements(item, then["settings_version"], now["settings_version"]),
-            *changed_conclusions(entry.body, until, decided_summary, report["summary"]),
+            *changed_conclusions(entry.body, until, figures, report["summary"]),
         ]
 
     def _find_changed_tests(self, item: str) -> dict[str, list[tuple[int, str]]]:
