@@ -24,6 +24,8 @@ _USUAL_SHAPE, _LOG_SHAPE_SD = 2.5, 0.7
 _DUDS = {0.0: 0.6, 0.1: 0.25, 0.4: 0.15}
 # The SD of a test's own error in level. No test, however large, fixes a level more closely.
 _TEST_ERROR = 0.15
+# The SD, in level, of a lot's later departure from its curve.
+_DEPARTURE = 0.3
 # A probit moves about half as far as a log hazard, so this lets one grid serve both.
 _PROBIT_SCALE = 2.0
 # New units are taken to be this share of t₀ old, since ln t needs an age above zero.
@@ -73,12 +75,12 @@ class CurveGrid:
         return (failures * np.log(failing) + (trials - failures) * np.log1p(-failing)) / overdispersion
 
     def past_limit(self, allowed_failures: float, ages: Floats, oldest: float) -> Floats:
-        """Whether too many have failed: a row for each form and level, and a column for each age."""
+        """The chance that too many have failed: a row for each form and level, and a column for each age."""
         room = self.level_of((allowed_failures - self.duds) / (1 - self.duds))[:, None] - LEVELS
 
         def past(log_ages: Floats) -> Floats:
             excess = self.shapes[:, None, None] * log_ages - room[:, :, None]
-            return np.asarray(np.clip(excess / LEVEL_STEP + 0.5, 0, 1)).reshape(-1, len(ages))
+            return np.asarray(special.ndtr(excess / _DEPARTURE)).reshape(-1, len(ages))
 
         steeper = _STEEPER_CHANCE * self.cautious
         beyond = np.maximum(np.log(ages / oldest), 0)

@@ -20,12 +20,13 @@ from lotwatch.models.oneshot.likelihood import Floats
 Indices = NDArray[np.intp]
 
 # A fleet that does not age may show ageing by its lots together, or by any one of them.
-_ITEM_AGEING_LEVEL, _LOT_AGEING_LEVEL = 0.01, 0.005
+_ITEM_AGEING_LEVEL, _LOT_AGEING_LEVEL = 0.015, 0.005
 # Together, they must also show it at this level without the lot that points to it most.
-_WITHOUT_ONE_LEVEL = 0.025
+_WITHOUT_ONE_LEVEL = 0.05
 _OUTLYING_SHARE = 0.02
 _LOT_SDS = np.array([0.2, 0.45, 0.75, 1.05, 1.4, 1.9, 2.6])
-_LOT_SD_WEIGHTS = np.gradient(_LOT_SDS) * np.exp(-0.5 * (_LOT_SDS / 1.5) ** 2)
+# Rayleigh weights: a few failures must not pass for proof that lots are alike.
+_LOT_SD_WEIGHTS = np.gradient(_LOT_SDS) * _LOT_SDS * np.exp(-0.5 * (_LOT_SDS / 1.5) ** 2)
 _MAKER_SDS = {0.01: 0.5, 0.8: 0.3, 2.0: 0.2}
 # Mean levels are sought this far below and above the level of all tests pooled.
 _REACH_BELOW, _REACH_ABOVE = 6.0, 3.0
