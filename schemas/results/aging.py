@@ -31,7 +31,7 @@ class Oven(TypedDict):
 
 
 class FittedPath(TypedDict):
-    path: Literal["linear", "exponential", "hyperbolic"]
+    path: Literal["linear", "exponential", "hyperbolic", "plateau"]
     errors: Literal["additive", "proportional"]
     initial: float
     time_power: float
@@ -52,17 +52,27 @@ class Kinetics(TypedDict):
 
 
 class Life(Result):
-    """`limit_reached` comes with a bound from the path, and `times_longest_test` with a fitted `life`."""
+    """`limit_reached` comes with a bound from the path, and `times_longest_test` with a fitted `life`.
+
+    `life_by_cooler_ovens` leaves out the hottest oven. Where it is shorter than `life_lower_all_ovens`, it is
+    the bound.
+    """
 
     life: float | None
     life_lower: float | None
     bound_method: BoundMethod | None
     limit_reached: NotRequired[bool]
     times_longest_test: NotRequired[float]
+    life_by_cooler_ovens: NotRequired[float]
+    life_lower_all_ovens: NotRequired[float]
 
 
 class Study(Life, Kinetics):
-    """One set of oven samples: the result of `analyze aging`."""
+    """One set of oven samples: the result of `analyze aging`.
+
+    `censored_left_out` counts the samples of batches with a result beyond its detection limit, which are not
+    fitted. `censored_at_limit` counts those fitted at that limit, because the path contradicted them.
+    """
 
     confidence: float
     threshold: float | None
@@ -71,6 +81,22 @@ class Study(Life, Kinetics):
     batches: list[Batch]
     age_unit: str
     unit: str
+    repeated_units: NotRequired[int]
+    units_allowed_for: NotRequired[bool]
+    censored_left_out: NotRequired[int]
+    censored_at_limit: NotRequired[int]
+
+
+class NaturalTest(TypedDict):
+    """A test after natural ageing since the study began, beside what the ovens forecast for it."""
+
+    test_date: str
+    age_years: float
+    samples: int
+    mean: float
+    censored: bool
+    forecast: float
+    pace: Literal["faster", "as_forecast", "slower"]
 
 
 class LotStudy(Study):
@@ -80,6 +106,8 @@ class LotStudy(Study):
     start_age_years: float | None
     fails: Side | None
     source: str | None
+    natural: NotRequired[list[NaturalTest]]
+    earlier_samples: NotRequired[int]
 
 
 class LotResult(Result):

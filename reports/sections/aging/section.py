@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from lotwatch.ages import DAYS_PER_YEAR
 from lotwatch.reports.charts import Axis, Chart, Line, Mark, Points, Rule, Tone
 from lotwatch.reports.document import Block, Facts, Figure, Heading, Section, Table
-from lotwatch.schemas.results.aging import LotResult, Study
+from lotwatch.schemas.results.aging import LotResult, LotStudy, Study
 from lotwatch.schemas.results.common import loaded_findings
 from lotwatch.wording import counted, fixed, number, percent
 
@@ -13,13 +13,15 @@ _TITLE = "Accelerated ageing"
 _TONES: tuple[Tone, ...] = ("main", "third", "fourth", "second")
 
 _METHOD = (
-    "Heat is taken to speed up the same change that storage brings, by Arrhenius' law. The path (linear, "
-    "exponential or hyperbolic in a power of time) and the kind of error are chosen by maximum likelihood. "
-    "Samples of one temperature and time form a batch, and may share an error.",
+    "Heat is taken to speed up the same change that storage brings, by Arrhenius' law. The path and the kind "
+    "of error are chosen by maximum likelihood. Samples of one temperature and time form a batch, and may "
+    "share an error.",
     "The life is the time at which the mean value reaches the limit: half of all samples are past it by "
-    "then. Its bound is the lowest among the paths that fit, from the scatter of the batch means. It does "
-    "not cover a change of mechanism between oven and store, or the swings of a store's temperature.",
+    "then. Its bound is the lowest among the paths that fit, and no longer than the life without the hottest "
+    "oven. It allows for repeated readings of a unit. It cannot allow for a change of mechanism below the "
+    "coolest oven: only naturally aged samples show that.",
 )
+_PACES = {"faster": "Faster", "as_forecast": "As forecast", "slower": "Slower"}
 
 
 def lot_section(result: LotResult) -> Section:
@@ -27,8 +29,30 @@ def lot_section(result: LotResult) -> Section:
     for study in result["studies"]:
         # A lot's life is told in years, but its ovens ran for days.
         name = study["characteristic"]
-        blocks += [Heading(name), *_blocks(study, name, DAYS_PER_YEAR, "days")]
-    return Section(_TITLE, blocks=blocks, method=_METHOD)
+        blocks += [Heading(name), *_blocks(study, name, DAYS_PER_YEAR, "days"), *_natural_table(study)]
+    lives = [
+        (f"Life by {outlook['characteristic']}", f"To age {lower:.1f} years: {outlook['basis']}.")
+        for outlook in result.get("outlooks", ())
+        if (lower := outlook["life_lower_years"])
+    ]
+    return Section(_TITLE, blocks=blocks, method=_METHOD, forecast=[Facts(lives)] if lives else [])
+
+
+def _natural_table(study: LotStudy) -> Iterator[Table]:
+    rows = [
+        [
+            test["test_date"],
+            fixed(test["age_years"]),
+            str(test["samples"]),
+            number(test["mean"], 3, study["unit"]) + " (at a detection limit)" * test["censored"],
+            number(test["forecast"], 3, study["unit"]),
+            _PACES[test["pace"]],
+        ]
+        for test in study.get("natural", ())
+    ]
+    if rows:
+        header = ["Test date", "Age, years", "Samples", "Mean", "Oven forecast", "Ageing"]
+        yield Table("Later results after natural ageing. The latest governs where it disagrees.", header, rows)
 
 
 def table_section(study: Study) -> Section:
@@ -43,15 +67,16 @@ def _blocks(study: Study, name: str, factor: float, time_unit: str) -> Iterator[
         lower = number(study["activation_energy_lower_ev"], 3, missing="none")
         upper = number(study["activation_energy_upper_ev"], 3, missing="none")
         bounds = f"one-sided {percent(study['confidence'])} bounds: {lower} and {upper}"
+        path = f"{model['path']} in time to the power {model['time_power']:.2f}"
+        path = "first order towards a plateau" if model["path"] == "plateau" else path
         facts += [
             ("Activation energy", f"{number(study['activation_energy_ev'], 3, 'eV')} ({bounds})"),
-            (
-                "Path",
-                f"{model['path']} in time to the power {model['time_power']:.2f}, {model['errors']} errors",
-            ),
+            ("Path", f"{path}, {model['errors']} errors"),
             ("Starting value", number(model["initial"], 4, study["unit"])),
             ("Correlation within a batch", fixed(model["batch_correlation"], 2)),
         ]
+    if study.get("units_allowed_for"):
+        facts.append(("Units read repeatedly", f"{study['repeated_units']:,}; the bounds allow for their differences"))
     yield Facts(facts)
     if model:
         rows = [

@@ -13,6 +13,9 @@ from lotwatch.models.arrhenius import BOLTZMANN_EV_K, ZERO_C_IN_K, coldness
 Floats = NDArray[np.float64]
 Temperatures = Sequence[tuple[float, float]]
 
+# Assumed, to weigh temperatures against each other where no activation energy is known.
+USUAL_ENERGY_EV = 0.8
+
 
 @dataclass(frozen=True)
 class History:

@@ -9,7 +9,7 @@ from lotwatch.cli.table_analysis import TableCall, table_command
 from lotwatch.schemas.results.aging import Side, Study
 
 if TYPE_CHECKING:
-    from lotwatch.analyses.aging.table import FixedTerms
+    from lotwatch.analyses.aging.fitting import FixedTerms
 
 
 @table_command
@@ -28,8 +28,8 @@ if TYPE_CHECKING:
 )
 @click.option(
     "--path",
-    type=click.Choice(["linear", "exponential", "hyperbolic"]),
-    help="Fix the path: kinetics of order 0, 1 or 2 (default: the most likely).",
+    type=click.Choice(["linear", "exponential", "hyperbolic", "plateau"]),
+    help="Fix the path: kinetics of order 0, 1 or 2, or levelling off (default: the most likely).",
 )
 @click.option(
     "--errors",
@@ -44,9 +44,10 @@ def aging(
     fails: Side | None,
     **fixed: "Unpack[FixedTerms]",
 ) -> None:
-    """Storage life from destructive tests after accelerated ageing.
+    """Storage life from tests after accelerated ageing.
 
-    Roles: temperature_c, age, value. The life is in the unit of the file's ages.
+    Roles: temperature_c, age, value; optionally unit, where units are read repeatedly, and qualifier
+    (< or >). The life is in the unit of the file's ages.
     """
     from lotwatch.analyses.aging.study import Question
     from lotwatch.analyses.aging.table import table_result
@@ -56,11 +57,16 @@ def aging(
     roles = [
         Role("temperature_c", blank_ok=True),
         Role("age", "nonnegative"),
-        Role("value", also=("strength",)),
+        Role("value", also=("strength", "potency")),
+        Role("unit", "text", required=False, blank_ok=True, also=("serial", "specimen")),
+        Role("qualifier", "text", required=False, blank_ok=True),
     ]
     table = call.read(roles)
     unheated = table.frame["temperature_c"].isna() & (table.frame["age"] > 0)
     table.refuse(unheated, "temperature_c", "is blank; only a sample of age 0 may have no temperature")
+    if "qualifier" in table.frame:
+        signs = table.frame["qualifier"]
+        table.refuse(signs.notna() & ~signs.isin(["<", ">"]), "qualifier", "must be <, > or blank")
     question = Question(threshold, storage_temperature_c, confidence, fails)
 
     def analyse(part: RoleTable) -> Study:

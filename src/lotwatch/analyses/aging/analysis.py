@@ -1,33 +1,33 @@
 """A lot's life from its assays after accelerated ageing."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from typing import TYPE_CHECKING, TypedDict
+from collections.abc import Iterator, Mapping
+from typing import TypedDict
 
-import numpy as np
 import pandas as pd
 
 from lotwatch.ages import DAYS_PER_YEAR
 from lotwatch.analyses.aging.findings import lot_findings
-from lotwatch.analyses.contract import ItemData, Job, outlook_of
+from lotwatch.analyses.contract import ItemData, Job
+from lotwatch.analyses.storage_history import History, Temperatures, histories
 from lotwatch.plain import finite
 from lotwatch.schemas.results.aging import LotResult, LotStudy
 from lotwatch.schemas.results.common import Outlook, Result, stored_findings
 from lotwatch.schemas.settings.assay import AssaySettings
 
-if TYPE_CHECKING:
-    from lotwatch.models.aging import AgingFit
+from lotwatch.wording import name_key
 
 # Samples that entered the oven further apart than this belong to different studies.
 _STUDY_GAP = pd.Timedelta(days=365)
 # A natural assay this close to the start of a study gives its starting value.
 _BASELINE_REACH = pd.Timedelta(days=90)
-_OUTLOOK_POINTS = 16
 
 
 class Options(TypedDict):
-    limits: dict[str, AssaySettings | None]
-    storage_temperature_c: float | None
+    """`limits` are those of the lot's studies. `temperatures_c` is that of the places in its `stays`."""
+
+    limits: dict[str, AssaySettings]
+    item_has_limits: bool
+    temperatures_c: Mapping[str, Temperatures]
     confidence: float
 
 
@@ -36,108 +36,80 @@ def jobs(data: ItemData) -> Iterator[Job[Options]]:
     if assays is None:
         return
     assays = assays[assays["lot"].isin(assays.loc[assays["aging_days"] > 0, "lot"])]
-    own_temperatures = data.lots.set_index("lot")["storage_temperature_c"].dropna()
     for lot, rows in assays.groupby("lot"):
-        studies = {str(name): _latest_study(own) for name, own in rows.groupby("characteristic")}
-        studies = {name: study for name, study in studies.items() if len(study)}
-        storage = own_temperatures.get(lot, data.settings.storage_temperature_c)
+        names = sorted(set(rows.loc[rows["aging_days"] > 0, "characteristic"]))
+        stays = data.stays[data.stays["lot"] == lot]
         options: Options = {
-            "limits": {name: data.settings.assays.get(name) for name in studies},
-            "storage_temperature_c": None if storage is None else float(storage),
+            "limits": {name: data.settings.assays[name] for name in names if name in data.settings.assays},
+            "item_has_limits": bool(data.settings.assays),
+            "temperatures_c": {place: data.temperatures_c[place] for place in stays["place"].dropna()},
             "confidence": data.settings.confidence,
         }
-        yield Job(str(lot), {"assay": pd.concat(studies.values())}, options)
+        yield Job(str(lot), {"assay": rows[rows["characteristic"].isin(names)], "stays": stays}, options)
 
 
 def run(job: Job[Options]) -> LotResult:
-    assays, studies, outlooks = job.tables["assay"], [], []
-    for name, limits in sorted(job.options["limits"].items()):
-        study, fit = _study(name, assays[assays["characteristic"] == name], job.options)
+    options, studies, outlooks = job.options, [], []
+    places, stays = options["temperatures_c"], job.tables["stays"]
+    # A past stay of unknown temperature is taken to be like the present one.
+    present = places.get(stays["place"].iloc[-1]) if len(stays) else None
+    history = histories(stays, places, present).get(str(job.lot))
+    for name, rows in job.tables["assay"].groupby("characteristic"):
+        study, outlook = _study(str(name), rows, history, options)
         studies.append(study)
-        if limits is not None:
-            outlooks.append(_outlook(study, fit))
+        if name in options["limits"]:
+            outlooks.append(outlook)
     first = next((study for study in studies if study["status"] == "ok"), studies[0])
     state: Result = {"status": first["status"]}
     if "reason" in first:
         state["reason"] = first["reason"]
-    findings = stored_findings(finding for study in studies for finding in lot_findings(study))
+    findings = stored_findings(finding for study in studies for finding in lot_findings(study, options["item_has_limits"]))
     return {**state, "studies": studies, "outlooks": outlooks, "findings": findings}
 
 
-def _latest_study(rows: pd.DataFrame) -> pd.DataFrame:
-    """The samples that last went into the ovens together, with the unaged ones of that time."""
+def _split(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The samples that last went into the ovens with the unaged ones of that time, and later natural ones."""
     aged = rows["aging_days"] > 0
-    if not aged.any():
-        return rows[aged]
     # Capped at a century so that an absurd ageing time cannot overflow a date.
     entered = rows["test_date"] - pd.to_timedelta(rows["aging_days"].fillna(0).clip(upper=36_525), unit="D")
     dates = entered[aged].sort_values()
-    first = dates[~(dates.diff() <= _STUDY_GAP)].iloc[-1]
-    baseline = entered.between(first - _BASELINE_REACH, dates.iloc[-1] + _BASELINE_REACH)
+    first, last = dates[~(dates.diff() <= _STUDY_GAP)].iloc[-1], dates.iloc[-1]
+    baseline = entered.between(first - _BASELINE_REACH, last + _BASELINE_REACH)
     chosen: pd.Series[bool] = (aged & (entered >= first)) | (~aged & baseline)
-    return rows[chosen]
+    return rows[chosen], rows[rows["aging_temperature_c"].isna() & (entered > last + _BASELINE_REACH)]
 
 
-def _study(name: str, rows: pd.DataFrame, options: Options) -> tuple[LotStudy, "AgingFit"]:
+def _study(name: str, own: pd.DataFrame, history: History | None, options: Options) -> tuple[LotStudy, Outlook]:
+    from lotwatch.analyses.aging.fitting import Fitted, fit_samples
+    from lotwatch.analyses.aging.outlook import lot_outlook
     from lotwatch.analyses.aging.study import Question, study_result
-    from lotwatch.models.aging import AgingFit, fit_aging
+    from lotwatch.models.aging import AgingFit
 
-    limits, storage_c, confidence = (
-        options["limits"][name],
-        options["storage_temperature_c"],
-        options["confidence"],
-    )
+    limits, (rows, later) = options["limits"].get(name), _split(own)
     years = rows["aging_days"].fillna(0) / DAYS_PER_YEAR
-    samples = pd.DataFrame(
-        {"temperature_c": rows["aging_temperature_c"], "age": years, "value": rows["value"]}
+    samples = rows.filter(["value", "qualifier"]).assign(
+        temperature_c=rows["aging_temperature_c"], age=years, unit=rows["sample"]
     )
     start_age = float((rows["age_years"] - years)[years > 0].clip(lower=0).min())
     units = sorted({*rows["unit"].dropna(), *([limits.unit] if limits and limits.unit else [])})
-    question = Question(
-        limits.limit if limits else None, storage_c, confidence, limits.fails if limits else None
-    )
-    if len({unit.casefold().replace(" ", "") for unit in units}) > 1:
-        fit = AgingFit(
-            "mixed_units", f"the values and their limit are in different units: {', '.join(units)}"
-        )
-        question = replace(question, threshold=None)
+    threshold, unit_keys = limits.limit if limits else None, {name_key(unit) for unit in units}
+    if len(unit_keys) > 1:
+        reason = f"the values and their limit are in different units: {', '.join(units)}"
+        fitted, threshold = Fitted(AgingFit("mixed_units", reason), samples), None
     else:
         # The settings give the value at manufacture, which is the study's start only for a new lot.
         initial = limits.initial if limits and start_age < 1 and years.min() > 0 else None
-        fit = fit_aging(samples["temperature_c"], years, samples["value"], initial=initial)
-    return {
+        fitted = fit_samples(samples, {"initial": initial})
+    storage_c = history.present_c(fitted.energy_ev) if history else None
+    question = Question(threshold, storage_c, options["confidence"], limits.fails if limits else None)
+    study: LotStudy = {
         "characteristic": name,
-        **study_result(samples, fit, question, "years", units[0] if units else ""),
+        **study_result(fitted, question, "years", units[0] if units else ""),
         "start_age_years": finite(start_age),
         "fails": question.fails,
         "source": limits.source if limits else None,
-    }, fit
-
-
-def _outlook(study: LotStudy, fit: "AgingFit") -> Outlook:
-    name, start = f"{study['characteristic']} (accelerated ageing)", study["start_age_years"]
-    storage, threshold, status = study["storage_temperature_c"], study["threshold"], study["status"]
-    lower, life = study["life_lower"], study["life"]
-    basis = f"the mean value is within its limit, with {100 * study['confidence']:g}% one-sided confidence"
-    if start is None:
-        return outlook_of(name, "unknown_age", basis)
-    if status == "past_limit":
-        return outlook_of(
-            name, status, "the mean value was past its limit when the study began", 0.0, None, 0.0
-        )
-    # The other bounds say how long the test ran, and would pass for a short life.
-    if study["bound_method"] != "profile" or lower is None or storage is None or threshold is None:
-        return outlook_of(name, status, basis)
-    basis += f", by Arrhenius' law at {storage:g} °C"
-    outlook = outlook_of(name, status, basis, start + lower, retest_age_years=start + lower / 2)
-    if life is None or lower < 1e-6 * life:
-        return outlook
-    times = life * (life / lower) ** np.linspace(-2, 2, _OUTLOOK_POINTS + 1)
-    chances = np.maximum.accumulate([fit.chance_past(threshold, storage, time) for time in times])
-    ages, first_of_age = np.unique((start + times).round(4), return_index=True)
-    return {
-        **outlook,
-        "life_median_years": start + life,
-        "ages_years": ages.tolist(),
-        "past_limit": chances[first_of_age].round(4).tolist(),
+        "earlier_samples": int((own["aging_days"] > 0).sum() - (years > 0).sum()),
     }
+    comparable = [pd.isna(unit) or not units or name_key(unit) in unit_keys for unit in later["unit"]]
+    outlook, study["natural"] = lot_outlook(study, fitted, history, later.loc[comparable], limits)
+    return study, outlook

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from lotwatch.analyses.aging.fitting import Fitted
 from lotwatch.models.aging import AgingFit
 from lotwatch.plain import finite
 from lotwatch.schemas.results.aging import Batch, Kinetics, Life, Oven, Side, Study
@@ -25,8 +26,9 @@ class Question:
     fails: Side | None = None
 
 
-def study_result(samples: pd.DataFrame, fit: AgingFit, question: Question, age_unit: str, unit: str) -> Study:
-    """`samples` has temperature_c, age and value. Times stay in the unit of its ages."""
+def study_result(fitted: Fitted, question: Question, age_unit: str, unit: str) -> Study:
+    """Times stay in the unit of the samples' ages."""
+    samples, fit = fitted.samples, fitted.fit
     samples = samples.assign(temperature_c=samples["temperature_c"].where(samples["age"] > 0))
     samples = samples.sort_values(["age", "temperature_c", "value"])
     batches = samples.groupby(["temperature_c", "age"], dropna=False, as_index=False).agg(
@@ -42,7 +44,7 @@ def study_result(samples: pd.DataFrame, fit: AgingFit, question: Question, age_u
         "threshold": question.threshold,
         "storage_temperature_c": question.storage_temperature_c,
         **_kinetics(fit, batches, question),
-        **_life(fit, batches, question),
+        **_checked(_life(fit, batches, question), fitted, question),
         "samples": len(samples),
         "batches": [
             Batch(temperature_c=finite(temperature), age=age, count=count, mean=mean, sd=finite(sd))
@@ -50,6 +52,27 @@ def study_result(samples: pd.DataFrame, fit: AgingFit, question: Question, age_u
         ],
         "age_unit": age_unit,
         "unit": unit,
+        "repeated_units": fit.repeated_units,
+        "units_allowed_for": bool(fit.resamples),
+        "censored_left_out": fitted.censored_left_out,
+        "censored_at_limit": fitted.censored_at_limit,
+    }
+
+
+def _checked(life: Life, fitted: Fitted, question: Question) -> Life:
+    """The hottest oven weighs most in the fit, and is least like the store: no bound may rest on it alone."""
+    threshold, storage, lower = question.threshold, question.storage_temperature_c, life["life_lower"]
+    if life["bound_method"] == "longest_test" and fitted.censored_left_out + fitted.censored_at_limit:
+        return life | {"life_lower": None, "bound_method": None}
+    if life["bound_method"] != "profile" or lower is None or threshold is None or storage is None:
+        return life
+    cooler = fitted.without_hottest_oven()
+    if cooler is None or (by_cooler := finite(cooler.life(threshold, storage))) is None:
+        return life
+    return life | {
+        "life_lower": min(lower, by_cooler),
+        "life_by_cooler_ovens": by_cooler,
+        "life_lower_all_ovens": lower,
     }
 
 
@@ -106,6 +129,8 @@ def _life(fit: AgingFit, batches: pd.DataFrame, question: Question) -> Life:
         reason = f"a life needs a {lacking}, and none is given"
         return _no_life(f"no_{lacking.replace(' ', '_')}", reason) if fit.status == "ok" else state
     unaged = batches.loc[batches["age"] == 0, "mean"]
+    if batches.empty:
+        return state
     if not fit.paths and unaged.empty:
         # With no starting value, only a stated side tells "clear of the limit" from "long past it".
         return _seen_to_last(state, batches, question, _SIDES[question.fails]) if question.fails else state

@@ -9,7 +9,7 @@ import pandas as pd
 from lotwatch.analyses.contract import ItemData, Job, outlook_of
 from lotwatch.analyses.oneshot.findings import item_findings
 from lotwatch.analyses.same_test import number_tests
-from lotwatch.analyses.storage_history import History, Temperatures, histories
+from lotwatch.analyses.storage_history import USUAL_ENERGY_EV, History, Temperatures, histories
 from lotwatch.schemas.results.common import Outlook, Result, stored_findings
 from lotwatch.schemas.results.oneshot import (
     ItemLots,
@@ -118,8 +118,6 @@ def run(job: Job[Options]) -> ItemResult:
 
 def _storage(job: Job[Options]) -> tuple[dict[str, History], float]:
     """The lots' histories, and the temperature that the item's own figures are for."""
-    from lotwatch.analyses.oneshot.outlook import USUAL_ENERGY_EV
-
     stays, places = job.tables["stays"], job.options["temperatures_c"]
     if not places:
         return {}, np.nan

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import special
 
 from lotwatch.analyses.contract import outlook_of
-from lotwatch.analyses.storage_history import History
+from lotwatch.analyses.storage_history import USUAL_ENERGY_EV, History
 from lotwatch.models.oneshot.likelihood import Floats
 from lotwatch.models.oneshot.lot_effects import LotCurves, LotTests, lot_curves, shows_ageing
 from lotwatch.schemas.results.common import Outlook
@@ -17,7 +17,6 @@ from lotwatch.wording import percent
 
 # Assumed: every activation energy in this range is as likely, until the tests say more.
 ENERGIES_EV = np.linspace(0.2, 1.4, 9)
-USUAL_ENERGY_EV = 0.8
 # With no requirement, lots are only compared. This scales the share of duds that is allowed for.
 _NOMINAL_RELIABILITY = 0.9
 _RISK_SHARE_AT_RETEST = 0.2

@@ -5,11 +5,13 @@ The paths are those of paths.py. Errors are normal on the values (additive) or o
 
 A bound admits every path and parameter with  S ≤ S_min + t²·s²,  where S is the weighted sum of squares of
 the K batch means, s² = S_min/(K − p) for p parameters, and t is Student's with K − p degrees of freedom.
+Where units are read repeatedly, the jackknife over units widens a bound. It cannot see errors that a batch
+shares, so the two distances add as squares.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -39,6 +41,10 @@ class AgingFit:
         The fitted paths, best first. If it is empty, there is only `status` and `reason`.
     initial, activation_energy_ev, time_power : float
         The best path's value at age 0, activation energy and power of time.
+    repeated_units : int
+        How many units there are, if they were read at several ages and may differ; otherwise 0.
+    resamples : sequence
+        The best path refitted without each unit. Empty unless every oven has two repeated units.
 
     Examples
     --------
@@ -50,6 +56,8 @@ class AgingFit:
     status: str
     reason: str = ""
     paths: Sequence[PathFit] = ()
+    repeated_units: int = 0
+    resamples: Sequence[PathFit] = ()
 
     def __repr__(self) -> str:
         if self.status != "ok":
@@ -76,7 +84,7 @@ class AgingFit:
 
     @property
     def time_power(self) -> float:
-        return self.best.values[POWER]
+        return 1.0 if self.best.path == "plateau" else self.best.values[POWER]
 
     @property
     def freedom(self) -> int:
@@ -96,13 +104,21 @@ class AgingFit:
 
     def life_lower(self, threshold: float, temperature_c: float, confidence: float) -> float:
         paths = self._aimed(threshold, temperature_c)
-        return math.exp(min(self._bound(paths, LOG_TIME, -_MAX_LOG_REACH, confidence), 700))
+        lower = self._bound(paths, LOG_TIME, -_MAX_LOG_REACH, confidence)
+        if self.resamples:
+            reach = self._unit_quantile(confidence) * self._log_life_error(threshold, temperature_c)
+            lower = paths[0].values[LOG_TIME] - math.hypot(paths[0].values[LOG_TIME] - lower, reach)
+        return math.exp(min(lower, 700))
 
     def activation_energy_bounds(self, confidence: float) -> tuple[float, float]:
         """One-sided bounds; infinite where the data set none."""
         reach = 2 * MAX_ENERGY_EV
         lower, upper = (self._bound(self.paths, ENERGY, side * reach, confidence) for side in (-1, 1))
-        return lower, upper
+        if not self.resamples:
+            return lower, upper
+        reach = self._unit_quantile(confidence) * _jackknife([one.values[ENERGY] for one in self.resamples])
+        energy = self.best.values[ENERGY]
+        return energy - math.hypot(energy - lower, reach), energy + math.hypot(upper - energy, reach)
 
     def chance_past(self, threshold: float, temperature_c: float, age: float) -> float:
         """One minus the confidence at which the lower bound on life equals `age`."""
@@ -112,6 +128,10 @@ class AgingFit:
             special.stdtr(self.freedom, -math.sqrt(excess / self.variance)),
             special.ndtr(-math.sqrt(excess / self._repeat_variance)),
         )
+        if self.resamples:
+            gap = abs(log_age - paths[0].values[LOG_TIME]) / self._log_life_error(threshold, temperature_c)
+            scores = special.ndtri(np.clip([tail, special.stdtr(self._unit_freedom, -gap)], 1e-300, 0.499999))
+            tail = special.ndtr(-1 / math.hypot(*(1 / scores)))
         return float(tail if log_age < paths[0].values[LOG_TIME] else 1 - tail)
 
     def curvature_p_value(self) -> float:
@@ -119,16 +139,10 @@ class AgingFit:
         best, batches = self.best, self.best.batches
         if self.freedom < 2 or len(np.unique(batches.coldness[batches.ages > 0])) < 3:
             return math.nan
-        bend = (batches.coldness - best.origin) ** 2
-        bend /= bend[batches.ages > 0].max()
-
-        def squares(size: float) -> float:
-            bent = replace(batches, ages=batches.ages * np.exp(size * bend))
-            return replace(best, batches=bent).refined().squares
-
-        least = optimize.minimize_scalar(
-            squares, bounds=(-6, 6), method="bounded", options={"xatol": 1e-3}
-        ).fun
+        size, least = best.best_bend()
+        if self.resamples:
+            error = _jackknife([path.best_bend()[0] for path in self.resamples])
+            return float(2 * special.stdtr(self._unit_freedom, -abs(size) / error))
         ratio = max(best.squares - least, 0.0) / max(least / (self.freedom - 1), best.noise_floor**2)
         return float(special.fdtrc(1, self.freedom - 1, ratio))
 
@@ -138,6 +152,18 @@ class AgingFit:
         batches = self.best.batches
         repeats = np.sum(batches.counts - 1)
         return float(max(batches.within / repeats if repeats else 0.0, self.best.noise_floor**2))
+
+    @property
+    def _unit_freedom(self) -> int:
+        batches = self.best.batches
+        return max(len(self.resamples) - len(np.unique(batches.coldness[batches.ages > 0])), 1)
+
+    def _unit_quantile(self, confidence: float) -> float:
+        return float(special.stdtrit(self._unit_freedom, confidence))
+
+    def _log_life_error(self, threshold: float, temperature_c: float) -> float:
+        aimed = [path.aimed_at(threshold, float(coldness(temperature_c))) for path in self.resamples]
+        return _jackknife([path.values[LOG_TIME] for path in aimed if path is not None])
 
     def _aimed(self, threshold: float, temperature_c: float) -> list[PathFit]:
         aimed = [path.aimed_at(threshold, float(coldness(temperature_c))) for path in self.paths]
@@ -177,3 +203,8 @@ class AgingFit:
             energy = min(max(path.values[ENERGY] + turn, -MAX_ENERGY_EV), MAX_ENERGY_EV)
             starts.append(path.having({index: value, ENERGY: energy}))
         return min(start.holding(index).refined().squares for start in starts)
+
+
+def _jackknife(estimates: Sequence[float]) -> float:
+    """The standard error, from estimates that each leave out one unit."""
+    return max(float(np.std(estimates)) * math.sqrt(len(estimates) - 1), 1e-12) if estimates else math.inf

@@ -19,13 +19,16 @@ from lotwatch.models.aging.paths import (
     POWER,
     Batches,
     Errors,
-    Floats,
     Path,
     PathFit,
 )
+from lotwatch.models.aging.units import with_units
 from lotwatch.models.arrhenius import ZERO_C_IN_K, coldness
 
 _TREND_LEVEL = 0.05
+# A plateau promises that ageing stops, so it must be this much likelier (in logs) than every other path.
+_PLATEAU_EVIDENCE = 5.0
+
 # Only to put batches in order of harshness, and to start the search.
 _TYPICAL_ENERGY_EV = 0.8
 
@@ -42,6 +45,7 @@ def fit_aging(
     path: Path | None = None,
     errors: Errors | None = None,
     batch_effect: bool = True,
+    units: ArrayLike | None = None,
 ) -> AgingFit:
     """Fit a path in time, sped up by Arrhenius' law, to destructive tests of oven-aged samples.
 
@@ -59,12 +63,14 @@ def fit_aging(
         The value at age 0, where it is known exactly. Samples of age 0 are then not used.
     time_power : float, optional
         The power of time; 1 for simple kinetics.
-    path : {"linear", "exponential", "hyperbolic"}, optional
-        With a power of 1, these are kinetics of order 0, 1 and 2.
+    path : {"linear", "exponential", "hyperbolic", "plateau"}, optional
+        With a power of 1, the first three are kinetics of order 0, 1 and 2. The last levels off.
     errors : {"additive", "proportional"}, optional
         Whether errors are normal on the values or on their logarithms.
     batch_effect : bool
         Let the samples of one temperature and age share an error.
+    units : array_like, optional
+        The unit that each value was read on. Bounds then allow for repeated readings of a unit.
 
     Returns
     -------
@@ -90,45 +96,39 @@ def fit_aging(
     temperature, age, value = (np.asarray(column, dtype=float) for column in (temperatures_c, ages, values))
     if not np.all(np.isfinite(age + value) & ((age == 0) | (age > 0) & (temperature > -ZERO_C_IN_K))):
         raise ValueError("values must be finite, ages not negative, and temperatures above absolute zero")
+    unit = np.arange(len(age)) if units is None else np.unique(np.asarray(units), return_inverse=True)[1]
     if initial is not None:
-        temperature, age, value = (column[age > 0] for column in (temperature, age, value))
+        temperature, age, value, unit = (column[age > 0] for column in (temperature, age, value, unit))
     ovens = np.unique(temperature[age > 0])
     if not len(ovens):
         return AgingFit("too_few", "no sample has been aged")
     cold = coldness(np.where(age > 0, temperature, ovens[0]))
     is_free = {INITIAL: initial is None, LOG_TIME: True, ENERGY: len(ovens) > 1, POWER: time_power is None}
     free = tuple(index for index, wanted in is_free.items() if wanted)
-    additive = _batches(cold, age, value, "additive")
+    additive = Batches.of(cold, age, value, "additive")
     if obstacle := _obstacle(additive, free):
         return obstacle
     rough = _rough_path(additive, free, initial, time_power)
     if rough is None:
         return _NO_TREND
-    batches = [additive, *([_batches(cold, age, value, "proportional")] if value.min() > 0 else [])]
+    batches = [additive, *([Batches.of(cold, age, value, "proportional")] if value.min() > 0 else [])]
     fits = [
         _fitted(candidate, batch_effect)
         for candidate in _candidates(rough, batches)
         if path in (None, candidate.path) and errors in (None, candidate.batches.errors)
     ]
     if not fits:
-        reason = "that model needs values above zero, and the hyperbolic path needs falling ones"
+        reason = "that model needs values above zero, falling values (hyperbolic) or no power of time (plateau)"
         return AgingFit("model_not_possible", reason)
+    others = [fit for fit in fits if fit.path != "plateau"]
+    needed = max((fit.log_likelihood for fit in others), default=-math.inf) + _PLATEAU_EVIDENCE
+    fits = others + [fit for fit in fits if fit.path == "plateau" and fit.log_likelihood > needed]
     best = max(fits, key=lambda fit: round(fit.log_likelihood, 6))
     rivals = [
         replace(fit, correlation=best.correlation).refined() for fit in fits if fit.batches is best.batches
     ]
-    return _judged(sorted(rivals, key=lambda fit: fit.squares))
-
-
-def _batches(cold: Floats, age: Floats, value: Floats, errors: Errors) -> Batches:
-    order = np.lexsort((value, age, cold))
-    keys, batch_of = np.unique(np.column_stack([cold, age])[order], axis=0, return_inverse=True)
-    scaled = np.log(value[order]) if errors == "proportional" else value[order]
-    counts = np.bincount(batch_of).astype(float)
-    means = np.bincount(batch_of, scaled) / counts
-    return Batches(
-        keys[:, 0], keys[:, 1], counts, means, float(np.sum((scaled - means[batch_of]) ** 2)), errors
-    )
+    fit = _judged(sorted(rivals, key=lambda fit: fit.squares))
+    return with_units(fit, cold, age, value, unit) if fit.paths else fit
 
 
 def _obstacle(batches: Batches, free: tuple[int, ...]) -> AgingFit | None:
@@ -167,7 +167,10 @@ def _candidates(rough: PathFit, scales: list[Batches]) -> Iterator[PathFit]:
     for batches, path in itertools.product(scales, get_args(Path)):
         if lowest < 0 and batches.errors == "proportional":
             continue
-        if path == "linear" or (lowest > 0 and (path == "exponential" or rough.span < 0)):
+        if path == "plateau":
+            if POWER in rough.free:
+                yield replace(rough, batches=batches, path=path)
+        elif path == "linear" or (lowest > 0 and (path == "exponential" or rough.span < 0)):
             yield replace(rough, batches=batches, path=path)
 
 

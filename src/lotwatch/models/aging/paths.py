@@ -4,6 +4,9 @@
 
 g is y (linear), ln y (exponential) or 1/y (hyperbolic): with m = 1, kinetics of order 0, 1 and 2.
 L is the time at which the mean reaches `level`, and λ its logarithm at the temperature T₀.
+
+The plateau path is first-order kinetics towards a fitted end: g is y, and (1 − exp(−m·t/L))/(1 − exp(−m))
+stands for (t/L)^m.
 """
 
 import math
@@ -16,18 +19,20 @@ from numpy.typing import NDArray
 from scipy import optimize, special
 
 Floats = NDArray[np.float64]
-Path = Literal["linear", "exponential", "hyperbolic"]
+Path = Literal["linear", "exponential", "hyperbolic", "plateau"]
 Errors = Literal["additive", "proportional"]
 
 INITIAL, LOG_TIME, ENERGY, POWER = range(4)
 # The search stays within ±5 eV, and between powers of 0.1 and 10.
 MAX_ENERGY_EV = 5.0
 _MAX_LOG_POWER = math.log(10)
+_MAX_LOG_PLATEAU_RATE = math.log(1e4)
 
 _SCALES: dict[Path, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
     "linear": (np.positive, np.positive),
     "exponential": (np.log, np.exp),
     "hyperbolic": (lambda value: np.divide(1, value),) * 2,
+    "plateau": (np.positive, np.positive),
 }
 
 
@@ -41,6 +46,16 @@ class Batches:
     means: Floats
     within: float
     errors: Errors
+
+    @classmethod
+    def of(cls, cold: Floats, age: Floats, value: Floats, errors: Errors) -> Self:
+        order = np.lexsort((value, age, cold))
+        keys, batch_of = np.unique(np.column_stack([cold, age])[order], axis=0, return_inverse=True)
+        scaled = np.log(value[order]) if errors == "proportional" else value[order]
+        counts = np.bincount(batch_of).astype(float)
+        means = np.bincount(batch_of, scaled) / counts
+        within = float(np.sum((scaled - means[batch_of]) ** 2))
+        return cls(keys[:, 0], keys[:, 1], counts, means, within, errors)
 
     def weights(self, correlation: float) -> Floats:
         return self.counts / (1 + (self.counts - 1) * correlation)
@@ -72,8 +87,12 @@ class PathFit:
         initial, log_time, energy, power = values or self.values
         to_scale, from_scale = _SCALES[self.path]
         with np.errstate(all="ignore"):
-            log_progress = power * (np.log(ages) - log_time - energy * (coldness - self.origin))
-            change = (to_scale(self.level) - to_scale(initial)) * np.exp(np.minimum(log_progress, 40))
+            log_share = np.log(ages) - log_time - energy * (coldness - self.origin)
+            if self.path == "plateau":
+                progress = np.expm1(-power * np.exp(log_share)) / math.expm1(-power)
+            else:
+                progress = np.exp(np.minimum(power * log_share, 40))
+            change = (to_scale(self.level) - to_scale(initial)) * progress
             return np.asarray(from_scale(to_scale(initial) + change))
 
     def residuals(self, values: tuple[float, ...] | None = None) -> Floats:
@@ -116,6 +135,18 @@ class PathFit:
             point = optimize.leastsq(weighted, np.ones(len(shift)), full_output=True, factor=1, ftol=1e-10)[0]
         return replace(self, values=self._bounded(point + shift))
 
+    def best_bend(self) -> tuple[float, float]:
+        """The bend in ln L over 1/kT that fits best, and the sum of squares with it."""
+        bend = (self.batches.coldness - self.origin) ** 2
+        bend /= bend[self.batches.ages > 0].max()
+
+        def squares(size: float) -> float:
+            bent = replace(self.batches, ages=self.batches.ages * np.exp(size * bend))
+            return replace(self, batches=bent).refined().squares
+
+        best = optimize.minimize_scalar(squares, bounds=(-6, 6), method="bounded", options={"xatol": 1e-3})
+        return float(best.x), float(best.fun)
+
     def with_batch_effect(self) -> Self:
         """Maximum likelihood with a correlation within batches, by turns on it and on the path."""
         fit = self
@@ -129,12 +160,18 @@ class PathFit:
     def aimed_at(self, level: float, origin: float) -> Self | None:
         """The same path with λ as the log time to `level` at coldness `origin`; None if out of reach."""
         initial, log_time, energy, power = self.values
-        if (level - initial) * self.span <= 0 or (self.path != "linear" and level <= 0):
+        if (level - initial) * self.span <= 0 or (self._needs_positive and level <= 0):
             return None
         to_scale = _SCALES[self.path][0]
         progress = (to_scale(level) - to_scale(initial)) / (to_scale(self.level) - to_scale(initial))
-        log_time += math.log(progress) / power + energy * (origin - self.origin)
-        return replace(self, level=level, origin=origin).having({LOG_TIME: log_time})
+        if self.path != "plateau":
+            log_time += math.log(progress) / power
+        elif (covered := -progress * math.expm1(-power)) < 1:
+            log_time, power = log_time + math.log(-math.log1p(-covered) / power), -math.log1p(-covered)
+        else:
+            return None
+        log_time += energy * (origin - self.origin)
+        return replace(self, level=level, origin=origin).having({LOG_TIME: log_time, POWER: power})
 
     def _best_correlation(self) -> float:
         residuals = self.residuals()
@@ -146,8 +183,16 @@ class PathFit:
         return float(best.x) if best.fun < loss(0.0) - 1e-9 else 0.0
 
     @property
+    def _needs_positive(self) -> bool:
+        return self.path in ("exponential", "hyperbolic")
+
+    @property
+    def _max_log_power(self) -> float:
+        return _MAX_LOG_PLATEAU_RATE if self.path == "plateau" else _MAX_LOG_POWER
+
+    @property
     def _rises_from_above_zero(self) -> bool:
-        return self.span > 0 and (self.path != "linear" or self.batches.errors == "proportional")
+        return self.span > 0 and (self._needs_positive or self.batches.errors == "proportional")
 
     def _unbounded(self, index: int) -> float:
         value = self.values[index]
@@ -157,7 +202,7 @@ class PathFit:
             return math.log(max((self.level - value) / self.span, 1e-9))
         if index == LOG_TIME:
             return value
-        share = value / MAX_ENERGY_EV if index == ENERGY else math.log(value) / _MAX_LOG_POWER
+        share = value / MAX_ENERGY_EV if index == ENERGY else math.log(value) / self._max_log_power
         return math.asin(min(max(share, -0.9999), 0.9999))
 
     def _bounded(self, point: Floats) -> tuple[float, ...]:
@@ -173,5 +218,5 @@ class PathFit:
             elif index == ENERGY:
                 values[index] = MAX_ENERGY_EV * math.sin(value)
             else:
-                values[index] = math.exp(_MAX_LOG_POWER * math.sin(value))
+                values[index] = math.exp(self._max_log_power * math.sin(value))
         return tuple(values)
