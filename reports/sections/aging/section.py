@@ -52,7 +52,9 @@ def _natural_table(study: LotStudy) -> Iterator[Table]:
     ]
     if rows:
         header = ["Test date", "Age, years", "Samples", "Mean", "Oven forecast", "Ageing"]
-        yield Table("Later results after natural ageing. The latest governs where it disagrees.", header, rows)
+        yield Table(
+            "Later results after natural ageing. The latest governs where it disagrees.", header, rows
+        )
 
 
 def table_section(study: Study) -> Section:
@@ -76,7 +78,9 @@ def _blocks(study: Study, name: str, factor: float, time_unit: str) -> Iterator[
             ("Correlation within a batch", fixed(model["batch_correlation"], 2)),
         ]
     if study.get("units_allowed_for"):
-        facts.append(("Units read repeatedly", f"{study['repeated_units']:,}; the bounds allow for their differences"))
+        facts.append(
+            ("Units read repeatedly", f"{study['repeated_units']:,}; the bounds allow for their differences")
+        )
     yield Facts(facts)
     if model:
         rows = [

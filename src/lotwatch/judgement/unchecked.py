@@ -35,4 +35,4 @@ def _unchecked(settings: ItemSettings, analyses: Sequence[CitedAnalysis]) -> Ite
     followed = {one["characteristic"] for result in results for one in result.get("outlooks", ())}
     followed |= {one["characteristic"] for result in results for one in result.get("checks", ())}
     for name in sorted(settings.assays.keys() - followed):
-        yield "assay", f"assays.{name}", f"assay records of “{name}”"
+        yield "assay", f"assays.{name}", f"naturally aged assays of “{name}”"

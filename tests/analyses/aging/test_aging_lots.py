@@ -34,17 +34,23 @@ def assays(samples, start="2024-01-01", unit="%"):
 
 
 def natural(years_later, value):
-    rows = assays(pd.DataFrame({"temperature_c": np.nan, "age": 0, "value": value + np.array([-0.005, 0, 0.005])}))
+    rows = assays(
+        pd.DataFrame({"temperature_c": np.nan, "age": 0, "value": value + np.array([-0.005, 0, 0.005])})
+    )
     date = pd.Timestamp("2024-01-01") + pd.Timedelta(days=round(365.25 * years_later))
     return rows.assign(test_date=date, age_years=10 + years_later)
 
 
 def lot_results(rows, toml=LIMIT, stays=((0, 25),)):
     """`stays` are pairs of an age and the temperature from then on."""
-    places = pd.DataFrame([("1", age, f"{c} °C") for age, c in stays], columns=["lot", "from_age_years", "place"])
+    places = pd.DataFrame(
+        [("1", age, f"{c} °C") for age, c in stays], columns=["lot", "from_age_years", "place"]
+    )
     temperatures = {f"{c} °C": [(c, 1.0)] for _, c in stays}
     settings, lots = parse_settings(toml).for_item("X"), pd.DataFrame({"lot": ["1"]})
-    jobs = aging.jobs(ItemData("X", settings, {"assay": rows.reset_index(drop=True)}, lots, {}, places, temperatures))
+    jobs = aging.jobs(
+        ItemData("X", settings, {"assay": rows.reset_index(drop=True)}, lots, {}, places, temperatures)
+    )
     results = [aging.run(job) for job in jobs]
     canonical_json(results)
     assert all(result["findings"] and section_of("aging", "lot", result).blocks for result in results)
@@ -77,7 +83,7 @@ def test_only_the_latest_study_is_used_and_the_report_says_so():
 @pytest.mark.parametrize(("speed", "pace"), [(3, "faster"), (1, "as_forecast"), (0.3, "slower")])
 def test_later_natural_results_govern_where_they_disagree(speed, pace):
     true_life = half_life_days(30) / 365.25 / speed
-    later = 5 if speed > 1 else 12
+    later = 3 if speed > 1 else 12
     rows = pd.concat([assays(study()), natural(later, 0.5 ** (later / true_life))])
     (result,) = lot_results(rows, stays=[(0, 30)])
     (outlook,), (test,) = result["outlooks"], result["studies"][0]["natural"]
@@ -127,10 +133,17 @@ def test_a_study_with_no_limit_is_not_covered_but_gives_its_activation_energy(to
 def test_a_study_that_starts_past_its_limit_calls_for_a_natural_test():
     (result,) = lot_results(assays(study()), LIMIT.replace("0.5", "2"))
     (finding,) = result["findings"]
-    assert (finding["level"], finding["code"], finding["rule"]) == ("warn", "may_fail", "Fails below 2 % (Test).")
+    assert (finding["level"], finding["code"], finding["rule"]) == (
+        "warn",
+        "may_fail",
+        "Fails below 2 % (Test).",
+    )
 
 
 def test_a_sound_study_neither_passes_nor_doubts_its_lot():
     (result,) = lot_results(assays(study()))
     assert "checks" not in result
-    assert {one["code"]: one["level"] for one in result["findings"]} == {"aging_life": "info", "far_extrapolation": "info"}
+    assert {one["code"]: one["level"] for one in result["findings"]} == {
+        "aging_life": "info",
+        "far_extrapolation": "info",
+    }

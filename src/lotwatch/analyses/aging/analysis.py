@@ -13,7 +13,6 @@ from lotwatch.plain import finite
 from lotwatch.schemas.results.aging import LotResult, LotStudy
 from lotwatch.schemas.results.common import Outlook, Result, stored_findings
 from lotwatch.schemas.settings.assay import AssaySettings
-
 from lotwatch.wording import name_key
 
 # Samples that entered the oven further apart than this belong to different studies.
@@ -63,7 +62,9 @@ def run(job: Job[Options]) -> LotResult:
     state: Result = {"status": first["status"]}
     if "reason" in first:
         state["reason"] = first["reason"]
-    findings = stored_findings(finding for study in studies for finding in lot_findings(study, options["item_has_limits"]))
+    findings = stored_findings(
+        finding for study in studies for finding in lot_findings(study, options["item_has_limits"])
+    )
     return {**state, "studies": studies, "outlooks": outlooks, "findings": findings}
 
 
@@ -79,7 +80,9 @@ def _split(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     return rows[chosen], rows[rows["aging_temperature_c"].isna() & (entered > last + _BASELINE_REACH)]
 
 
-def _study(name: str, own: pd.DataFrame, history: History | None, options: Options) -> tuple[LotStudy, Outlook]:
+def _study(
+    name: str, own: pd.DataFrame, history: History | None, options: Options
+) -> tuple[LotStudy, Outlook]:
     from lotwatch.analyses.aging.fitting import Fitted, fit_samples
     from lotwatch.analyses.aging.outlook import lot_outlook
     from lotwatch.analyses.aging.study import Question, study_result

@@ -22,9 +22,17 @@ _REMARKS = (
     "units_not_replicated",
 )
 _PACES: dict[str, tuple[Level, str, str]] = {
-    "faster": ("warn", "oven_forecast_missed", "The lot ages faster than that, so its natural results govern."),
+    "faster": (
+        "warn",
+        "oven_forecast_missed",
+        "The lot ages faster than that, so its natural results govern.",
+    ),
     "as_forecast": ("info", "aging_life", "The two agree."),
-    "slower": ("info", "oven_forecast_missed", "The lot ages more slowly than that, so its natural results govern."),
+    "slower": (
+        "info",
+        "oven_forecast_missed",
+        "The lot ages more slowly than that, so its natural results govern.",
+    ),
 }
 
 
@@ -114,10 +122,12 @@ def _doubts(study: Study) -> Iterator[Finding]:
         text = "no batch reached the limit, so the life rests on the form of the path."
         yield Finding("warn", "limit_not_reached", text)
     if study.get("life_by_cooler_ovens", math.inf) < study.get("life_lower_all_ovens", 0):
-        text = "the cooler samples alone point to a shorter life than all together, so the bound is cut to it."
+        text = (
+            "the cooler samples alone point to a shorter life than all together, so the bound is cut to it."
+        )
         yield Finding("warn", "hottest_oven_matters", text)
     if study["repeated_units"] and not study["units_allowed_for"]:
-        text = "an oven holds one unit, read repeatedly, so the bound cannot allow for differences between units."
+        text = "an oven holds only one unit, so the bound cannot allow for differences between units."
         yield Finding("warn", "units_not_replicated", text)
     coolest = study["ovens"][0]
     is_real_time = coolest["temperature_c"] <= storage
@@ -134,8 +144,10 @@ def _doubts(study: Study) -> Iterator[Finding]:
 
 def _censoring(study: Study) -> Iterator[Finding]:
     if left_out := study["censored_left_out"]:
-        text = f"the fit leaves out {counted(left_out, 'sample')}, of batches with results beyond a detection limit."
+        text = f"the fit leaves out {counted(left_out, 'sample')}, of batches beyond a detection limit."
         yield Finding("info", "censored_left_out", text)
     if at_limit := study["censored_at_limit"]:
-        text = f"the path disagrees with {counted(at_limit, 'sample')} beyond a detection limit. They are fitted "
-        yield Finding("warn", "censored_at_limit", text + "at that limit, so the life may be too long.")
+        text = f"the path disagrees with {counted(at_limit, 'sample')} beyond a detection limit. "
+        yield Finding(
+            "warn", "censored_at_limit", text + "They are fitted at that limit, so the life may be too long."
+        )

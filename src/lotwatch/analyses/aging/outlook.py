@@ -78,7 +78,11 @@ class _Forecast:
 
 
 def lot_outlook(
-    study: LotStudy, fitted: Fitted, history: History | None, later: pd.DataFrame, limits: AssaySettings | None
+    study: LotStudy,
+    fitted: Fitted,
+    history: History | None,
+    later: pd.DataFrame,
+    limits: AssaySettings | None,
 ) -> tuple[Outlook, list[NaturalTest]]:
     name, start = f"{study['characteristic']} (accelerated ageing)", study["start_age_years"]
     storage_c, status, lower = study["storage_temperature_c"], study["status"], study["life_lower"]
@@ -101,7 +105,9 @@ def lot_outlook(
         return round(float(history.ages(begun + time, fitted.energy_ev, storage_c)), 4)
 
     is_natural = bool(tests) and tests[-1]["pace"] != "as_forecast"
-    basis += ", at the pace of its natural results" if is_natural else f", by Arrhenius' law at {storage_c:.3g} °C"
+    basis += (
+        ", at the pace of its natural results" if is_natural else f", by Arrhenius' law at {storage_c:.3g} °C"
+    )
     retest = age_after(min((elapsed + lower) / 2, lower))
     outlook = outlook_of(name, status, basis, age_after(lower), retest_age_years=retest)
     if not (study["life"] and 1e-6 * life < lower < life):

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import pandas as pd
 
 from lotwatch.analyses.aging.findings import table_findings
-from lotwatch.analyses.aging.study import Question, study_result
 from lotwatch.analyses.aging.fitting import FixedTerms, fit_samples
+from lotwatch.analyses.aging.study import Question, study_result
 from lotwatch.schemas.results.aging import Study
 from lotwatch.schemas.results.common import stored_findings
 

@@ -47,7 +47,7 @@ def jobs(data: ItemData) -> Iterator[Job[AssayOptions]]:
         return
     natural = assays[assays["aging_temperature_c"].isna()]
     options: AssayOptions = {
-        "limits": {name: _limit(settings) for name, settings in data.settings.assays.items()},
+        "limits": {name: limit_of(settings) for name, settings in data.settings.assays.items()},
         "units": {
             name: settings.unit or min(natural["unit"][natural["characteristic"] == name].mode(), default="")
             for name, settings in data.settings.assays.items()
@@ -72,7 +72,7 @@ def run(job: Job[AssayOptions]) -> AssayResult:
     }
 
 
-def _limit(settings: AssaySettings) -> AssayLimit:
+def limit_of(settings: AssaySettings) -> AssayLimit:
     assumed = _ERROR_OF_LIMIT * abs(settings.limit)
     if settings.initial is not None:
         assumed = min(assumed, _ERROR_OF_CHANGE * abs(settings.initial - settings.limit))

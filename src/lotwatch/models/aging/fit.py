@@ -118,7 +118,9 @@ def fit_aging(
         if path in (None, candidate.path) and errors in (None, candidate.batches.errors)
     ]
     if not fits:
-        reason = "that model needs values above zero, falling values (hyperbolic) or no power of time (plateau)"
+        reason = (
+            "that model needs values above zero, falling values (hyperbolic) or no power of time (plateau)"
+        )
         return AgingFit("model_not_possible", reason)
     others = [fit for fit in fits if fit.path != "plateau"]
     needed = max((fit.log_likelihood for fit in others), default=-math.inf) + _PLATEAU_EVIDENCE

@@ -52,4 +52,6 @@ def _units_differ(cold: Floats, age: Floats, value: Floats, unit: Indices) -> bo
     of_rest = len(value) - (batch.max() + 1) - of_units
     if of_rest < 1:
         return True
-    return bool(special.fdtrc(of_units, of_rest, between / of_units / (within / of_rest)) < _UNITS_DIFFER_LEVEL)
+    return bool(
+        special.fdtrc(of_units, of_rest, between / of_units / (within / of_rest)) < _UNITS_DIFFER_LEVEL
+    )

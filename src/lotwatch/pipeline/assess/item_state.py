@@ -108,7 +108,9 @@ class ItemState:
                         "simulated": bool(simulated),
                     }
                 )
-            for lot, date in frame.groupby("lot")["test_date"].max().items() if "test_date" in frame else ():
+            # An oven sample says nothing of the lot as it is in store, so it defers no retest.
+            stored = frame[frame["aging_temperature_c"].isna()] if kind == "assay" else frame
+            for lot, date in stored.groupby("lot")["test_date"].max().items() if "test_date" in frame else ():
                 last_tested[str(lot)] = max(last_tested.get(str(lot), ""), plain(date) or "")
         records = {
             row["lot"]: LotRecords(
