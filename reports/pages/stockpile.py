@@ -8,7 +8,7 @@ from lotwatch.reports.document import Link
 from lotwatch.reports.pages.lot_table import lot_table
 from lotwatch.reports.pages.parts import SIMULATED_NOTICE
 from lotwatch.reports.pages.serviceable import serviceable_blocks
-from lotwatch.reports.paths import STOCKPILE_PAGE, history_path, href, summary_path
+from lotwatch.reports.paths import STOCKPILE_PAGE, history_path, href, lot_anchor, summary_path
 from lotwatch.reports.render.html import render_page
 from lotwatch.schemas.stockpile import (
     ATTENTION_WORDS,
@@ -35,7 +35,7 @@ def stockpile_page(
     lots = stock["lots"]
     # All reports share this start, so each row needs only the rest of its link, which is safe in a URL.
     up = href(here, STOCKPILE_PAGE).removesuffix("index.html")
-    links = [lot["report"] and up + lot["report"]["html"].removeprefix("reports/") for lot in lots]
+    links = [(path := _page_of(lot)) and up + path.removeprefix("reports/") for lot in lots]
     needy = sorted(
         ((lot, link) for lot, link in zip(lots, links, strict=True) if lot["attention"]),
         key=lambda pair: _urgency(pair[0]),
@@ -65,6 +65,13 @@ def stockpile_page(
             for date, version in reversed(summaries[-_RECENT_SUMMARIES:])
         ],
     )
+
+
+def _page_of(lot: LotStanding) -> str | None:
+    """An issued report judges the lot alone. What a component does to it is on its page of versions."""
+    if lot["report"] and (lot["failed_components"] or "component" in (lot["life"] or ())):
+        return f"{history_path(lot['item'])}#{lot_anchor(lot['lot'])}"
+    return lot["report"]["html"] if lot["report"] else None
 
 
 def _lots_by_location(lots: Sequence[LotStanding]) -> list[tuple[str, list[int]]]:

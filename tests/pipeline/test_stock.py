@@ -155,6 +155,7 @@ def test_check_sees_a_list_from_the_future(tmp_path):
 def test_corrections_and_withdrawals_keep_the_trail_whole(folder):
     take(folder, stock("A,2024-06-30,South,301"), "miscounted")
     assert lots_of(folder)["A"]["quantity"] == 801
+    assert "301" in lotwatch("-w", folder, "diff", 4, 5).out
     lotwatch("-w", folder, "withdraw", "stock", "--item", "KM4A2", "--lot", "A", "--reason", "wrong lot")
     assert run_steps(folder) == []
     assert (lots_of(folder)["A"]["quantity"], lots_of(folder)["A"]["stock_date"]) == (900, None)

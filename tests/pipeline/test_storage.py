@@ -7,15 +7,18 @@ import math
 import pytest
 from command_line import lotwatch
 from reference_data import reference_path
-from workspaces import VELOCITY, drop_in, firing_file, new_workspace, report_of, run_steps
+from workspaces import VELOCITY, drop_in, firing_file, fleet_file, new_workspace, report_of, run_steps
 
 from lotwatch.errors import LotwatchError
 from lotwatch.pipeline.assess.item_state import ItemState
+from lotwatch.pipeline.ingest.intake import take_file
+from lotwatch.pipeline.open_store import open_store
 from lotwatch.readers import read_records
 from lotwatch.readers.temperature_log import read_temperature_log
 from lotwatch.settings_file import parse_settings
 from lotwatch.store.records import with_source
 from lotwatch.store.settings_history import SettingsVersion
+from lotwatch.store.workspace import Workspace
 
 STORES = (
     "[locations.A]\ntemperature_c = 20\n[locations.B]\ntemperature_c = 20\n"
@@ -108,6 +111,17 @@ def test_a_log_gives_the_reference_mean_rate():
         energy_k = case["activation_energy_kj_mol"] / 0.00831446261815324
         rate = sum(share * math.exp(-energy_k / (at_c + 273.15)) for at_c, share in found.shares)
         assert -energy_k / math.log(rate) - 273.15 == pytest.approx(case["equivalent_temp_C"], abs=1e-4)
+
+
+def test_an_unknown_location_stops_neither_status_nor_the_plan(tmp_path):
+    folder = new_workspace(tmp_path, STORES + VELOCITY)
+    drop_in(folder, "fleet.csv", fleet_file())
+    run_steps(folder)
+    (folder / "list.csv").write_text(HEADER + "KM4A2,L0,,2020-01-01,YARD,5\n")
+    with open_store(Workspace.at(folder)) as store:
+        take_file(store, folder / "list.csv")
+    for command in (["status"], ["plan", "surveillance", "--budget", 50]):
+        assert lotwatch("-w", folder, *command, "--json").json["stale_items"] == ["KM4A2"]
 
 
 def test_only_the_items_in_a_changed_store_are_reissued_and_they_say_why(tmp_path):

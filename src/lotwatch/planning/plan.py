@@ -1,12 +1,13 @@
 """Next year's tests, from a workspace's stored forecasts. It takes no lock and writes nothing."""
 
+import contextlib
 import datetime
 import difflib
 import itertools
 from collections.abc import Sequence
 
 from lotwatch.ages import DAYS_PER_YEAR
-from lotwatch.errors import WrongCall
+from lotwatch.errors import LotwatchError, WrongCall
 from lotwatch.pipeline.assess.item_state import ItemState
 from lotwatch.pipeline.ingest.inbox import inbox_files
 from lotwatch.pipeline.publish.stockpile import standing
@@ -43,9 +44,10 @@ def surveillance_plan(
     for name, lots in itertools.groupby(rows, lambda row: row["item"]):
         (parts, made_up), scatter = stored_parts(workspace, files[name]), {}
         if parts:
-            scatter = round_sds(
-                ItemState(name, read_tables(workspace, catalogue, name), settings, catalogue).data()
-            )
+            tables = read_tables(workspace, catalogue, name)
+            # An unknown location or a bad log leaves this item stale, and must not stop the others' plan.
+            with contextlib.suppress(LotwatchError):
+                scatter = round_sds(ItemState(name, tables, settings, catalogue).data())
         candidates += [
             candidate(row, parts.get(row["lot"]), scatter, dates["test_date"], rules.horizon_years)
             for row in lots

@@ -78,7 +78,7 @@ class Catalogue:
                 item,
                 frozenset(added["lots"]),
                 digest,
-                added.get("stock_dates"),
+                (dates[0], dates[1]) if (dates := added.get("stock_dates")) else None,
             )
         for item, path in body.get("registers", {}).items():
             self._registers[item], self.stock_version = (path, body["files"][path]), self.version
