@@ -8,6 +8,7 @@ import pytest
 from command_line import lotwatch
 from workspaces import drop_in, firing_file, new_workspace, run_steps
 
+from lotwatch import api
 from lotwatch.reports.pages.stockpile import stockpile_page
 
 MARKUP = "</script><script>alert(1)</script>"
@@ -81,6 +82,14 @@ def test_every_current_page_opens_cleanly(demo, page):
         page.goto(path.as_uri())
         assert page.locator("h1").inner_text()
         assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth"), path
+
+
+def test_the_table_filters_by_location_after_sorting(demo, page):
+    page.goto((demo / "reports" / "index.html").as_uri())
+    page.get_by_role("button", name="Quantity").click()
+    page.get_by_label("Location").select_option(label="South store")
+    listed = api.records(demo, "stock")
+    assert set(column(page, 2)) == set(listed["lot"][listed["location"] == "South store"])
 
 
 def test_the_table_filters_and_sorts(demo, page):

@@ -49,7 +49,7 @@ def read_temperature_log(text: str) -> TemperatureLog:
     hours = _hours(header, cells.drop(columns=column), lines)
     if hours is None:
         notes.append("has no column of times, so its readings are taken as evenly spaced")
-        hours = np.arange(len(lines)) * float(_YEAR_H)
+        hours = np.arange(len(lines), dtype=np.float64) * _YEAR_H
     order = np.argsort(hours, kind="stable")
     hours, readings_c, lines = hours[order], readings_c[order], lines[order]
     notes += _gaps(hours, np.isfinite(readings_c), lines)
@@ -134,7 +134,11 @@ def _celsius(header: str, readings: Floats, lines: NDArray[np.intp], notes: list
 
 def _hours(header: Sequence[str], cells: pd.DataFrame, lines: NDArray[np.intp]) -> Floats | None:
     """From a count of hours, days or the like, or from dates with or without a time of day."""
-    words = {at: [word.removesuffix("s") or word for word in _words(header[at])] for at in map(int, cells)}
+    words = {
+        at: [word.removesuffix("s") or word for word in _words(header[at])]
+        for at in range(len(header))
+        if at in cells
+    }
     stamps = [at for at in words if cells[at].str.contains(r"\d[-/:]\d|\d\.\d+\.\d|\d[- ][A-Za-z]{3}").any()]
     if stamps:
         return _hours_of_stamps(cells[stamps].agg(" ".join, axis=1), lines)
@@ -151,7 +155,7 @@ def _hours(header: Sequence[str], cells: pd.DataFrame, lines: NDArray[np.intp]) 
 
 def _hours_of_stamps(stamps: pd.Series, lines: NDArray[np.intp]) -> Floats:
     """Of day first and month first, the order that reads every row and keeps the readings closest."""
-    readings = []
+    readings: list[Floats] = []
     with warnings.catch_warnings(action="ignore"):
         for form, day_first in (("ISO8601", False), (None, False), (None, True)):
             with contextlib.suppress(ValueError):

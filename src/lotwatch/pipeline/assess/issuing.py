@@ -151,9 +151,13 @@ def _issue_lot(order: ReportOrder, content: LotContent, batch: Batch) -> int:
         reasons += use_changes(last, uses)
         if not reasons or (last["summary"]["withdrawn"] and not content["sources"]):
             return last["issue"]["version"]
-    issue: LotIssue = {**_issue(order.stamp, last, reasons), "forecast_version": len(order.forecasts) + 1}
-    if uses:
-        issue["used_in"] = uses
+    issue: LotIssue = {
+        **_issue(order.stamp, last, reasons),
+        "forecast_version": len(order.forecasts) + 1,
+        "used_in": uses,
+    }
+    if not uses:
+        del issue["used_in"]
     body: ReportBody = {
         "issue": issue,
         "basis": basis_of(content),
