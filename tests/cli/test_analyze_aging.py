@@ -1,5 +1,6 @@
 import pytest
 from command_line import lotwatch
+from oven_studies import study
 from reference_data import reference_path, reference_set
 
 
@@ -44,3 +45,10 @@ def test_unusable_temperatures_are_refused(tmp_path, row, cause):
     outcome = lotwatch("analyze", "aging", path)
     assert outcome.status == 1
     assert cause in outcome.err
+
+
+def test_two_columns_that_could_name_a_unit_do_not_stop_the_fit(tmp_path):
+    study().assign(lot="A", sample=range(39)).to_csv(path := tmp_path / "aged.csv", index=False)
+    outcome = lotwatch("analyze", "aging", path, "--json")
+    assert outcome.json["activation_energy_ev"] == pytest.approx(1, abs=0.03)
+    assert "--column unit=HEADER" in outcome.err

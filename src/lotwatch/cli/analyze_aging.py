@@ -6,6 +6,7 @@ import click
 
 from lotwatch.cli.options import Number
 from lotwatch.cli.table_analysis import TableCall, table_command
+from lotwatch.errors import WrongCall
 from lotwatch.schemas.results.aging import Side, Study
 
 if TYPE_CHECKING:
@@ -58,10 +59,16 @@ def aging(
         Role("temperature_c", blank_ok=True),
         Role("age", "nonnegative"),
         Role("value", also=("strength", "potency")),
-        Role("unit", "text", required=False, blank_ok=True, also=("serial", "specimen")),
         Role("qualifier", "text", required=False, blank_ok=True),
     ]
-    table = call.read(roles)
+    try:
+        table = call.read([*roles, Role("unit", "text", required=False, blank_ok=True)])
+    except WrongCall as doubt:
+        if "unit" in call.columns:
+            raise
+        # Several columns may name a unit, as in a file of lots and samples. That need not stop the fit.
+        table = call.read(roles)
+        click.echo(f"note: Each reading is taken to be of a different unit. {doubt}", err=True)
     unheated = table.frame["temperature_c"].isna() & (table.frame["age"] > 0)
     table.refuse(unheated, "temperature_c", "is blank; only a sample of age 0 may have no temperature")
     if "qualifier" in table.frame:

@@ -43,7 +43,7 @@ class TableCall:
         self,
         table: "RoleTable",
         analyse: Callable[["RoleTable"], _Result],
-        section: Callable[[_Result], "Section"],
+        *layouts: Callable[[_Result], "Section"],
     ) -> None:
         """Analyse the table, or each of its groups, and print the outcome."""
 
@@ -57,9 +57,10 @@ class TableCall:
             labels.append((f": {self.by} {group!s}" if self.by else "") + " (simulated data)" * simulated)
 
         def sections() -> list["Section"]:
-            parts = map(section, plain(results))
             return [
-                dataclasses.replace(p, title=p.title + label) for p, label in zip(parts, labels, strict=True)
+                dataclasses.replace(part, title=part.title + label)
+                for result, label in zip(plain(results), labels, strict=True)
+                for part in (layout(result) for layout in layouts)
             ]
 
         show(results if self.by else results[0], sections, self.file.name, self.as_json, self.html)

@@ -1,0 +1,1 @@
+"""The ICH Q1E shelf life of a table of batches."""

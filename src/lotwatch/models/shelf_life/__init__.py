@@ -1,0 +1,1 @@
+"""Shelf life by straight lines, as in ICH Q1E."""
