@@ -30,10 +30,10 @@ def jobs(shots=(), settings=None, **other):
     tables = {
         kind: pd.concat(parts, ignore_index=True) for kind, parts in {"drop": shots, **other}.items() if parts
     }
-    return {
-        job.lot: job
-        for job in sensitivity.jobs(ItemData("CC", ItemSettings(drop=settings), tables, pd.DataFrame()))
-    }
+    names = sorted({"UNTESTED", *(lot for table in tables.values() for lot in table["lot"])})
+    lots = pd.DataFrame({"lot": names, "manufactured": pd.NaT, "manufacturer": None})
+    data = ItemData("CC", ItemSettings(drop=settings), tables, lots)
+    return {job.lot: job for job in sensitivity.jobs(data)}
 
 
 def analysed(shots=(), settings=None, lot="A", **other):

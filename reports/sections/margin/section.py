@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 
 from lotwatch.reports.document import Block, Facts, Heading, Section, Table
+from lotwatch.reports.sections import centre_and_spread
 from lotwatch.reports.sections.margin.figures import histogram_figure, sweep_figure, trace_figures
+from lotwatch.schemas.results.centre_and_spread import AgeingItem, AgeingLot
 from lotwatch.schemas.results.margin import InputRow, MarginResult, Prediction, Stroke, SweepResult, SweepRow
 from lotwatch.wording import (
     NO_VALUE,
@@ -45,9 +47,22 @@ _FIT_METHOD = (
     "Fitted inputs are maximum-likelihood fits of the distribution that the device file names. Bounds are "
     "approximate: quantiles of the failure probability over the parameters that the measurements allow."
 )
+_AGEING_TITLE = "Stress–strength reliability against age"
 
 
-def item_section(result: MarginResult) -> Section:
+def item_section(result: MarginResult | AgeingItem) -> Section:
+    if "followed" in result:
+        return centre_and_spread.item_section(_AGEING_TITLE, result)
+    return _device_section(result)
+
+
+def lot_section(result: MarginResult | AgeingLot) -> Section:
+    if "followed" in result:
+        return centre_and_spread.lot_section(_AGEING_TITLE, result, with_centres=False)
+    return _device_section(result)
+
+
+def _device_section(result: MarginResult) -> Section:
     title = "Stress–strength reliability" + (f": {result['name']}" if result["name"] else "")
     if "inputs" not in result:
         return Section(title)
@@ -57,9 +72,6 @@ def item_section(result: MarginResult) -> Section:
     if result["bound_basis"] == "fit":
         method.insert(-1, _FIT_METHOD)
     return Section(title, blocks=list(_blocks(result)), method=method)
-
-
-lot_section = item_section
 
 
 def _blocks(result: Prediction) -> Iterator[Block]:

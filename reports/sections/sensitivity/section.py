@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from lotwatch.reports.document import Block, Facts, Heading, Paragraph, Section, Table
+from lotwatch.reports.sections import centre_and_spread
 from lotwatch.reports.sections.sensitivity.energy import energy_blocks, energy_method
 from lotwatch.reports.sections.sensitivity.figures import figures
+from lotwatch.schemas.results.centre_and_spread import AgeingItem, AgeingLot
 from lotwatch.schemas.results.common import loaded_findings
 from lotwatch.schemas.results.sensitivity.lot import SensitivityResult, ShotsResult
 from lotwatch.schemas.results.sensitivity.series import Comparison, OtherSeries, SeriesResult
@@ -27,9 +29,16 @@ _SEQUENTIAL = (
     "The test is treated as sequential: its levels may have followed from earlier outcomes, which makes the "
     "spread come out too small. The recommended bound is widened for that, by an allowance set by simulation."
 )
+_AGEING_TITLE = "Sensitivity against age"
 
 
-def lot_section(result: SensitivityResult) -> Section:
+def item_section(result: AgeingItem) -> Section:
+    return centre_and_spread.item_section(_AGEING_TITLE, result)
+
+
+def lot_section(result: SensitivityResult | AgeingLot) -> Section:
+    if "followed" in result:
+        return centre_and_spread.lot_section(_AGEING_TITLE, result, with_centres=True)
     chain = result["energy_chain"]
     shots = _shot_blocks(result) if "series" in result else [Paragraph(result["reason"] or "")]
     method = _method(result) if "series" in result and result["status"] == "ok" else ()

@@ -10,6 +10,7 @@ from lotwatch.schemas.results.sensitivity.series import (
 )
 
 
+@final
 class ShotsResult(SeriesResult):
     energy_chain: EnergyChain
 

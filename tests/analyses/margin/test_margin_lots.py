@@ -4,13 +4,13 @@ from importlib import resources
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 from lotwatch.analyses.contract import ItemData
 from lotwatch.analyses.margin import analysis as margin
 from lotwatch.plain import canonical_json, plain
 from lotwatch.reports.render.text import section_text
-from lotwatch.reports.sections.margin.section import lot_section
+from lotwatch.reports.sections.margin.section import item_section, lot_section
 from lotwatch.schemas.settings.item import ItemSettings
 
 EXAMPLE = resources.files("lotwatch.data").joinpath("pin_puller.toml").read_text(encoding="utf-8")
@@ -33,7 +33,9 @@ SPREAD = stats.norm.ppf((np.arange(20) + 0.5) / 20)
 
 
 def records(lot="A", date="2020-01-01", **columns):
-    return pd.DataFrame({"lot": lot, "test_date": pd.Timestamp(date), "simulated": True, **columns})
+    return pd.DataFrame(
+        {"lot": lot, "test_date": pd.Timestamp(date), "simulated": True, "age_years": np.nan, **columns}
+    )
 
 
 def assay(values, name="pull", unit="N", aging_days=np.nan, **more):
@@ -42,8 +44,12 @@ def assay(values, name="pull", unit="N", aging_days=np.nan, **more):
 
 def jobs_of(text, lots=("A", "B"), **tables):
     settings = ItemSettings(device={"file": "device.toml"})
-    data = ItemData("X", settings, tables, pd.DataFrame({"lot": list(lots)}), {"device.toml": text})
-    return {job.lot: pickle.loads(pickle.dumps(job)) for job in margin.jobs(data)}
+    known = pd.DataFrame({"lot": list(lots), "manufactured": pd.NaT, "manufacturer": None})
+    data = ItemData("X", settings, tables, known, {"device.toml": text})
+    return {
+        "ageing" if "lots" in job.tables else job.lot: pickle.loads(pickle.dumps(job))
+        for job in margin.jobs(data)
+    }
 
 
 def assess(job):
@@ -183,6 +189,48 @@ def test_error_between_days_can_leave_a_large_test_open():
     values = assay(123.3 + 5 * stats.norm.ppf((np.arange(1000) + 0.5) / 1000))
     exact = LATCH.replace('"pull" }', '"pull", test_error_sds = 0 }')
     assert [lot_check(values, text=text)[0]["outcome"] for text in (LATCH, exact)] == ["open", "met"]
+
+
+def aged_bursts(loss_a_year, ages=(0, 20)):
+    """Eight lots, each at the quantiles of a Weibull distribution of shape 25 and, when new, scale 20 MPa."""
+    return pd.concat(
+        records(
+            lot,
+            f"{2000 + age}-01-01",
+            age_years=float(age),
+            burst_pressure_mpa=(20 - loss_a_year * age) * stats.weibull_min.ppf(stats.norm.cdf(SPREAD), 25),
+            censored=False,
+        )
+        for number, lot in enumerate("ABCDEFGH")
+        for age in {ages[0], max(ages[-1] - 2 * number, 0)}
+    )
+
+
+def ageing(bursts):
+    text = VESSEL + 'requirement = { reliability = 0.999, source = "test" }'
+    result = plain(margin.run(jobs_of(text, "ABCDEFGHU", burst=bursts)["ageing"]))
+    assert "None" not in section_text(item_section(result)) + section_text(lot_section(result["lots"]["A"]))
+    return result
+
+
+def test_falling_strength_gives_each_lot_a_life():
+    def risk(scale):
+        return stats.norm(9, 0.5).expect(stats.weibull_min(25, scale=scale).cdf, lb=5, ub=13) - 0.001
+
+    life = (20 - optimize.brentq(risk, 10, 20)) / 0.3
+    result = ageing(aged_bursts(0.3))
+    for lot in "AU":
+        (outlook,) = result["lots"][lot]["outlooks"]
+        assert 0.7 * life < outlook["life_lower_years"] < life
+        assert outlook["life_median_years"] == pytest.approx(life, rel=0.08)
+        assert outlook["characteristic"] == "stress–strength margin"
+
+
+@pytest.mark.parametrize(("ages", "status"), [((0, 20), "no_trend"), ((0,), "one_age")])
+def test_steady_strength_gives_no_life(ages, status):
+    result = ageing(aged_bursts(0, ages))
+    assert result["status"] == status
+    assert result["lots"]["A"]["outlooks"][0]["life_lower_years"] is None
 
 
 def test_missing_records_warn_of_a_lot_but_not_of_the_design():

@@ -6,6 +6,8 @@ from typing import TypedDict
 import pandas as pd
 
 from lotwatch.analyses.contract import ItemData, Job
+from lotwatch.analyses.drift import lot_tables
+from lotwatch.analyses.margin.ageing import ageing_result, can_be_followed
 from lotwatch.analyses.margin.device import check_device
 from lotwatch.analyses.margin.estimate import estimate, histograms
 from lotwatch.analyses.margin.findings import findings
@@ -16,6 +18,7 @@ from lotwatch.analyses.margin.studies import GoNoGo, nominal_stroke, sweep_resul
 from lotwatch.models.margin import Device, pin_puller_model
 from lotwatch.models.margin.tail import quick_tail
 from lotwatch.schemas.device import DeviceFile, GoNoGoTests
+from lotwatch.schemas.results.centre_and_spread import AgeingItem
 from lotwatch.schemas.results.common import Result, stored_findings
 from lotwatch.schemas.results.margin import DeviceFacts, MarginResult, Prediction, Studies
 
@@ -33,7 +36,10 @@ class MarginOptions(TypedDict):
 
 
 def jobs(data: ItemData) -> Iterator[Job[MarginOptions]]:
-    """A lot's job has a table for each input that the lot has measured, and one of its go/no-go tests."""
+    """A lot's job has a table for each input that the lot has measured, and one of its go/no-go tests.
+
+    The item has a job for the design, and another for its strength against age.
+    """
     if data.settings.device is None:
         return
     name = data.settings.device.file
@@ -56,9 +62,17 @@ def jobs(data: ItemData) -> Iterator[Job[MarginOptions]]:
     for lot in data.lots["lot"]:
         own = {key: lots[lot].reset_index(drop=True) for key, lots in by_lot.items() if lot in lots}
         yield Job(lot, own, {**options, "device": of_lots})
+    if "strength" in tables and len(tables["strength"]) and can_be_followed(file):
+        yield Job(None, {"strength": tables["strength"], **lot_tables(data)}, {**options, "device": of_lots})
 
 
-def run(job: Job[MarginOptions]) -> MarginResult:
+def run(job: Job[MarginOptions]) -> MarginResult | AgeingItem:
+    if "lots" in job.tables:
+        return ageing_result(job.options["device"], job.tables, job.options["confidence"])
+    return _device_result(job)
+
+
+def _device_result(job: Job[MarginOptions]) -> MarginResult:
     file, of_lot = job.options["device"], job.lot is not None
     tests = [(result.value, result.trials, result.failures) for result in file.tests.results]
     if FUNCTION in job.tables:
@@ -94,7 +108,7 @@ def _device(file: DeviceFile, inputs: Inputs) -> Device:
 def analyse_device(file: DeviceFile, confidence: float = 0.95) -> MarginResult:
     """The device as its file describes it, outside any workspace."""
     seed = 1 if file.seed is None else file.seed
-    return run(Job(None, {}, MarginOptions(device=file, seed=seed, confidence=confidence)))
+    return _device_result(Job(None, {}, MarginOptions(device=file, seed=seed, confidence=confidence)))
 
 
 def _predict(options: MarginOptions, tables: Tables, tests: Sequence[GoNoGo], of_lot: bool) -> MarginResult:

@@ -1,4 +1,4 @@
-"""A lot's drop tests: its response curve and margin, its baseline, and the energy chain."""
+"""A lot's drop tests: its response curve and margin, its baseline, the energy chain, and its life."""
 
 from collections.abc import Iterator
 from typing import TypedDict
@@ -6,6 +6,8 @@ from typing import TypedDict
 import pandas as pd
 
 from lotwatch.analyses.contract import ItemData, Job
+from lotwatch.analyses.drift import lot_tables
+from lotwatch.schemas.results.centre_and_spread import AgeingItem
 from lotwatch.schemas.results.sensitivity.lot import SensitivityResult
 from lotwatch.schemas.settings.drop import DropSettings
 
@@ -29,9 +31,16 @@ def jobs(data: ItemData) -> Iterator[Job[Options]]:
         if baseline is not None and "drop" in tables and lot != settings.baseline_lot:
             tables = {**tables, "baseline": baseline}
         yield Job(lot, tables, {"settings": settings, "confidence": data.settings.confidence})
+    if settings.requirement and "drop" in data.tables:
+        whole = {"drop": data.tables["drop"].drop(columns=["shot", "outcome"]), **lot_tables(data)}
+        trend = settings.model_copy(update={"baseline_lot": None, "piston": None, "cut_span": None})
+        yield Job(None, whole, {"settings": trend, "confidence": data.settings.confidence})
 
 
-def run(job: Job[Options]) -> SensitivityResult:
+def run(job: Job[Options]) -> SensitivityResult | AgeingItem:
+    from lotwatch.analyses.sensitivity.ageing import ageing_result
     from lotwatch.analyses.sensitivity.lot import lot_result
 
+    if job.lot is None:
+        return ageing_result(job.tables, **job.options)
     return lot_result(job.lot, job.tables, **job.options)
