@@ -79,7 +79,8 @@ def test_without_a_trend_there_is_no_life_and_the_report_says_so(tests, status):
 def test_one_bad_lot_is_flagged_and_ends_no_other_life(bad):
     lots = ageing([*fleet(), shots("BAD", 0, 24), bad])["lots"]
     warned = {lot for lot, part in lots.items() for one in part["findings"] if one["level"] == "warn"}
-    assert warned == {"BAD"}
+    assert warned == {"BAD", "UNTESTED"}
+    assert lots["UNTESTED"]["findings"][0]["code"] == "not_checked"
     assert lots["L7"]["outlooks"][0]["life_lower_years"] is None
 
 

@@ -14,13 +14,16 @@ from lotwatch.models.centre_and_spread import Floats, Summary, summarise
 from lotwatch.models.sensitivity import SensitivityFit
 from lotwatch.models.sensitivity.links import LINKS
 from lotwatch.schemas.results.centre_and_spread import AgeingItem
-from lotwatch.schemas.results.common import Finding
+from lotwatch.schemas.results.common import Finding, stored_findings
 from lotwatch.schemas.results.sensitivity.words import CHARACTERISTIC, setup
 from lotwatch.schemas.settings.drop import DropSettings
 from lotwatch.wording import counted, percent, with_unit
 
-# Shots that all went put no limit on how well a lot works, and so have no 50% level.
+# These shots have no 50% level, nor any sign that it lies high.
 _SAY_NOTHING = ("all_go", "reversed_response")
+_NOT_TESTED = Finding(
+    "warn", "not_checked", "The all-fire margin is not checked: this lot has no drop tests."
+)
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,10 @@ def ageing_result(
         )
         text += f" ({setup(tests[0].series.described())})." if tests else "."
         notes.append(Finding("info", "left_out_of_trend", text))
-    return Ageing(rows, usual, requirement, tables, confidence).result(notes)
+    result = Ageing(rows, usual, requirement, tables, confidence).result(notes)
+    for lot in result["lots"].keys() - set(tables["drop"]["lot"]):
+        result["lots"][lot]["findings"][:0] = stored_findings([_NOT_TESTED])
+    return result
 
 
 def _tests(records: pd.DataFrame, settings: DropSettings) -> Iterator[_Test]:
