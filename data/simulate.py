@@ -146,6 +146,20 @@ def _cable_cutters(random: Generator) -> Rows:
             )
 
 
+def _stored_cutters(random: Generator) -> Rows:
+    """Older lots, whose cuts need more energy each year."""
+    for made, years in ((2003, (2003, 2013, 2023)), (2008, (2008, 2018, 2025)), (2014, (2014, 2022))):
+        lot, new_cm, rise_cm = f"C{made}", random.normal(42.34, 0.4), 0.35 * random.lognormal(0, 0.1)
+        facts = {"manufactured": f"{made}-03-01", "quantity": 10 * int(random.integers(20, 90))}
+        yield "2023_lots.csv", {"item": "CABLE-CUTTER", "lot": lot, **facts}
+        for year in years:
+            median_cm = new_cm + rise_cm * (year - made)
+            for height_cm in round(median_cm) + np.arange(-3, 3.1, 1.5):
+                cuts = int((random.normal(median_cm, 1.61, 12) < height_cm).sum())  # paper
+                shots = {"height_cm": height_cm, "drop_mass_kg": 6.0, "trials": 12, "successes": cuts}
+                yield _arriving(year, "drops"), _test("CABLE-CUTTER", lot, f"{year}-06-10", **shots)
+
+
 def _pin_pullers(random: Generator) -> Rows:
     for sample, force_n in enumerate(random.normal(138, 9.98, 20), 1):  # paper
         measured = {"characteristic": "shear_force_n", "value": round(force_n, 1), "unit": "N"}
@@ -169,7 +183,7 @@ def _stock(random: Generator, lots: list[dict[str, Any]]) -> Rows:
 
 def write_example(folder: Path) -> None:
     files: dict[str, list[dict[str, Any]]] = defaultdict(list)
-    parts = (_lots, _firings, _assays, _squibs, _vessels, _cable_cutters, _pin_pullers)
+    parts = (_lots, _firings, _assays, _squibs, _vessels, _cable_cutters, _pin_pullers, _stored_cutters)
     for part, random in zip(parts, np.random.default_rng(SEED).spawn(len(parts)), strict=True):
         for name, row in part(random):
             files[name].append({**row, "simulated": "yes"})
