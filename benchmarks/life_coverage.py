@@ -1,6 +1,6 @@
-"""Do the storage-life bounds and bands cover as often as they claim? All fleets are simulated.
+"""Do the bounds and bands of `analyze storage-life` cover as often as they claim? All fleets are simulated.
 
-python benchmarks/life_coverage.py [--fleets 1000] [--processes 1] [--cases REGEX] [--alarms]
+python benchmarks/life_coverage.py [--fleets 1000] [--processes 1] [--cases REGEX]
 """
 
 import argparse
@@ -22,7 +22,6 @@ from lotwatch.models.storage_life import (
     fit_exponential_trend,
     fit_moments,
 )
-from lotwatch.models.storage_life.checks import lot_paces
 
 SEED = 20130
 LOTS_PREDICTED = 5
@@ -96,25 +95,12 @@ def case_row(name, fleets):
     return name, *ours, f"{100 * np.isnan(estimate).mean():.1f}", *paper
 
 
-def false_alarms(fleets):
-    """How often a fleet of like lots has any lot flagged as ageing fast."""
-    for lots, visits in itertools.product((25, 100), (1, 3)):
-        rng = np.random.default_rng([SEED, lots, visits])
-        paces = [lot_paces(fleet_and_fit(Case(lots, visits), rng)[1]) for _ in range(fleets)]
-        share = np.mean([any(pace.fast for pace in fleet.values()) for fleet in paces])
-        print(f"{lots} lots, {visits} visit(s): a false alarm in {100 * share:.1f}% of fleets", flush=True)
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--fleets", type=int, default=1000)
     parser.add_argument("--processes", type=int, default=1)
     parser.add_argument("--cases", default="", help="run only the cases whose names match")
-    parser.add_argument("--alarms", action="store_true", help="count false alarms of fast ageing instead")
     options = parser.parse_args()
-    if options.alarms:
-        false_alarms(options.fleets)
-        return
     names = [name for name in CASES if re.search(options.cases, name)]
     print(f"| {' | '.join(COLUMNS)} |\n{'|---' * len(COLUMNS)}|", flush=True)
     with multiprocessing.Pool(options.processes) as pool:

@@ -110,8 +110,8 @@ def item_blocks(part: DriftItem, y_label: str, limits: Limits = ()) -> Iterator[
     yield from summary_blocks(part, y_label)
 
 
-def summary_blocks(part: DriftSummary, y_label: str) -> Iterator[Block]:
-    if facts := list(_facts(part)):
+def summary_blocks(part: DriftSummary, y_label: str, backtest: bool = True) -> Iterator[Block]:
+    if facts := [fact for fact in _facts(part) if backtest or fact[0] != "Backtest"]:
         yield Facts(facts)
     if "makers" in part:
         shows_speed = "forms" in part

@@ -6,6 +6,7 @@ from itertools import pairwise
 from lotwatch.models.storage_life import ExponentialTrend
 from lotwatch.reports.charts import Axis, Band, Chart, Line, Mark, Points, Rule, Tone
 from lotwatch.reports.document import Figure
+from lotwatch.reports.sections.drift import joined_by_lot
 from lotwatch.reports.sections.storage_life.lot import result_points, value_axis
 from lotwatch.schemas.results.storage_life.item import CharacteristicFit
 from lotwatch.wording import percent
@@ -15,12 +16,8 @@ _TONES: tuple[Tone, ...] = ("third", "main", "second")
 
 def results(part: CharacteristicFit) -> Figure:
     seen, caption = part["results"], "Each lot's results against age; dotted lines join those of one lot."
-    # A gap between lots lets one line serve them all.
-    joined: list[tuple[float | None, float | None]] = []
-    for row, lot in enumerate(seen["lot"]):
-        joined += [(None, None)] * (lot != seen["lot"][row - 1]) + [(seen["age"][row], seen["value"][row])]
     marks: list[Mark] = [
-        Line([age for age, _ in joined], [value for _, value in joined], tone="faint"),
+        joined_by_lot(seen["lot"], seen["age"], seen["value"]),
         result_points(seen["age"], seen["value"], seen["standard_error"]),
         Rule("y", part["limit"], "Limit"),
     ]
@@ -36,7 +33,9 @@ def results(part: CharacteristicFit) -> Figure:
         ]
         if trend := _regression(part):
             ages = [age for age in curve["age"] if age <= 1.05 * part["oldest_age"]]
-            marks.append(Line(ages, trend.value(ages).tolist(), "Paper's regression", "third"))
+            marks.append(
+                Line(ages, trend.value(ages).tolist(), "Exponential trend (Park and Kim 2013)", "third")
+            )
         caption += " The band is a two-sided prediction band for the true mean of a lot never tested."
     return Figure(caption, Chart(_age_axis(part), value_axis(part), marks))
 
@@ -58,7 +57,12 @@ def distributions(part: CharacteristicFit) -> Iterator[Figure]:
     trend, sd = _regression(part), part["paper"]["regression"]["sd"]
     if trend and sd:
         marks.append(
-            Line(ages, trend.reliability(ages, part["limit"], sd).tolist(), "Paper's regression", "third")
+            Line(
+                ages,
+                trend.reliability(ages, part["limit"], sd).tolist(),
+                "Exponential trend (Park and Kim 2013)",
+                "third",
+            )
         )
     yield Figure(
         "Reliability: the share of lots still within the limit. The bound is one-sided, at each age.",

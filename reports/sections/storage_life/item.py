@@ -4,7 +4,9 @@ import math
 from collections.abc import Iterator
 
 from lotwatch.reports.document import Block, Facts, Paragraph, Table
+from lotwatch.reports.sections import drift
 from lotwatch.reports.sections.storage_life import figures
+from lotwatch.reports.sections.storage_life.lot import value_axis
 from lotwatch.schemas.results.storage_life.item import BacktestPeriod, CharacteristicFit, Gamma, age_text
 from lotwatch.wording import counted, number, percent, state_words
 
@@ -14,11 +16,14 @@ def blocks(part: CharacteristicFit) -> Iterator[Block]:
         yield _life_table(part)
     if part["results"]["age"]:
         yield figures.results(part)
-    if part["status"] == "ok":
+    if "drift" in part:
+        yield from drift.summary_blocks(part["drift"], value_axis(part).label, backtest=False)
+    elif part["status"] == "ok":
         yield Facts(list(_model_facts(part)))
+    if part["status"] == "ok":
         yield from figures.distributions(part)
         yield Table(
-            "The paper's methods on the same results.",
+            "The methods of Park and Kim (2013) on the same results.",
             ["Method", "Parameters", "B1", "B10", "B50"],
             list(_paper_rows(part)),
         )
@@ -26,8 +31,8 @@ def blocks(part: CharacteristicFit) -> Iterator[Block]:
         yield Facts([("Gamma process", _gamma_text(part["gamma"]))])
     if part.get("backtest"):
         yield _backtest_table(part)
-    elif "backtest" in part:
-        yield Paragraph("There is no backtest: the results come from too few dates.")
+    elif "backtest" in part and part["status"] == "ok":
+        yield Paragraph("There is no backtest: the earlier results are too few, or showed no ageing yet.")
     if "units" in part:
         yield Table(
             "Each unit's life, given its own readings. The bound is a one-sided prediction bound.",
@@ -76,7 +81,7 @@ def _model_facts(part: CharacteristicFit) -> Iterator[tuple[str, str]]:
         why = f"b is {low:.2f} to {high:.2f} (two-sided {percent(model['b_level'])}), which {verb} 1"
     yield "Time", f"{'linear' if model['time_shape'] == 'linear' else 'power law'}: {why}"
     needed, size = model["support_needed"], f"{100 * model['speed_cv']:.0f}%"
-    yield "Lots' speeds", _effect(model["lot_speeds"], size, model["lot_speeds_support"], needed)
+    yield "Lots' speeds", _effect(model["lot_speeds"], size, model["lot_speeds_support"] or 0, needed)
     if model["lot_starts_support"] is not None:
         size = number(model["start_sd"], 2, unit)
         yield "Lots' starts", _effect(model["lot_starts"], size, model["lot_starts_support"], needed)
@@ -102,17 +107,19 @@ def _paper_rows(part: CharacteristicFit) -> Iterator[list[str]]:
     moments, trend = part["paper"]["moments"], part["paper"]["regression"]
     yield [
         "Lotwatch",
-        _gamma_text(part["gamma"]),
+        "The nearest gamma process: " * ("drift" in part) + _gamma_text(part["gamma"])
+        if part["gamma"]["b"]
+        else "–",
         *(age_text(part, life["estimate"]) for life in part["life"]),
     ]
     text = _gamma_text(moments) if moments["status"] == "ok" else state_words(moments["status"])
-    yield ["Moments", text, *(age_text(part, life) for life in moments["life"])]
+    yield ["Gamma process by moments", text, *(age_text(part, life) for life in moments["life"])]
     text = state_words(trend["status"])
     if trend["status"] == "ok":
         fitted = trend["y0"], trend["amplitude"], trend["tau"]
         values = zip(("y₀", "A", "τ"), fitted, trend["standard_errors"], strict=True)
         text = ", ".join(f"{symbol} = {_with_error(value, error)}" for symbol, value, error in values)
-    yield ["A·exp(−t/τ) + y₀", text, *(age_text(part, life) for life in trend["life"])]
+    yield ["Exponential trend, A·exp(−t/τ) + y₀", text, *(age_text(part, life) for life in trend["life"])]
 
 
 def _with_error(value: float | None, error: float | None) -> str:

@@ -1,24 +1,18 @@
 """Storage life in a lot's report, and the parts of a chart that the item's forecast shares."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from lotwatch.reports.charts import Axis, Band, Chart, Line, Mark, Points, Rule, Values
 from lotwatch.reports.document import Figure, Table
+from lotwatch.reports.sections.drift import store_text
 from lotwatch.schemas.results.storage_life.characteristic import Characteristic, limit_text, title
-from lotwatch.schemas.results.storage_life.lot import LotCharacteristic, LotLife
+from lotwatch.schemas.results.storage_life.lot import LotCharacteristic, LotLife, LotReading
 from lotwatch.wording import counted, fixed, number, percent
 
 
 def value_axis(part: Characteristic) -> Axis:
     return Axis(f"{title(part)}, {part['unit']}" if part["unit"] else title(part))
-
-
-def retest_rule(part: LotLife) -> str:
-    return (
-        f"A retest is due when the chance of being past the limit reaches {percent(part['retest_risk'])}. "
-        f"It is never later than {part['far_reach'][0]:g} times the oldest age tested, or than that age "
-        "itself where no trend is seen."
-    )
 
 
 def result_points(age: Values, value: Sequence[float], error: Sequence[float]) -> Points:
@@ -28,32 +22,33 @@ def result_points(age: Values, value: Sequence[float], error: Sequence[float]) -
     return Points(age, value, "Results ± 2 standard errors", low=low, high=high)
 
 
-def tables(parts: Sequence[LotCharacteristic]) -> Iterator[Table]:
-    forecast = [part for part in parts if "life_lower" in part]
-    if forecast:
+def life_table(parts: Sequence[LotLife]) -> Iterator[Table]:
+    if forecast := [part for part in parts if part["life_lower"] is not None]:
         bound = f"Life, {percent(forecast[0]['confidence'])} lower bound"
         yield Table(
-            "Ages from manufacture, given this lot's results and the item's. "
-            "The bound is a one-sided prediction bound.",
-            ["Characteristic", "Limit", bound, "Median life", "Retest by"],
+            "The age at which each characteristic passes its limit, given this lot's results and the "
+            "item's. The bound is a one-sided prediction bound.",
+            ["Characteristic", "Limit", bound, "Median life"],
             [
                 [
                     title(part),
                     limit_text(part),
                     _when(part["life_lower"], part["life_lower_date"]),
                     _when(part["life_median"], part["life_median_date"]),
-                    _when(part["retest_age"], part["retest_date"]),
                 ]
                 for part in forecast
             ],
         )
+
+
+def results_table(parts: Sequence[LotCharacteristic]) -> Iterator[Table]:
     rows = [
         [
             title(part),
             row["date"],
             fixed(row["age"]),
-            number(row["value"], 5, part["unit"]),
-            number(row["standard_error"] or None, 2),
+            f"{row.get('qualifier', '')} {_to_its_error(row, part['unit'])}".lstrip(),
+            number(row["standard_error"] or None, 2, part["unit"]),
         ]
         for part in parts
         if "results" in part
@@ -61,8 +56,16 @@ def tables(parts: Sequence[LotCharacteristic]) -> Iterator[Table]:
     ]
     if rows:
         yield Table(
-            "This lot's results.", ["Characteristic", "Tested", "Age, years", "Mean", "Standard error"], rows
+            "This lot's tests, as the forecast takes them.",
+            ["Characteristic", "Tested", "Age, years", "Mean", "Standard error"],
+            rows,
         )
+
+
+def _to_its_error(row: LotReading, unit: str) -> str:
+    if not (error := row["standard_error"]):
+        return number(row["value"], 5, unit)
+    return fixed(row["value"], max(0, math.ceil(-math.log10(error / 3))), unit)
 
 
 def _when(age_years: float | None, date: str | None) -> str:
@@ -92,4 +95,5 @@ def figure(parts: Sequence[LotLife]) -> Iterator[Figure]:
         f"{title(part)}: this lot's true mean against age, with a two-sided prediction band, from "
         f"{counted(part['lot_count'], 'tested lot')} up to {fixed(part['oldest_age'], 1, 'years')} old."
     )
+    caption += f" {store_text(part['store'])}" if "store" in part else ""
     yield Figure(caption, Chart(Axis("Age, years"), value_axis(part), marks))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from lotwatch.reports.document import Block, Heading, Section
+from lotwatch.reports.sections import drift
 from lotwatch.reports.sections.storage_life import item, lot
 from lotwatch.schemas.results.common import loaded_findings
 from lotwatch.schemas.results.storage_life import ItemPart, LotPart
@@ -46,9 +47,20 @@ def item_section(result: ItemPart) -> Section:
 def lot_section(result: LotPart) -> Section:
     parts = result["characteristics"]
     forecast = [part for part in parts if "life_lower" in part]
-    method = [_MODEL, _BOUNDS, lot.retest_rule(forecast[0])] if forecast else []
-    return Section(_TITLE, blocks=[*lot.tables(parts), *lot.figure(forecast)], method=method)
+    scopes = [
+        text for part in forecast if "scope" in part for text in drift.scope(part["scope"], title(part))
+    ]
+    return Section(
+        _TITLE,
+        blocks=list(lot.results_table(parts)),
+        method=[drift.MODEL, *scopes] if scopes else [_MODEL, _BOUNDS] * bool(forecast),
+        forecast=[*lot.life_table(forecast), *lot.figure(forecast)],
+    )
 
 
 def _item_method(fits: Sequence[CharacteristicFit]) -> list[str]:
-    return [_MODEL, _BOUNDS, *([_PAPER] if any("paper" in part for part in fits) else [])]
+    paper = [_PAPER] * any("paper" in part for part in fits)
+    if not any("drift" in part for part in fits):
+        return [_MODEL, _BOUNDS, *paper]
+    scopes = [text for part in fits for text in drift.scope(part["drift"], title(part))]
+    return [drift.MODEL, *scopes, *paper] if scopes else []

@@ -12,7 +12,7 @@ class Characteristic(TypedDict):
 
 @final
 class Refusal(Characteristic):
-    """A characteristic that is not fitted, because it has no limit or its units are mixed."""
+    """A characteristic that is not fitted, because it has no limit."""
 
     status: str
     reason: str
@@ -24,6 +24,8 @@ class Threshold(Characteristic):
     limit: float
     source: NotRequired[str | None]
     initial: NotRequired[float | None]
+    activation_energy_ev: NotRequired[float]
+    test_error_sd: NotRequired[float]
     limit_rule: NotRequired[str]
     reference: NotRequired[float]
     reference_sd: NotRequired[float]

@@ -3,6 +3,7 @@
 from typing import NotRequired, TypedDict
 
 from lotwatch.schemas.results.common import StoredFinding
+from lotwatch.schemas.results.drift import DriftSummary
 from lotwatch.schemas.results.storage_life.characteristic import FitSummary
 from lotwatch.wording import number
 
@@ -33,14 +34,14 @@ class ResultColumns(TypedDict):
 
 
 class ChosenModel(TypedDict):
-    """The model behind the estimates. A support is the Bayes factor for an effect."""
+    """The model behind the estimates. A support is the Bayes factor for an effect that may be left out."""
 
     noise_free: bool
     time_shape: str
     time_shape_chosen: bool
     b_interval: list[float] | None
     lot_speeds: bool
-    lot_speeds_support: float
+    lot_speeds_support: float | None
     lot_starts: bool
     lot_starts_support: float | None
     b_level: float
@@ -128,7 +129,7 @@ class UnitLife(TypedDict):
 class FitDetails(TypedDict, total=False):
     """`model`, `paper` and `curves` are there when the status is "ok".
 
-    Only an item's forecast has `lots_without_age` and `backtest`, and only `analyze` has the last two keys.
+    Only an item's forecast has `lots_without_age`, `backtest` and `drift`, and only `analyze` the last two.
     """
 
     model: ChosenModel
@@ -136,6 +137,7 @@ class FitDetails(TypedDict, total=False):
     curves: FitCurves
     lots_without_age: list[str]
     backtest: list[BacktestPeriod]
+    drift: DriftSummary
     units: list[UnitLife]
     findings: list[StoredFinding]
 

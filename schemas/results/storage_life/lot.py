@@ -2,16 +2,18 @@
 
 from typing import NotRequired, TypedDict, final
 
+from lotwatch.schemas.results.drift import Scope, Store
 from lotwatch.schemas.results.storage_life.characteristic import FitSummary, Refusal
 
 
 class LotReading(TypedDict):
-    """The lot's mean on one test day. Without a date of manufacture, it has no age or standard error."""
+    """The lot's mean in one test. Without a date of manufacture, it has no age."""
 
     age: float | None
     value: float
     standard_error: float | None
     date: str
+    qualifier: NotRequired[str]
 
 
 class LotReadings(FitSummary):
@@ -38,23 +40,22 @@ class StateCurve(TypedDict):
 
 
 class LifeAges(TypedDict):
-    """`far_reach` holds the multiples of the oldest age tested at which the bound and median are flagged.
-
-    `state` is there when the fit's status is "ok".
-    """
+    """`far_reach` holds the multiples of the oldest age tested at which the bound and median are noted."""
 
     life_lower: float | None
     life_median: float | None
-    retest_age: float
+    retest_age: float | None
     retest_risk: float
     past_limit_at_last_test: float | None
     extrapolated: bool
     far_reach: list[float]
     state: NotRequired[StateCurve]
+    scope: NotRequired[Scope]
+    store: NotRequired[Store]
 
 
 class LotPace(TypedDict, total=False):
-    """Only a tested lot has these. `pace_chance` is that of a lot of average speed doing as badly."""
+    """Only a tested lot has these. `pace_chance` is that of an ordinary lot fitting as badly."""
 
     ages_fast: bool
     pace_chance: float

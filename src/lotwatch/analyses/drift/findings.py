@@ -45,10 +45,7 @@ def item_findings(fit: DriftFit, title: str) -> Iterator[Finding]:
     if fit.posterior is None:
         return
     kinds = [(fit.names[lot], outlier.kind) for lot, outlier in sorted(fit.outliers.items())]
-    if fast := [name for name, kind in kinds if kind == "fast"]:
-        yield Finding(
-            "warn", "ages_fast", f"{title}: ageing faster than the rest: {named(fast)}.", OUTLIER_RULE
-        )
+    yield from fast_lots_finding([name for name, kind in kinds if kind == "fast"], title)
     if wild := [name for name, kind in kinds if kind not in ("fast", "slow")]:
         text = f"{title}: left out of the fit for results far from all others: {named(wild)}."
         yield Finding("warn", "suspect_result", text, OUTLIER_RULE)
@@ -56,6 +53,13 @@ def item_findings(fit: DriftFit, title: str) -> Iterator[Finding]:
         text = f"{title}: lots are stored at different temperatures. {_assumed(energy)}"
         yield Finding("warn", "energy_unknown", text)
     yield from _backtest(fit.lot(), title, "warn")
+
+
+def fast_lots_finding(lots: Sequence[str], title: str) -> Iterator[Finding]:
+    if lots:
+        yield Finding(
+            "warn", "ages_fast", f"{title}: ageing faster than the rest: {named(lots)}.", OUTLIER_RULE
+        )
 
 
 def named(lots: Sequence[str]) -> str:

@@ -1,5 +1,7 @@
 """From draws of the age at which a lot first fails to what judgement needs."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from lotwatch.analyses.contract import outlook_of
@@ -11,10 +13,15 @@ from lotwatch.plain import finite
 from lotwatch.schemas.results.common import Outlook
 from lotwatch.wording import percent
 
+FailureOf = Callable[[LotDrift], Floats]
 # A lot is due for a retest when it has run this share of the risk that its life bound allows.
 RETEST_SHARE = 0.2
 _CURVE_RISKS = np.array([0.001, 0.01, 0.025, 0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.96, 0.995])
 _BACKTEST_FAILED = "An earlier forecast missed the later results by so much that no bound is given."
+
+
+def past_limit(limit: float, fails: str) -> FailureOf:
+    return lambda lot: lot.first_past(low=limit) if fails == "below" else lot.first_past(high=limit)
 
 
 def outlook(

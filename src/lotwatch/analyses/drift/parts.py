@@ -1,11 +1,12 @@
 """A drift fit as plain data, for an item's forecast and for its lots' reports."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lotwatch.analyses.drift.outlooks import FailureOf
 from lotwatch.analyses.drift.scope import scope_of
 from lotwatch.models.drift import DriftFit, LotDrift, Tests, age_at_risk
 from lotwatch.models.drift.backtest import BAND_LEVEL, MOST_WIDENING
@@ -25,7 +26,6 @@ from lotwatch.schemas.results.drift import (
 )
 
 Show = Callable[[Floats], Floats]
-FailureOf = Callable[[LotDrift], Floats]
 FRACTIONS = (0.01, 0.1, 0.5)
 BAND = ((1 - BAND_LEVEL) / 2, 0.5, (1 + BAND_LEVEL) / 2)
 
@@ -43,7 +43,7 @@ def lot_part(lot: LotDrift, failure_ages: Floats | None, show: Show = np.asarray
     """`show` takes levels to the unit in which they are shown."""
     part: DriftLot = {"status": lot.status, "results": _results(lot.tests, show), **scope_of(lot)}
     if lot.posterior is not None:
-        part["band"] = _band(lot, chart_ages(lot, failure_ages), show)
+        part["band"] = _band(lot, chart_ages(lot, failure_ages if lot.shows_ageing else None), show)
     if store := store_of(lot):
         part["store"] = store
     return part
@@ -52,7 +52,7 @@ def lot_part(lot: LotDrift, failure_ages: Floats | None, show: Show = np.asarray
 def item_part(fit: DriftFit, failure_of: FailureOf, confidence: float, show: Show = np.asarray) -> DriftItem:
     """`failure_of` gives the draws of a lot's age at first failure."""
     part: DriftItem = {
-        **summary_of(fit, show),
+        **drift_summary(fit, show),
         "status": fit.status,
         "reason": fit.reason,
         "confidence": confidence,
@@ -62,24 +62,32 @@ def item_part(fit: DriftFit, failure_of: FailureOf, confidence: float, show: Sho
     }
     if fit.fitted:
         lot = fit.lot()
-        horizon = max(chart_ages(lot, failure_of(lot))[-1], 1.05 * fit.tests.age.max())
+        horizon = max(
+            chart_ages(lot, failure_of(lot) if lot.shows_ageing else None)[-1], 1.05 * fit.tests.age.max()
+        )
         part["band"] = _band(lot, np.linspace(0, horizon, 33), show)
     return part
 
 
-def share_lives(fit: DriftFit, failure_of: FailureOf, confidence: float) -> list[ShareLife]:
-    """B1, B10 and B50 of lots of the commonest maker and store."""
+def share_lives(
+    fit: DriftFit,
+    failure_of: FailureOf,
+    confidence: float,
+    fractions: Sequence[float] = FRACTIONS,
+    shown: bool = False,
+) -> list[ShareLife]:
+    """For lots of the commonest maker and store, where the fit shows ageing or it is `shown` otherwise."""
     lives: list[ShareLife] = []
-    for fraction in FRACTIONS:
+    for fraction in fractions:
         lot, lower, estimate = replace(fit.lot(), worst_share=fraction), np.nan, np.nan
-        if fit.status == "ok":
+        if shown or fit.status == "ok":
             lower, estimate = age_at_risk(failure_of(lot), [1 - confidence, 0.5]).round(2)
             lower = min(lower, lot.ages[-1].round(2)) if lot.widening <= MOST_WIDENING else np.nan
         lives.append({"fraction": fraction, "estimate": finite(estimate), "lower": finite(lower)})
     return lives
 
 
-def summary_of(fit: DriftFit, show: Show = np.asarray) -> DriftSummary:
+def drift_summary(fit: DriftFit, show: Show = np.asarray) -> DriftSummary:
     summary: DriftSummary = {
         **scope_of(fit.lot()),
         "outlying_lots": [fit.names[lot] for lot in sorted(fit.outliers)],
@@ -123,7 +131,7 @@ def chart_ages(lot: LotDrift, failure_ages: Floats | None) -> Floats:
     """To a little past the median life, but not so far that the results are crowded into a corner."""
     oldest = max(lot.reach_years, lot.last_age, 1.0)
     horizon = max(1.25 * oldest, lot.last_age + 10)
-    if failure_ages is not None and lot.shows_ageing:
+    if failure_ages is not None:
         early, median = age_at_risk(failure_ages, [0.05, 0.5])
         horizon = max(min(1.15 * median, 1.6 * early, 5 * oldest), 1.2 * lot.last_age, 0.2 * oldest)
     past = np.linspace(0, lot.last_age, 5)

@@ -3,90 +3,43 @@
 from collections.abc import Iterator
 from typing import TypedDict
 
-import pandas as pd
-
 from lotwatch.analyses.contract import ItemData, Job
+from lotwatch.analyses.drift import lot_tables
+from lotwatch.analyses.storage_life import assays, velocity
+from lotwatch.analyses.storage_life.characteristic import Forecast, refused
+from lotwatch.analyses.storage_life.fleet import fleet_result
 from lotwatch.schemas.results.storage_life import StorageLifeResult
 from lotwatch.schemas.results.storage_life.characteristic import Limit, Refusal
 
-_COLUMNS = ["lot", "test_date", "age_years", "simulated"]
-
 
 class StorageLifeOptions(TypedDict):
+    """The first `velocities` of `characteristics` are velocities, and the rest assays."""
+
     characteristics: list[Refusal | Limit]
+    velocities: int
     confidence: float
 
 
 def jobs(data: ItemData) -> Iterator[Job[StorageLifeOptions]]:
     """One job for the item. Each characteristic has its own table, of which `value` is the measurement."""
-    found = [*_velocities(data), *_assays(data)]
-    if found:
+    velocities = list(velocity.inputs(data))
+    if found := [*velocities, *assays.inputs(data)]:
         tables = {f"results {number}": rows.reset_index(drop=True) for number, (_, rows) in enumerate(found)}
-        yield Job(
-            None,
-            {**tables, "lots": data.lots[["lot", "manufactured"]]},
-            {"characteristics": [about for about, _ in found], "confidence": data.settings.confidence},
-        )
+        options: StorageLifeOptions = {
+            "characteristics": [about for about, _ in found],
+            "velocities": len(velocities),
+            "confidence": data.settings.confidence,
+        }
+        yield Job(None, {**tables, **lot_tables(data)}, options)
 
 
 def run(job: Job[StorageLifeOptions]) -> StorageLifeResult:
-    from lotwatch.analyses.storage_life.fleet import fleet_result
-
-    tables = [job.tables[f"results {number}"] for number in range(len(job.options["characteristics"]))]
-    return fleet_result(job.options["characteristics"], tables, job.tables["lots"], job.options["confidence"])
-
-
-def _velocities(data: ItemData) -> Iterator[tuple[Refusal | Limit, pd.DataFrame]]:
-    if "firing" not in data.tables:
-        return
-    firings, settings = data.tables["firing"], data.settings.velocity
-    conditions = firings["condition"].fillna("")
-    known = frozenset(condition or None for condition in conditions.unique())
-    for condition in sorted(conditions.unique()):
-        rows = firings[(conditions == condition) & firings["velocity_m_s"].notna()]
-        rows = rows[_COLUMNS].assign(value=rows["velocity_m_s"])
-        name = f"velocity ({condition})" if condition else "velocity"
-        limits = settings.limits_for(condition or None, known) if settings else None
-        if limits is None:
-            table = f'[items."{data.item}".velocity' + (
-                f'.conditions."{condition}"]' if condition and len(known) > 1 else "]"
-            )
-            reason = f"No limit is set. Give reference_m_s and max_sd_m_s under {table}."
-            yield {"characteristic": name, "unit": "m/s", "status": "no_limit", "reason": reason}, rows
-            continue
-        limit: Limit = {
-            "characteristic": name,
-            "unit": "m/s",
-            "limit": limits.failure_limit_m_s,
-            "fails": "below" if limits.failure_limit_m_s < limits.reference_m_s else "above",
-            "source": limits.source,
-            "limit_rule": "a loss of 6 × the largest allowed SD" if limits.limit_m_s is None else "",
-            "reference": limits.reference_m_s,
-            "reference_sd": limits.max_sd_m_s,
-        }
-        yield limit, rows
-
-
-def _assays(data: ItemData) -> Iterator[tuple[Refusal | Limit, pd.DataFrame]]:
-    if "assay" not in data.tables:
-        return
-    natural = data.tables["assay"][data.tables["assay"]["aging_temperature_c"].isna()]
-    for name, settings in sorted(data.settings.assays.items()):
-        rows = natural[natural["characteristic"] == name]
-        if rows.empty:
-            continue
-        spelt = [settings.unit, *rows["unit"].dropna().unique()]
-        units = sorted({unit.replace(" ", "").casefold(): unit for unit in spelt if unit}.values())
-        unit = units[0] if units else ""
-        about: Refusal | Limit = {
-            "characteristic": name,
-            "unit": unit,
-            "limit": settings.limit,
-            "fails": settings.fails,
-            "source": settings.source,
-            "initial": settings.initial,
-        }
-        if len(units) > 1:
-            reason = f"The results and the limit are in different units: {', '.join(units)}."
-            about = {"characteristic": name, "unit": unit, "status": "mixed_units", "reason": reason}
-        yield about, rows[[*_COLUMNS, "value"]]
+    forecasts: list[Forecast] = []
+    for number, about in enumerate(job.options["characteristics"]):
+        kind = velocity if number < job.options["velocities"] else assays
+        if "limit" in about:
+            rows = job.tables[f"results {number}"]
+            forecasts.append(kind.forecast(about, rows, job.tables, job.options["confidence"]))
+        else:
+            forecasts.append(refused(about, job.tables["lots"]["lot"]))
+    return fleet_result(forecasts)

@@ -33,6 +33,7 @@ class DriftFit:
     """`status` is "ok" where ageing is shown, or one of REASONS. Only "ok" and "no_trend" are `fitted`.
 
     `makers` and `storage` have a row for each of `names`, and a last one for a typical lot never tested.
+    `earlier` is the fit that the backtest tested.
     """
 
     status: str
@@ -44,6 +45,7 @@ class DriftFit:
     posterior: Posterior | None = None
     outliers: Mapping[int, Outlier] = field(default_factory=dict)
     backtest: Backtest | None = None
+    earlier: "DriftFit | None" = None
     _batches: dict[int, Conditioned] = field(default_factory=dict, init=False, repr=False)
 
     def __repr__(self) -> str:
@@ -57,12 +59,10 @@ class DriftFit:
     def reason(self) -> str | None:
         return REASONS.get(self.status)
 
-    @cached_property
+    @property
     def test_sd(self) -> float:
         """The error of a test beyond its own standard error."""
-        if self.posterior is None:
-            return np.nan
-        return float(np.sqrt(np.median(self.posterior.test_variance)) * abs(self.posterior.model.unit))
+        return np.nan if self.posterior is None else self.posterior.test_sd
 
     def lot(self, name: str | None = None) -> LotDrift:
         """With no name, a lot never tested, of the commonest maker and store."""
@@ -112,7 +112,7 @@ def fit_drift(
         place=np.pad(storage.place, ((0, 1), (0, 0)), constant_values=usual_place),
     )
     fit = _fitted(DriftFit("", names, [*makers, str(kinds[counts.argmax()])], storage, tests, options))
-    return replace(fit, backtest=_backtest(fit)) if fit.status == "ok" else fit
+    return _backtested(fit) if fit.status == "ok" else fit
 
 
 def _fitted(fit: DriftFit) -> DriftFit:
@@ -129,18 +129,18 @@ def _fitted(fit: DriftFit) -> DriftFit:
     return replace(fit, status=status, posterior=posterior, outliers=outliers)
 
 
-def _backtest(fit: DriftFit) -> Backtest | None:
+def _backtested(fit: DriftFit) -> DriftFit:
     """Outlying lots are left out, since they are forecast on their own."""
     assert fit.posterior is not None
     lots = np.setdiff1d(fit.tests.lot, list(fit.outliers))
     tests = fit.tests[np.isin(fit.tests.lot, lots[:: 1 + len(lots) // _MOST_BACKTESTED])]
     if (day := backtest.last_known_day(tests)) is None:
-        return None
+        return fit
     earlier = _fitted(replace(fit, tests=tests[tests.day <= day], posterior=None, outliers={}))
     # A fit that showed no ageing gave no bound to test.
     if earlier.posterior is None or earlier.status != "ok":
-        return None
+        return fit
     later, side = tests[tests.day > day], float(np.sign(fit.posterior.model.unit) * fit.posterior.trend)
     levels = [earlier._lot(lot).levels(later.age[later.lot == lot]) for lot in np.unique(later.lot).tolist()]
     found = backtest.scores(earlier.posterior, np.hstack(levels), later, side)
-    return backtest.judged(day, len(earlier.tests), found)
+    return replace(fit, backtest=backtest.judged(day, len(earlier.tests), found), earlier=earlier)

@@ -47,6 +47,11 @@ class LotDrift:
         return self.backtest.widening if self.backtest else 1.0
 
     @property
+    def chance(self) -> float:
+        """That of an ordinary lot's results fitting the item as badly."""
+        return self.outlier.chance if self.outlier else self.own.chance if self.own else 1.0
+
+    @property
     def fast(self) -> bool:
         return self.outlier is not None and self.outlier.kind == "fast"
 

@@ -76,7 +76,7 @@ class Model:
 
     def scaled(self, tests: Tests) -> Tests:
         level, censored = tests.level, tests.censored
-        if self.options.floor is not None:
+        if self.options.floor is not None and self.options.worse == "below":
             # A result at the floor says that the path has reached it, but not when.
             near = self.options.floor + 2 * tests.error + 0.01 * abs(self.unit)
             level, censored = (

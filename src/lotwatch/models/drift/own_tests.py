@@ -33,6 +33,7 @@ class OwnDraws:
     offsets: Floats
     log_speed: Floats
     slope: Floats
+    chance: float = 1.0
 
 
 class Conditioned:
@@ -70,11 +71,11 @@ class Conditioned:
             spread = replace(spread, offset=wide)
         return run_filter(visits, residual[:, None], pull, spread), spread
 
-    @property
+    @cached_property
     def chance(self) -> Floats:
         """For each of `visits.lots`, the chance of results that fit the item as badly."""
         misfit = sum_by_lot(self.visits, self.filtered.whitened[:, 0] ** 2)
-        return np.asarray(chdtrc(self.visits.counts, misfit).mean(axis=0))
+        return np.asarray(chdtrc(self.visits.counts, misfit[::4]).mean(axis=0))
 
     @cached_property
     def _sampled(self) -> tuple[Floats, Floats, Floats]:
@@ -110,6 +111,7 @@ class Conditioned:
             np.hstack([new[:, [place]], offsets[:, rows]]),
             own * (not self.freedom.slope),
             own * self.freedom.slope,
+            float(self.chance[place]),
         )
 
 

@@ -57,6 +57,10 @@ class Posterior:
         return np.asarray(self.spreads[:, TEST_SD] ** 2 + shared)
 
     @cached_property
+    def test_sd(self) -> float:
+        return float(np.sqrt(np.median(self.test_variance)) * abs(self.model.unit))
+
+    @cached_property
     def steady_c(self) -> Floats:
         return self.model.storage.steady_c(float(self.model.energy_ev(self.effects).mean()))
 

@@ -1,19 +1,18 @@
-"""One characteristic's fit as plain data: what `analyze` prints and an item's forecast holds."""
+"""A gamma-process fit as plain data, which is what `analyze storage-life` prints."""
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from lotwatch.analyses.drift.parts import BAND, FRACTIONS, rounded
+from lotwatch.analyses.storage_life.item_entry import FAR_REACH
+from lotwatch.analyses.storage_life.paper import gamma_of, paper_methods
+from lotwatch.models.drift.backtest import BAND_LEVEL
+from lotwatch.models.drift.outliers import FALSE_ALARM_RATE
 from lotwatch.models.storage_life import (
     DegradationFit,
     Forecasts,
-    GammaProcess,
-    fit_exponential_trend,
-    fit_moments,
 )
-from lotwatch.models.storage_life.checks import BAND_LEVEL, FALSE_DISCOVERY_RATE, Pace
 from lotwatch.models.storage_life.fit import B_LEVEL, SUPPORT_NEEDED
 from lotwatch.plain import finite
 from lotwatch.schemas.results.storage_life.characteristic import FitState, FitSummary, Threshold
@@ -23,19 +22,8 @@ from lotwatch.schemas.results.storage_life.item import (
     FitCurves,
     FitDetails,
     FractionLife,
-    Gamma,
-    PaperMethods,
     StateDensity,
 )
-
-FRACTIONS = (0.01, 0.1, 0.5)
-BAND = ((1 - BAND_LEVEL) / 2, (1 + BAND_LEVEL) / 2)
-# Beyond this multiple of the oldest age tested, a life is flagged and a retest is due.
-FAR_REACH = 1.25
-
-
-def rounded(values: ArrayLike, digits: int = 6) -> list[float]:
-    return [float(f"{value:.{digits}g}") for value in np.asarray(values, dtype=float).tolist()]
 
 
 def fit_summary(fit: DegradationFit, about: Threshold, confidence: float) -> FitSummary:
@@ -47,7 +35,7 @@ def fit_summary(fit: DegradationFit, about: Threshold, confidence: float) -> Fit
         "confidence": confidence,
         "lot_count": len(fit.levels.names),
         "oldest_age": fit.levels.oldest,
-        "false_discovery_rate": FALSE_DISCOVERY_RATE,
+        "false_discovery_rate": FALSE_ALARM_RATE,
         "band_level": BAND_LEVEL,
     }
 
@@ -55,7 +43,7 @@ def fit_summary(fit: DegradationFit, about: Threshold, confidence: float) -> Fit
 def fit_result(
     fit: DegradationFit,
     forecasts: Forecasts | None,
-    paces: Mapping[str, Pace],
+    fast_lots: list[str],
     summary: FitSummary,
     age_unit: str,
 ) -> CharacteristicFit:
@@ -67,15 +55,17 @@ def fit_result(
     details: FitDetails = {}
     if forecasts is not None and fit.status == "ok":
         curves = _curves(forecasts, summary["confidence"])
-        details = {"model": _model(fit), "paper": _paper(fit, summary), "curves": curves}
+        model = _model(fit)
+        paper = paper_methods(levels.age, fit.side * levels.value, summary, fit.side, model["start"])
+        details = {"model": model, "paper": paper, "curves": curves}
     return {
         **summary,
-        "gamma": _gamma(fit.gamma),
+        "gamma": gamma_of(fit.gamma),
         "life": life if fit.status == "ok" else [one | {"reason": fit.status} for one in life],
         "age_unit": age_unit,
         "far_reach": FAR_REACH,
         "extrapolated": bool(lives[1].estimate > FAR_REACH * levels.oldest),
-        "fast_lots": [name for name, pace in paces.items() if pace.fast],
+        "fast_lots": fast_lots,
         "results": {
             "lot": [levels.names[lot] for lot in levels.lot],
             "age": rounded(levels.age),
@@ -84,10 +74,6 @@ def fit_result(
         },
         **details,
     }
-
-
-def _gamma(process: GammaProcess) -> Gamma:
-    return {"c": finite(process.c), "b": finite(process.b), "rate": finite(process.rate)}
 
 
 def _model(fit: DegradationFit) -> ChosenModel:
@@ -117,39 +103,13 @@ def _model(fit: DegradationFit) -> ChosenModel:
     return model
 
 
-def _paper(fit: DegradationFit, about: Threshold) -> PaperMethods:
-    assert fit.centre is not None
-    levels = fit.levels
-    origin = fit.side * about["reference"] if "reference" in about else float(fit.centre.start[0])
-    moments = fit_moments(levels.age, levels.value - origin)
-    trend = fit_exponential_trend(levels.age, fit.side * levels.value)
-    sd = about.get("reference_sd", trend.residual_sd)
-    return {
-        "moments": {
-            "status": moments.status,
-            **_gamma(moments),
-            "life": [finite(moments.life(fit.limit - origin, fraction)) for fraction in FRACTIONS],
-        },
-        "regression": {
-            "y0": finite(trend.y0),
-            "amplitude": finite(trend.amplitude),
-            "tau": finite(trend.tau),
-            "standard_errors": [finite(error) for error in trend.standard_errors],
-            "residual_sd": finite(trend.residual_sd),
-            "status": trend.status,
-            "sd": finite(sd),
-            "life": [finite(trend.life(fit.side * fit.limit, fraction, sd)) for fraction in FRACTIONS],
-        },
-    }
-
-
 def _curves(forecasts: Forecasts, confidence: float) -> FitCurves:
     fit, lot = forecasts.fit, forecasts.lot()
     assert fit.posterior is not None
     oldest, (early, median, late) = fit.levels.oldest, lot.ages_at([0.1, 0.5, 0.98])
     early, median = np.fmin([early, median], 50 * oldest)
     ages = np.linspace(0, max(1.05 * oldest, min(1.1 * median, 4 * oldest)), 41)
-    low, middle, high = lot.band(ages, (BAND[0], 0.5, BAND[1]))
+    low, middle, high = np.maximum(lot.band(ages, BAND), _floor(fit))
     life_ages = np.linspace(0, np.fmin(late, 2 * median) or oldest, 61)
     failed = lot.chance_past_limit(life_ages)
     process = fit.posterior.process
@@ -175,7 +135,7 @@ def _curves(forecasts: Forecasts, confidence: float) -> FitCurves:
 def _state(forecasts: Forecasts, age: float) -> StateDensity:
     """The density of the true value among lots of one age."""
     lot = forecasts.lot()
-    low, high = lot.band([age], [0.002, 0.998])[:, 0]
+    low, high = np.maximum(lot.band([age], [0.002, 0.998])[:, 0], _floor(forecasts.fit))
     edges = np.linspace(low, high, 41)
     chances = lot.chance_of_worse(np.full(len(edges), age), edges, None)
     return {
@@ -183,3 +143,8 @@ def _state(forecasts: Forecasts, age: float) -> StateDensity:
         "value": rounded((edges[1:] + edges[:-1]) / 2),
         "density": rounded(np.abs(np.diff(chances)) / np.maximum(np.diff(edges), 1e-300), 4),
     }
+
+
+def _floor(fit: DegradationFit) -> float:
+    """A value that has never been negative, and has a positive limit, is taken as a content."""
+    return 0.0 if fit.side * fit.limit > 0 and (fit.side * fit.levels.value >= 0).all() else -np.inf
