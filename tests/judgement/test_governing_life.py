@@ -35,6 +35,8 @@ def lot(quantity, verdict="meets", outcome=None):
     life = {"ages_years": [0, 20], "past_limit": [0, 1]}
     decision = outcome and {"outcome": outcome}
     return {
+        "item": "KM4A2",
+        "lot": str(quantity),
         "manufactured": "2020-01-01",
         "quantity": quantity,
         "life": life,

@@ -59,7 +59,7 @@ class JudgedItem:
             life = life_of_failed_lot(checks, records.facts["manufactured"])
         elif records.sources:
             life = self._life(records.facts, checks, results)
-        unchecked = unchecked_findings(self._evidence.settings, cited.analyses) if records.sources else []
+        unchecked = unchecked_findings(self._evidence.settings, cited) if records.sources else []
         return {
             "item": self.item,
             "lot": lot,

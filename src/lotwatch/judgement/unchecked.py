@@ -1,13 +1,14 @@
 """Requirements in an item's settings that no record puts to the test, so that none is taken as met."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-from lotwatch.schemas.reports import CitedAnalysis, ModelFinding
+from lotwatch.judgement.evidence import Results
+from lotwatch.schemas.reports import ModelFinding
 from lotwatch.schemas.settings.item import ItemSettings
 
 
-def unchecked_findings(settings: ItemSettings, analyses: Sequence[CitedAnalysis]) -> list[ModelFinding]:
-    """`analyses` are those that one lot's report cites."""
+def unchecked_findings(settings: ItemSettings, cited: Results) -> list[ModelFinding]:
+    """`cited` holds the results of one lot."""
     return [
         {
             "model": model,
@@ -16,13 +17,15 @@ def unchecked_findings(settings: ItemSettings, analyses: Sequence[CitedAnalysis]
             "text": f"The requirement in the setting {setting} is not checked: this lot has no {records}.",
             "rule": "",
         }
-        for model, setting, records in _unchecked(settings, analyses)
+        for model, setting, records in _unchecked(settings, cited)
     ]
 
 
-def _unchecked(settings: ItemSettings, analyses: Sequence[CitedAnalysis]) -> Iterator[tuple[str, str, str]]:
+def _unchecked(settings: ItemSettings, cited: Results) -> Iterator[tuple[str, str, str]]:
     function, drop, strength = settings.function, settings.drop, settings.strength
-    results = [cited["result"] for cited in analyses]
+    results = [analysis["result"] for analysis in cited.analyses]
+    # A model that has warned has said why it gives no check.
+    warned = {finding["model"] for finding in cited.findings if finding["level"] == "warn"}
     checked = {one["requirement"] for result in results for one in result.get("checks", ())}
     for required, setting, model, kind in (
         (function and function.required_reliability, "function.required_reliability", "oneshot", "function"),
@@ -30,7 +33,7 @@ def _unchecked(settings: ItemSettings, analyses: Sequence[CitedAnalysis]) -> Ite
         (strength and strength.max_burst_probability, "strength.max_burst_probability", "strength", "burst"),
         (settings.velocity, "velocity", "grade", "firing"),
     ):
-        if required and setting not in checked and all(analysis["model"] != model for analysis in analyses):
+        if required and setting not in checked and model not in warned:
             yield model, setting, f"{kind} records"
     followed = {one["characteristic"] for result in results for one in result.get("outlooks", ())}
     followed |= {one["characteristic"] for result in results for one in result.get("checks", ())}
