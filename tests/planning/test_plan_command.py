@@ -21,7 +21,7 @@ from workspaces import (
 AS_OF = "2024-10-01"
 LOTS = """item,lot,manufactured,quantity
 KM4A2,UNTESTED,1978-04-01,5000
-KM4A2,SMALL,1978-04-01,7
+KM4A2,SMALL,1978-04-01,6
 KM4A2,SPENT,1978-04-01,1
 KM4A2,NEW,2023-04-01,5000
 KM4A2,RELIC,1940-04-01,5000
@@ -89,8 +89,8 @@ def test_rounds_go_to_doubtful_lots_and_not_simply_to_the_oldest(assessed):
 
 def test_a_lot_gives_no_more_than_it_holds(assessed):
     lots = by_lot(plan(assessed, 1000))
-    assert lots["UNTESTED"]["rounds"] > 7
-    assert lots["SMALL"]["rounds"] == 7 and "whole lot" in lots["SMALL"]["reason"]
+    assert lots["UNTESTED"]["rounds"] > 6
+    assert lots["SMALL"]["rounds"] == 6 and "whole lot" in lots["SMALL"]["reason"]
     assert lots["SPENT"]["status"] == "too_few_rounds"
 
 
@@ -98,7 +98,7 @@ def test_the_inputs_are_those_of_the_reports_and_the_records(assessed):
     found = plan(assessed, 1000)
     assert found["horizon"] == "2028-03-31"
     for name in ("UNTESTED", "NEAR"):
-        life, lot = report_of(assessed, name)["life"], by_lot(found)[name]
+        (life,), lot = report_of(assessed, name)["analyses"][-1]["result"]["outlooks"], by_lot(found)[name]
         assert lot["chance_bad"] == pytest.approx(
             np.interp(50, life["ages_years"], life["past_limit"]), abs=0.02
         )

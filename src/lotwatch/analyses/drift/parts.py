@@ -28,6 +28,7 @@ from lotwatch.schemas.results.drift import (
 Show = Callable[[Floats], Floats]
 FRACTIONS = (0.01, 0.1, 0.5)
 BAND = ((1 - BAND_LEVEL) / 2, 0.5, (1 + BAND_LEVEL) / 2)
+_PAST, _AHEAD = np.linspace(0, 0.75, 4), np.linspace(0, 1, 12)
 
 
 def rounded(values: ArrayLike, digits: int = 6) -> list[float]:
@@ -43,7 +44,8 @@ def lot_part(lot: LotDrift, failure_ages: Floats | None, show: Show = np.asarray
     """`show` takes levels to the unit in which they are shown."""
     part: DriftLot = {"status": lot.status, "results": _results(lot.tests, show), **scope_of(lot)}
     if lot.posterior is not None:
-        part["band"] = _band(lot, chart_ages(lot, failure_ages if lot.shows_ageing else None), show)
+        ages = chart_ages(lot, failure_ages if lot.shows_ageing else None)
+        part["band"] = _band(ages, lot.levels(ages), show)
     if store := store_of(lot):
         part["store"] = store
     return part
@@ -62,10 +64,9 @@ def item_part(fit: DriftFit, failure_of: FailureOf, confidence: float, show: Sho
     }
     if fit.fitted:
         lot = fit.lot()
-        horizon = max(
-            chart_ages(lot, failure_of(lot) if lot.shows_ageing else None)[-1], 1.05 * fit.tests.age.max()
-        )
-        part["band"] = _band(lot, np.linspace(0, horizon, 33), show)
+        last = chart_ages(lot, failure_of(lot) if lot.shows_ageing else None)[-1]
+        ages = np.linspace(0, max(last, 1.05 * fit.tests.age.max()), 33)
+        part["band"] = _band(ages, lot.levels(ages), show)
     return part
 
 
@@ -128,20 +129,20 @@ def store_of(lot: LotDrift) -> Store | None:
 
 
 def chart_ages(lot: LotDrift, failure_ages: Floats | None) -> Floats:
-    """To a little past the median life, but not so far that the results are crowded into a corner."""
+    """Some of `lot.ages`: to just past the median life, unless that crowds the results into a corner."""
     oldest = max(lot.reach_years, lot.last_age, 1.0)
     horizon = max(1.25 * oldest, lot.last_age + 10)
     if failure_ages is not None:
-        early, median = age_at_risk(failure_ages, [0.05, 0.5])
-        horizon = max(min(1.15 * median, 1.6 * early, 5 * oldest), 1.2 * lot.last_age, 0.2 * oldest)
-    past = np.linspace(0, lot.last_age, 5)
-    return np.unique(
-        np.concatenate([past, lot.tests.age[-3:], np.linspace(lot.last_age, horizon, 11)]).round(2)
+        early, median = quantiles(failure_ages, [0.05, 0.5])
+        horizon = max(min(1.15 * median, 2 * early, 5 * oldest), 1.2 * lot.last_age, 0.2 * oldest)
+    wanted = np.concatenate(
+        [_PAST * lot.last_age, lot.tests.age[-3:], lot.last_age + _AHEAD * (horizon - lot.last_age)]
     )
+    return lot.ages[np.unique(np.searchsorted(lot.ages[:-1], wanted - 0.01))]
 
 
-def _band(lot: LotDrift, ages: Floats, show: Show) -> DriftBand:
-    low, median, high = (rounded(row, 5) for row in np.sort(show(quantiles(lot.levels(ages), BAND)), axis=0))
+def _band(ages: Floats, levels: Floats, show: Show) -> DriftBand:
+    low, median, high = (rounded(row, 5) for row in np.sort(show(quantiles(levels, BAND)), axis=0))
     return {"age": rounded(ages, 4), "low": low, "median": median, "high": high}
 
 

@@ -16,7 +16,7 @@ from lotwatch.models.drift.posterior import DRAWS, WANDER_AGES, Posterior
 from lotwatch.models.drift.shapes import YOUNGEST, look_up
 
 # In units of the oldest age tested, and in years after the lot's last test.
-_GRID = np.concatenate([np.linspace(0, 2, 29), np.geomspace(2.15, 12, 15)])
+_GRID = np.concatenate([np.linspace(0, 2, 27), np.geomspace(2.2, 12, 13)])
 _SOON_YEARS = np.array([0, 0.5, 1, 2, 3.5])
 _LONGEST_YEARS = 500.0
 _FEWEST_IN_TAIL = 10
@@ -38,7 +38,7 @@ class LotDrift:
     backtest: Backtest | None = None
     worst_share: float | None = None
 
-    @property
+    @cached_property
     def last_age(self) -> float:
         return float(self.tests.age.max(initial=0))
 
@@ -72,8 +72,8 @@ class LotDrift:
         """Rising from 0, and closest where the lot is most likely to fail."""
         assert self.posterior is not None
         moves = self.posterior.model.storage.begins[self.index]
-        ages = np.concatenate([self._years(_GRID), self.tests.age[-6:], self.last_age + _SOON_YEARS, moves])
-        return np.unique(np.minimum(ages, max(_LONGEST_YEARS, 2 * self.last_age)))
+        ages = np.concatenate([self._years(_GRID), self.tests.age[-4:], self.last_age + _SOON_YEARS, moves])
+        return np.unique(np.minimum(ages, max(_LONGEST_YEARS, 2 * self.last_age)).round(2))
 
     @cached_property
     def reach_years(self) -> float:
@@ -90,7 +90,9 @@ class LotDrift:
     def levels(self, ages: ArrayLike | None = None) -> Floats:
         """A row for each draw, and a column for each age."""
         assert self.posterior is not None
-        levels = self._levels if ages is None else self._paths(np.asarray(ages, dtype=float))
+        wanted = self.ages if ages is None else np.asarray(ages, dtype=float)
+        columns = np.searchsorted(self.ages[:-1], wanted)
+        levels = self._levels[:, columns] if (self.ages[columns] == wanted).all() else self._paths(wanted)
         floor = self.posterior.model.options.floor
         return levels if floor is None else np.maximum(levels, floor)
 
@@ -111,40 +113,49 @@ class LotDrift:
     def _paths(self, ages: Floats) -> Floats:
         posterior = self.posterior
         assert posterior is not None
-        own = self.own or _untested(posterior, posterior.scores[:, :2] * (self.worst_share is None))
-        level, wander = self._course(ages, own)
         if self.worst_share is None:
-            level += wander
+            level = self._course(
+                ages, self.own or _untested(posterior, posterior.scores[:, :2]), wanders=True
+            )
         else:
             # The lot's speed, start and wander add up as if they were normal.
             score = -float(ndtri(self.worst_share))
-            by_speed = self._course(ages, _untested(posterior, np.array([score, 0])))[0] - level
+            level, fast = (self._course(ages, _untested(posterior, np.array([one, 0]))) for one in (0, score))
             start_sd, wander_sd = posterior.spreads[:, [START_SD]], posterior.spreads[:, [WANDER_SD]]
             others = start_sd**2 + wander_sd**2 * self._equivalent(ages, posterior.rates)
-            level += np.sign(score) * (posterior.trend or 1) * np.sqrt(by_speed**2 + score**2 * others)
+            level += (
+                np.sign(score) * (posterior.trend or 1) * np.sqrt((fast - level) ** 2 + score**2 * others)
+            )
         if self.widening > 1:
             middle = np.median(level, axis=0)
-            level += (level - middle) * (self.widening - 1) * np.clip(ages - own.ages[-1], 0, 1)
-        return np.asarray(posterior.model.centre + posterior.model.unit * level)
+            level += (level - middle) * (self.widening - 1) * np.clip(ages - self.last_age, 0, 1)
+        levels = np.multiply(level, posterior.model.unit, dtype=float)
+        levels += posterior.model.centre
+        return levels
 
-    def _course(self, ages: Floats, own: OwnDraws) -> tuple[Floats, Floats]:
-        """On the model's scale: the level without the wander after the last test, and that wander."""
-        posterior, lot = self.posterior, np.array([self.index])
+    def _course(self, ages: Floats, own: OwnDraws, wanders: bool = False) -> Floats:
+        """On the model's scale, where single precision is enough and twice as fast."""
+        posterior, lot, single = self.posterior, np.array([self.index]), np.float32
         assert posterior is not None
         model, effects = posterior.model, posterior.effects
         maker_speed, aged = (
             model.of_maker(effects, model.maker_speeds, lot),
             self._equivalent(ages, posterior.rates),
         )
-        log_age = np.log(np.maximum(aged, YOUNGEST / 10)) + (maker_speed + own.log_speed)
-        level = effects[:, [CHANGE]] * look_up(posterior.table, np.arange(DRAWS), log_age)[0]
-        start = effects[:, [START]] + model.of_maker(effects, model.maker_starts, lot)
-        level += (own.offsets + start) @ _between(own.ages, ages)
+        log_age = np.log(np.maximum(aged, YOUNGEST / 10), dtype=single) + (
+            maker_speed + own.log_speed
+        ).astype(single)
+        level = look_up(posterior.table, np.arange(DRAWS), log_age)[0]
+        level *= effects[:, CHANGE, None].astype(single)
+        start = effects[:, START, None] + model.of_maker(effects, model.maker_starts, lot)
+        level += (own.offsets + start).astype(single) @ _between(own.ages, ages)
         if own.slope.any():
             level += own.slope * np.exp(maker_speed) * aged
-        usual = self._equivalent(np.append(ages, own.ages[-1]), posterior.usual_rates)[0]
-        ahead = _between(WANDER_AGES, usual[:-1] - usual[-1])
-        return level, (posterior.wander * np.exp(maker_speed / 2)) @ ahead
+        if wanders:
+            usual = self._equivalent(np.append(ages, own.ages[-1]), posterior.usual_rates)[0]
+            wander = posterior.wander @ _between(WANDER_AGES, usual[:-1] - usual[-1])
+            level += wander * np.exp(maker_speed / 2, dtype=single)
+        return level
 
 
 def _untested(posterior: Posterior, scores: Floats) -> OwnDraws:
@@ -155,7 +166,7 @@ def _untested(posterior: Posterior, scores: Floats) -> OwnDraws:
 def _between(knots: Floats, wanted: Floats) -> Floats:
     """The matrix that joins values at `knots` by straight lines, and holds the last."""
     place = np.interp(wanted, knots, np.arange(len(knots)))
-    return np.asarray(np.maximum(1 - np.abs(place - np.arange(len(knots))[:, None]), 0))
+    return np.asarray(np.maximum(1 - np.abs(place - np.arange(len(knots))[:, None]), 0), np.float32)
 
 
 def first_crossing(ages: Floats, margin: Floats) -> Floats:

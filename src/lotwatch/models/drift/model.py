@@ -24,6 +24,9 @@ _UNKNOWN_PLACE_SD = 0.5
 _MOST_MAKERS = 12
 # Each shared day is one more effect to fit, so a large item fits only its busiest.
 _FEWEST_DAYS, _MOST_DAYS, _DAYS_TIMES_TESTS = 6, 40, 20_000
+# Below this share of the tests, shared days are mere coincidences, and count as independent errors.
+_LEAST_SHARED = 0.15
+_NOTHING = np.zeros((1, 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +124,7 @@ class Model:
     def of_maker(self, effects: Floats, which: slice, lot: Indices) -> Floats:
         """The most tested maker is the reference."""
         if which.start == which.stop:
-            return np.zeros((1, 1))
+            return _NOTHING
         return np.where(self.maker[lot] > 0, effects[:, which.start - 1 + self.maker[lot]], 0)
 
     def log_age(self, effects: Floats, tests: Tests) -> Floats:
@@ -168,4 +171,5 @@ def _shared_days(tests: Tests) -> Indices:
     days, lots = np.unique(tests.day, return_counts=True)
     most = int(np.clip(_DAYS_TIMES_TESTS // len(tests), _FEWEST_DAYS, _MOST_DAYS))
     busiest = np.argsort(-lots, kind="stable")[:most]
-    return np.asarray(days[busiest[lots[busiest] > 1]])
+    busiest = busiest[lots[busiest] > max(1, 0.01 * len(tests))]
+    return np.asarray(days[busiest] if lots[busiest].sum() >= _LEAST_SHARED * len(tests) else days[:0])

@@ -12,7 +12,7 @@ from lotwatch.models.drift.model import Path
 from lotwatch.models.drift.posterior import DRAWS, Posterior
 from lotwatch.models.drift.search import spread_of
 
-_LONGEST_STEP, _SETTLED, _MOST_STEPS = 0.4, 0.02, 8
+_LONGEST_STEP, _SETTLED, _MOST_STEPS = 0.4, 0.04, 8
 _FREE_SPEED_SD = 1.0
 
 

@@ -90,7 +90,11 @@ def draw(search: Search) -> Posterior:
     # Slowing down is allowed half as much as speeding up: shapes that slow do so already.
     bend = BEND_SD * _even_scores(rng, 1)[:, 0]
     bend = np.where(bend < 0, bend / 2, bend)
-    table = shapes.bent(shape, found.frontier[picked], bend) if ages else shapes.library()[0][shape]
+    table = (
+        shapes.bent(shape, found.frontier[picked], bend)
+        if ages
+        else shapes.library()[0].astype(np.float32)[shape]
+    )
     wander = _wander(rng, spreads[:, [WANDER_SD]], effects[:, [CHANGE]] if ages else None)
     return Posterior(model, trend, shape, table, effects, spreads, scores, wander)
 
@@ -109,4 +113,4 @@ def _wander(rng: np.random.Generator, sd: Floats, change: Floats | None) -> Floa
     else:
         jumps = np.clip((change / sd) ** 2, _LEAST_JUMPS, 1e6)
         moves = np.sign(change) * (rng.standard_gamma(jumps * steps) - jumps * steps) / np.sqrt(jumps)
-    return np.asarray(sd * np.cumsum(np.pad(moves, ((0, 0), (1, 0))), axis=1))
+    return np.asarray(sd * np.cumsum(np.pad(moves, ((0, 0), (1, 0))), axis=1), np.float32)

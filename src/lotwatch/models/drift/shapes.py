@@ -1,5 +1,6 @@
 """The forms that a path may take. Each is 0 when new and 1 at the oldest age tested, which is age 1 here."""
 
+import math
 from collections.abc import Iterator
 from functools import cache
 
@@ -13,6 +14,7 @@ _PRIOR = (0.2, 0.25, 0.25, 0.15, 0.15)
 LINEAR = 0
 YOUNGEST, _OLDEST = 1e-4, 200.0
 AGES = np.geomspace(YOUNGEST, _OLDEST, 400)
+_PER_STEP = (len(AGES) - 1) / math.log(_OLDEST / YOUNGEST)
 # Beyond this, growth is only logarithmic, which keeps runaway paths finite.
 _RUNAWAY = 100.0
 
@@ -54,16 +56,24 @@ def library() -> tuple[Floats, Indices, Floats]:
 
 
 def look_up(table: Floats, shape: Indices, log_age: Floats) -> tuple[Floats, Floats]:
-    """The value and its slope against log age. Row n of `log_age` is read in row `shape[n]` of `table`."""
-    width = table.shape[1]
-    per_step = float((width - 1) / np.log(_OLDEST / YOUNGEST))
-    place = np.clip((log_age - float(np.log(YOUNGEST))) * per_step, 0, width - 1.001)
+    """The value and its slope against log age. Row n of `log_age` is read in row `shape[n]` of `table`.
+
+    The work is done in the table's precision. It is most of the cost of a lot's forecast.
+    """
+    place = np.subtract(log_age, math.log(YOUNGEST), dtype=table.dtype)
+    place *= _PER_STEP
+    place.clip(0, len(AGES) - 1.001, out=place)
     whole = np.floor(place)
-    cell = whole.astype(np.intp) + width * shape[:, None]
+    cell = whole.astype(np.intp)
+    cell += len(AGES) * shape[:, None]
     flat = table.ravel()
-    before = flat.take(cell)
-    rise = flat[1:].take(cell) - before
-    return before + (place - whole) * rise, rise * per_step
+    before, rise = flat.take(cell, mode="clip"), flat[1:].take(cell, mode="clip")
+    rise -= before
+    place -= whole
+    place *= rise
+    place += before
+    rise *= _PER_STEP
+    return place, rise
 
 
 def bent(shape: Indices, frontier: Floats, bend: Floats) -> Floats:
@@ -72,6 +82,7 @@ def bent(shape: Indices, frontier: Floats, bend: Floats) -> Floats:
     ages, edge, rate = AGES[first:], frontier[:, None], bend[:, None]
     ahead = np.maximum(ages / edge - 1, 0)
     warped = np.minimum(ages, edge) + edge * np.expm1(np.minimum(rate * ahead, 50)) / rate
-    table = library()[0][shape]
-    table[:, first:] = look_up(library()[0], shape, np.log(warped))[0]
+    known = library()[0].astype(np.float32)
+    table = known[shape]
+    table[:, first:] = look_up(known, shape, np.log(warped))[0]
     return table

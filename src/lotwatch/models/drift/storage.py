@@ -68,9 +68,11 @@ class Storage:
     def years_spent(self, lot: Indices, age: Floats) -> Floats:
         """The length of each stay up to each age."""
         begins = np.minimum(self.begins[lot], age[:, None])
-        return np.diff(begins, axis=1, append=age[:, None])
+        return np.column_stack([begins[:, 1:], age]) - begins
 
     def equivalent_age(self, rates: Floats, lot: Indices, age: Floats) -> Floats:
         """`rates` has a column for each place, and a last one for places of unknown temperature."""
+        if self.place.shape[1] == 1:
+            return age * rates[:, self.place[lot, 0]]
         spent, place = self.years_spent(lot, age), self.place[lot]
         return np.asarray(sum(spent[:, stay] * rates[:, place[:, stay]] for stay in range(place.shape[1])))
