@@ -130,7 +130,6 @@ def test_a_stimulus_that_no_requirement_covers_is_named():
     part = item_result([("a", 5, 8, 4)], stimulus=23.7)["lots"]["a"]
     assert "checks" not in part
     assert {one["code"]: one["level"] for one in part["findings"]} == {
-        "not_checked": "warn",
         "not_covered": "warn",
     }
 

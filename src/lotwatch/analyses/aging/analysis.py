@@ -111,6 +111,7 @@ def _study(
         "start_age_years": finite(start_age),
         "fails": question.fails,
         "source": limits.source if limits else None,
+        "natural": [],
         "earlier_samples": int((own["aging_days"] > 0).sum() - (years > 0).sum()),
     }
     comparable = [pd.isna(unit) or not units or name_key(unit) in unit_keys for unit in later["unit"]]

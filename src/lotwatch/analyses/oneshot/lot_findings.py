@@ -40,9 +40,6 @@ def lot_findings(part: LotPart) -> Iterator[Finding]:
         level: Level = "warn" if part["latest"]["failures"] else "info"
         text = f"{_latest_words(part)} No required reliability is set."
         yield Finding(level, "function_reliability", text)
-    elif required is not None:
-        text = "The required reliability is not checked: this lot has no function test that it covers."
-        yield Finding("warn", "not_checked", text, requirement_words(part))
     if others := [test for test in part["tests"] if not test["judged"]]:
         yield _not_covered(part, others)
     if part["worse_than_item"]:

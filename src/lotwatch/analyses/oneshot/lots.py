@@ -10,7 +10,7 @@ from lotwatch.analyses.oneshot.lot_findings import check_of, lot_findings
 from lotwatch.models import binomial
 from lotwatch.plain import finite
 from lotwatch.schemas.results.common import Outlook, stored_findings
-from lotwatch.schemas.results.oneshot import Counts, LotPart, LotTest, Pooled, Requirement, Verdict
+from lotwatch.schemas.results.oneshot import Counts, LotEvidence, LotPart, LotTest, Pooled, Requirement, Verdict
 
 _counts = functools.lru_cache(4096)(counts_with_bounds)
 _trials_needed = functools.lru_cache(256)(binomial.demonstration_size)
@@ -44,7 +44,8 @@ def tests_by_lot(tests: pd.DataFrame, trend: AgeTrend | None, confidence: float)
 def lot_part(
     tests: list[LotTest], requirement: Requirement, outlook: Outlook | None, worse_than_item: bool
 ) -> LotPart:
-    part: LotPart = {**requirement, "status": "ok", "tests": tests, "worse_than_item": worse_than_item}
+    evidence: LotEvidence = {"status": "ok", "tests": tests, "worse_than_item": worse_than_item}
+    part: LotPart = {**requirement, **evidence}
     judged, required = [test for test in tests if test["judged"]], requirement["required_reliability"]
     if not judged:
         part["status"], part["reason"] = "not_tested", "this lot has no function test to be judged by"

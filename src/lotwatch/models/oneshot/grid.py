@@ -15,8 +15,7 @@ from scipy import special
 from lotwatch.models.oneshot.fit import Distribution
 from lotwatch.models.oneshot.likelihood import Floats
 
-LEVEL_STEP = 0.2
-LEVELS = np.arange(-80, 31) * LEVEL_STEP
+LEVELS: Floats = np.linspace(-16.0, 6.0, 111, dtype=np.float64)
 
 _SHAPES = np.geomspace(0.5, 10, 15)
 _USUAL_SHAPE, _LOG_SHAPE_SD = 2.5, 0.7

@@ -42,7 +42,8 @@ class _Lines:
         self.counts = np.bincount(batch)
         self.mean_age, self.mean_value = (np.bincount(batch, one) / self.counts for one in (ages, values))
         across, up = ages - self.mean_age[batch], values - self.mean_value[batch]
-        self.xx, self.xy, self.yy = (np.bincount(batch, one) for one in (across**2, across * up, up**2))
+        sums = (np.bincount(batch, one).astype(float) for one in (across**2, across * up, up**2))
+        self.xx, self.xy, self.yy = sums
 
     def squares(self, slopes: Floats) -> Floats:
         return np.asarray(np.maximum(self.yy - 2 * slopes * self.xy + slopes**2 * self.xx, 0))
