@@ -10,7 +10,15 @@ from lotwatch.analyses.oneshot.lot_findings import check_of, lot_findings
 from lotwatch.models import binomial
 from lotwatch.plain import finite
 from lotwatch.schemas.results.common import Outlook, stored_findings
-from lotwatch.schemas.results.oneshot import Counts, LotEvidence, LotPart, LotTest, Pooled, Requirement, Verdict
+from lotwatch.schemas.results.oneshot import (
+    Counts,
+    LotEvidence,
+    LotPart,
+    LotTest,
+    Pooled,
+    Requirement,
+    Verdict,
+)
 
 _counts = functools.lru_cache(4096)(counts_with_bounds)
 _trials_needed = functools.lru_cache(256)(binomial.demonstration_size)

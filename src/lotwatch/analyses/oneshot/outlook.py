@@ -70,14 +70,18 @@ def forecasts(
 
     fits: list[LotCurves] = []
     for energy in energies:
-        at_reference = np.array([aged(lot, age, energy) for lot, age in zip(lots.tolist(), ages, strict=True)])
+        at_reference = np.array(
+            [aged(lot, age, energy) for lot, age in zip(lots.tolist(), ages, strict=True)]
+        )
         fits.append(
             lot_curves(replace(counts, ages=at_reference), required, settings.distribution, settings.cautious)
         )
     weights = special.softmax([fit.log_evidence for fit in fits])
     middle = int(np.searchsorted(np.cumsum(weights), 0.5))
     typical, ageing = fits[middle], shows_ageing(weights @ [fit.ageing_score for fit in fits])
-    oldest = max(float(aged(lot, age, energies[middle])) for lot, age in zip(lots.tolist(), ages, strict=True))
+    oldest = max(
+        float(aged(lot, age, energies[middle])) for lot, age in zip(lots.tolist(), ages, strict=True)
+    )
     last_tested = np.zeros(len(paths))
     np.maximum.at(last_tested, lots, ages)
 
