@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from test_strength_lots import analysed, bursts, coupons, exactly
+from strength_records import analysed, bursts, coupons, exactly
 
 LIMIT = {"operating_pressure_mpa": 13.5, "max_burst_probability": 1e-3}
 
@@ -18,7 +18,7 @@ def judged(*frames, **settings):
 
 def weak(date):
     """Plainly too weak, though none bursts at the operating pressure."""
-    return at(date, 15.0, 12)
+    return at(date, 15.0, 8)
 
 
 @pytest.mark.parametrize("date", ["2020-09-01", "2040-03-01"])

@@ -1,4 +1,4 @@
-"""A lot's bursts and coupons: fits, basis values, the size effect, and acceptance against qualification."""
+"""Bursts and coupons: each lot's strength today against its requirements, and the item's against age."""
 
 from collections.abc import Iterator
 from typing import TypedDict
@@ -6,7 +6,9 @@ from typing import TypedDict
 import pandas as pd
 
 from lotwatch.analyses.contract import ItemData, Job
+from lotwatch.analyses.drift import lot_tables
 from lotwatch.analyses.strength.campaigns import KINDS, first_campaigns
+from lotwatch.schemas.results.strength.ageing import ItemAgeing
 from lotwatch.schemas.results.strength.lot import LotResult
 from lotwatch.schemas.settings.strength import StrengthSettings
 
@@ -36,9 +38,12 @@ def jobs(data: ItemData) -> Iterator[Job[Options]]:
             own.setdefault(str(lot), {})[kind] = rows.reset_index(drop=True)
     for lot in sorted(own):
         yield Job(lot, own[lot] | qualification, options)
+    if own:
+        yield Job(None, tables | qualification | lot_tables(data), options)
 
 
-def run(job: Job[Options]) -> LotResult:
+def run(job: Job[Options]) -> LotResult | ItemAgeing:
+    from lotwatch.analyses.strength.ageing import item_ageing
     from lotwatch.analyses.strength.lot import lot_result
 
-    return lot_result(job.tables, **job.options)
+    return (item_ageing if job.lot is None else lot_result)(job.tables, **job.options)

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from lotwatch.models.strength import diagnostics as check
 from lotwatch.models.strength.diagnostics import Diagnostic, Places
+from lotwatch.models.strength.fit import StrengthFit
 from lotwatch.models.strength.goodness import FITTERS, DistributionChoice, choose_distribution
 from lotwatch.models.strength.nonparametric import nonparametric_bound, tolerance_rank
 from lotwatch.models.strength.normal_bounds import tolerance_factor
@@ -197,16 +198,23 @@ def _by_batches(samples: Sequence[Floats], complete: bool) -> _Method:
 def _complete(strengths: Floats, step: float) -> _Method:
     failed = np.ones(strengths.size, dtype=bool)
     fits = [FITTERS[name](strengths, ~failed) for name in ("normal", "lognormal", "weibull")]
-    tests = [check.distribution_fits(unrounded_fit(FITTERS[fit.distribution], fit, step)) for fit in fits]
-    for fit, test in zip(fits, tests, strict=True):
+    unrounded = [unrounded_fit(FITTERS[fit.distribution], fit, step) for fit in fits]
+    tests = [check.distribution_fits(fit) for fit in unrounded]
+    for fit, spread, test in zip(fits, unrounded, tests, strict=True):
         if test.outcome == "passed":
-            return fit.distribution, fit.quantile_lower, tests
+            # A few coarse readings can hide scatter.
+            bound = functools.partial(_lower_of, fit, spread) if step else fit.quantile_lower
+            return fit.distribution, bound, tests
     large = tolerance_rank(strengths.size, B_FRACTION, BASIS_CONFIDENCE) > 0
     return (
         "order_statistic" if large else "hanson_koopmans",
         functools.partial(nonparametric_bound, evenly_unrounded(strengths, failed, step)),
         tests,
     )
+
+
+def _lower_of(one: StrengthFit, other: StrengthFit, probability: float, confidence: float) -> float:
+    return min(fit.quantile_lower(probability, confidence) for fit in (one, other))
 
 
 def _censored(choice: DistributionChoice) -> _Method:
