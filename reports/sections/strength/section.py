@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from lotwatch.reports.document import Block, Heading, Paragraph, Section, Table
-from lotwatch.reports.sections.strength import requirements, sample, size
+from lotwatch.reports.sections.strength import ageing, requirements, sample, size
 from lotwatch.reports.sections.strength.charts import prediction_figure, probability_figure
 from lotwatch.schemas.results.common import loaded_findings
+from lotwatch.schemas.results.strength.ageing import ItemAgeing, LotAgeing
 from lotwatch.schemas.results.strength.lot import LotResult
 from lotwatch.schemas.results.strength.table import ConditionResult, TableResult
 from lotwatch.wording import number
@@ -36,7 +37,13 @@ _VESSELS = (
 )
 
 
-def lot_section(result: LotResult) -> Section:
+def item_section(result: ItemAgeing) -> Section:
+    return ageing.item_section(result)
+
+
+def lot_section(result: LotResult | LotAgeing) -> Section:
+    if "trends" in result:
+        return ageing.lot_section(result)
     method = [_FITS, _BASIS, _VESSELS, *([_SIZE] if result["size_effect"] or result["prediction"] else [])]
     return Section("Burst and strength", blocks=list(_lot_blocks(result)), method=method)
 

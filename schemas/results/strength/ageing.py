@@ -1,6 +1,6 @@
 """An item's strength against age, as stored. A level is a Weibull scale, in MPa."""
 
-from typing import TypedDict
+from typing import TypedDict, final
 
 from lotwatch.schemas.results.common import Result
 from lotwatch.schemas.results.drift import DriftItem, DriftLot
@@ -27,6 +27,7 @@ class ItemTrend(TrendFacts):
     drift: DriftItem
 
 
+@final
 class LotAgeing(Result):
     trends: list[LotTrend]
 

@@ -93,6 +93,7 @@ class CouponResult(SampleResult):
     specimen_type: str
 
 
+@final
 class LotResult(Result, Scaling):
     """The fits are of the current tests of each history. `test_span_years` is zero for one campaign."""
 
