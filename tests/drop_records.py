@@ -31,7 +31,8 @@ def jobs(shots=(), settings=None, **other):
         kind: pd.concat(parts, ignore_index=True) for kind, parts in {"drop": shots, **other}.items() if parts
     }
     names = sorted({"UNTESTED", *(lot for table in tables.values() for lot in table["lot"])})
-    lots = pd.DataFrame({"lot": names, "manufactured": pd.NaT, "manufacturer": None})
+    lots = pd.DataFrame({"lot": names, "manufactured": pd.Timestamp("2000-01-01"), "manufacturer": None})
+    lots.loc[lots["lot"] == "UNDATED", "manufactured"] = pd.NaT
     data = ItemData("CC", ItemSettings(drop=settings), tables, lots)
     return {job.lot: job for job in sensitivity.jobs(data)}
 

@@ -52,4 +52,18 @@ def _figure(followed: Followed, band: DriftBand, whose: str, results: list[Point
         Rule("y", followed["limit"], "Limit"),
     ]
     caption = f"{followed['measure']} of {whose} against age, with a two-sided prediction band."
-    return Figure(caption, Chart(Axis("Age, years"), Axis(followed["measure"]), marks))
+    caption += " The points are the lot's own results, for the middle of its response curve." * bool(results)
+    axis = Axis(followed["measure"], limits=_span(followed["limit"], band, results))
+    return Figure(caption, Chart(Axis("Age, years"), axis, marks))
+
+
+def _span(limit: float, band: DriftBand, results: list[Points]) -> tuple[float, float]:
+    """Far past the limit a band may run away, which would squeeze the part that matters."""
+    ends = [
+        end for points in results for end in (*(points.low or ()), *(points.high or ())) if end is not None
+    ]
+    kept = [limit, band["low"][0], band["high"][0], *band["median"], *ends]
+    reach = max(kept) - min(kept)
+    low = max(min(*band["low"], *kept), min(kept) - reach / 2)
+    high = min(max(*band["high"], *kept), max(kept) + reach / 2)
+    return low - reach / 20, high + reach / 20

@@ -72,6 +72,8 @@ class Ageing:
             DriftOptions("above", _ALLOWED_SPREAD_CHANGE, seed=1),
         )
         self._pooled_log_spread = _pooled_draws(logs, log_errors, usual_spread)
+        # With no date of manufacture, a lot has no age at which a forecast could place it.
+        self._dated = sorted(tables["lots"]["lot"][tables["lots"]["manufactured"].notna()])
         self._title = requirement.characteristic.capitalize()
 
     def result(self, notes: Sequence[Finding] = ()) -> AgeingItem:
@@ -95,7 +97,7 @@ class Ageing:
                     "b50_years": b50["estimate"],
                 }
             ],
-            "lots": {name: self._lot_result(name) for name in centre.names},
+            "lots": {name: self._lot_result(name) for name in self._dated},
         }
         if centre.fitted:
             result["band"] = self._band(centre.lot(), spread.lot(), self._of_untested(centre.lot()))
@@ -105,12 +107,11 @@ class Ageing:
         if result["status"] != "ok":
             yield self._no_life(result["status"], result["reason"])
         elif (lower := result["headline"][0]["b10_lower_years"]) is not None:
-            ageing = [
-                name for name, fit in (("level", self._centre), ("spread", self._spread)) if not fit.reason
-            ]
+            fits = {"the typical unit": self._centre, "the spread between units": self._spread}
+            ageing = " and ".join(name for name, fit in fits.items() if fit.status == "ok")
             text = (
-                f"{self._title}: the tests show ageing in {' and '.join(ageing)}. Nine lots in ten keep the "
-                f"margin for at least {number(lower, 3, 'years')} (one-sided {percent(self._confidence)})."
+                f"{self._title}: the tests show ageing in {ageing}. Nine lots in ten keep the margin "
+                f"for at least {number(lower, 3, 'years')} (one-sided {percent(self._confidence)})."
             )
             yield Finding("info", "item_life", text)
         yield from item_findings(self._centre, self._title)

@@ -44,7 +44,9 @@ def assay(values, name="pull", unit="N", aging_days=np.nan, **more):
 
 def jobs_of(text, lots=("A", "B"), **tables):
     settings = ItemSettings(device={"file": "device.toml"})
-    known = pd.DataFrame({"lot": list(lots), "manufactured": pd.NaT, "manufacturer": None})
+    known = pd.DataFrame(
+        {"lot": list(lots), "manufactured": pd.Timestamp("2000-01-01"), "manufacturer": None}
+    )
     data = ItemData("X", settings, tables, known, {"device.toml": text})
     return {
         "ageing" if "lots" in job.tables else job.lot: pickle.loads(pickle.dumps(job))

@@ -91,6 +91,10 @@ def test_another_drop_mass_stays_out_of_the_trend():
     assert "left_out_of_trend" in [one["code"] for one in result["findings"]]
 
 
+def test_a_lot_with_no_date_of_manufacture_gets_no_forecast():
+    assert "UNDATED" not in ageing([*fleet(), shots("UNDATED", 5, 24).assign(age_years=np.nan)])["lots"]
+
+
 def test_the_order_of_rows_does_not_matter():
     tests = fleet(median=lambda age: 24 + 0.45 * age)
     assert ageing([pd.concat(tests).iloc[::-1]])["lots"] == ageing(tests)["lots"]

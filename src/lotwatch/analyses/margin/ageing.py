@@ -77,8 +77,9 @@ def ageing_result(file: DeviceFile, tables: Mapping[str, pd.DataFrame], confiden
     notes = []
     if left_out := len(records) - sum(len(test.values) for test in tests):
         text = (
-            f"The trend with age leaves out {counted(left_out, 'strength')}. It needs a date of manufacture, "
-            "a possible value in the device's unit, and a test in which some unit broke."
+            f"The trend with age leaves out {counted(left_out, 'strength')}. It takes only "
+            "possible values in the device's unit, of lots with a date of manufacture, "
+            "from tests in which some unit broke."
         )
         notes.append(Finding("info", "left_out_of_trend", text))
     rows = [_row(test, family, usual) for test in tests]

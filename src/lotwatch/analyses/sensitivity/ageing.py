@@ -47,7 +47,7 @@ def ageing_result(
     if left_out := len(every) - len(tests):
         text = (
             f"The trend with age leaves out {counted(left_out, 'drop test')}. "
-            "It needs a date of manufacture, some no-goes at the lower levels, and one set-up"
+            "It takes only those of lots with a date of manufacture, with some no-goes, and of one set-up"
         )
         text += f" ({setup(tests[0].series.described())})." if tests else "."
         notes.append(Finding("info", "left_out_of_trend", text))

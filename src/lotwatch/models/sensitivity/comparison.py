@@ -6,7 +6,7 @@ still exists, so the two curves are compared as wholes, on two degrees of freedo
 
 With few shots χ² raises too many alarms, so a move is declared on the statistic divided by 1 + c/m, as in
 Bartlett's correction. m is the number of shots at the mean that would be as informative as those fired.
-A shift of the mean must also lie outside its Wald interval, which includes the error between test days.
+A shift of the mean must also pass Wald's test, which here includes the error between test days.
 """
 
 import math
@@ -17,16 +17,17 @@ import numpy as np
 from scipy import special
 
 from lotwatch.models.sensitivity.fit import SensitivityFit, fit_levels, normal_quantile
-from lotwatch.models.sensitivity.likelihood import best_through, maximise
-from lotwatch.models.sensitivity.links import LINKS
+from lotwatch.models.sensitivity.likelihood import maximise
+from lotwatch.models.sensitivity.links import LINKS, Floats
 from lotwatch.models.sensitivity.separated import supremum
 from lotwatch.models.sensitivity.shots import gather
 
 SHIFT_THAT_MATTERS_SIGMAS, RATIO_THAT_MATTERS = 0.5, 1.25
 # Each is a c, set by simulation. benchmarks/sensitivity_verdicts.py checks them on other random numbers.
-_ALLOWANCES = {"fixed": 6.0, "sequential": 12.0}
+_ALLOWANCES = {"fixed": 6.0, "sequential": 16.0}
 _WHOLE_CURVE_ALLOWANCE = 18.0
-_SCAN_POINTS = 9
+_SCANS, _SCAN_POINTS = 2, 65
+_MAX_STEPS, _LAST_DECREMENT = 100, 1e-6
 
 
 @dataclass(frozen=True)
@@ -141,7 +142,8 @@ def compare_with_baseline(
     shift, error = fit.mu - baseline.mu, math.hypot(fit.se_mu, baseline.se_mu)
     with_days = math.hypot(error, test_error_sigmas * fit.sigma, test_error_sigmas * baseline.sigma)
     one_mean, width = _with_one_mean(fit, baseline), z * with_days
-    moved = p_value(one_mean, 1, divisor) < allowed and abs(shift) > width
+    by_wald = special.chdtrc(1, (shift / with_days) ** 2 / divisor)
+    moved = bool(max(p_value(one_mean, 1, divisor), by_wald) < allowed)
     matters = abs(shift) >= SHIFT_THAT_MATTERS_SIGMAS * min(fit.sigma, baseline.sigma)
     mean = Change(shift, shift - width, shift + width, p_value(one_mean, 1), moved and matters)
     ratio, one_spread = fit.sigma / baseline.sigma, _with_one_spread(fit, baseline)
@@ -158,19 +160,29 @@ def _reversals(fit: SensitivityFit, other: SensitivityFit) -> float:
     return float(no_goes @ np.append(0, goes.cumsum())[np.searchsorted(other_x, x, side="right")])
 
 
-def _with_one_mean(*fits: SensitivityFit) -> float:
-    from scipy.optimize import minimize_scalar
+def _with_one_mean(fit: SensitivityFit, baseline: SensitivityFit) -> float:
+    """The best shared mean lies between the two. There may be a peak near each, so it is found by scans."""
+    low, high = fit.mu, baseline.mu
+    for _ in range(_SCANS):
+        means = np.linspace(low, high, _SCAN_POINTS)
+        heights = _with_means(fit, means) + _with_means(baseline, means)
+        best = int(heights.argmax())
+        low, high = means[max(best - 1, 0)], means[min(best + 1, _SCAN_POINTS - 1)]
+    return float(heights[best])
 
-    def loss(share: float) -> float:
-        mu = fits[0].mu + share * (fits[1].mu - fits[0].mu)
-        return -sum(best_through(LINKS[fit.link], *fit.levels.arrays(), (mu, 0.0), 0.0) for fit in fits)
 
-    # The best shared mean lies between the two, but there may be a peak near each.
-    shares = np.linspace(0, 1, _SCAN_POINTS)
-    losses = [loss(share) for share in shares]
-    best = int(np.argmin(losses))
-    around = shares[max(best - 1, 0)], shares[min(best + 1, _SCAN_POINTS - 1)]
-    return -float(min(losses[best], minimize_scalar(loss, bounds=around, options={"xatol": 1e-4}).fun))
+def _with_means(fit: SensitivityFit, means: Floats) -> Floats:
+    """The highest log likelihood of a rising curve with each mean, by Newton's method from a flat one."""
+    link, (x, goes, no_goes) = LINKS[fit.link], fit.levels.arrays()
+    distances, slopes = x - means[:, None], np.zeros((len(means), 1))
+    for _ in range(_MAX_STEPS):
+        pull, curvature = link.derivatives(slopes * distances, goes, no_goes)
+        score = (pull * distances).sum(axis=1, keepdims=True)
+        step = np.maximum(score / (curvature * distances**2).sum(axis=1, keepdims=True), -slopes)
+        slopes += step
+        if (step * score).max() < _LAST_DECREMENT:
+            break
+    return np.asarray(link.log_cdf(slopes * distances) @ goes + link.log_cdf(-slopes * distances) @ no_goes)
 
 
 def _with_one_spread(fit: SensitivityFit, baseline: SensitivityFit) -> float:
