@@ -160,7 +160,7 @@ def _hours_of_stamps(stamps: pd.Series, lines: NDArray[np.intp]) -> Floats:
         for form, day_first in (("ISO8601", False), (None, False), (None, True)):
             with contextlib.suppress(ValueError):
                 times = pd.to_datetime(stamps, format=form, dayfirst=day_first, errors="coerce", utc=True)
-                readings.append(((times - times.min()) / pd.Timedelta(hours=1)).to_numpy(dtype=float))
+                readings.append(np.asarray((times - times.min()) / pd.Timedelta(hours=1), dtype=np.float64))
             if readings and np.isfinite(readings[0]).all() and form:
                 break
     hours = min(readings, key=lambda one: (np.isnan(one).sum(), np.nan_to_num(one).max()))
