@@ -28,6 +28,8 @@ _CHARGE_LOTS = {
     for letter, years in (("A", (1984, 1995, *range(2005, 2020))), ("B", range(2010, 2017)))
     for year in years
 }
+_VESSEL_TEST_YEARS = {"Q1": (2010, 2017, 2024), "V2": (2016, 2020, 2025), "V3": (2025,)}
+_VESSEL_LOSS_PER_YEAR = 0.004
 _REFERENCE_M_S = 563.9  # paper
 _SHAPE_PER_YEAR, _RATE_PER_M_S = 0.4313, 2.5196  # paper
 _TITLE = "Simulated data, written by lotwatch.data.simulate. These are not test results."
@@ -45,7 +47,7 @@ def _lots(random: Generator) -> Rows:
     made = [
         *(("KM4A2", lot, year, 100) for lot, year in _CHARGE_LOTS.items()),
         *(("SQUIB", f"S{year}", year, 50) for year in (2001, 2006, 2011, 2016)),
-        *(("VESSEL", lot, year, 1) for lot, year in (("Q1", 2021), ("V2", 2024), ("V3", 2025))),
+        *(("VESSEL", lot, year, 1) for lot, years in _VESSEL_TEST_YEARS.items() for year in years[:1]),
         ("CABLE-CUTTER", "C2024", 2024, 10),
         ("PIN-PULLER", "P2024", 2024, 5),
     ]
@@ -116,11 +118,13 @@ def _vessels(random: Generator) -> Rows:
             specimen = {"specimen": number, "specimen_type": kind, "batch": f"B{number % 3 + 1}"}
             sizes = dict(zip(("thickness_mm", "width_mm", "length_mm"), size_mm, strict=True))
             measured = {"strength_mpa": round(strength), **sizes, "fibre_volume_fraction": fibre}
-            yield _arriving(2021, "coupons"), _test("VESSEL", "Q1", "2021-06-01", **specimen, **measured)
-    for lot, year, count in (("Q1", 2021, 8), ("V2", 2024, 6), ("V3", 2025, 6)):
-        for number, pressure in enumerate(3422.7 / 151.961 * random.weibull(30.8, count), 1):
-            measured = {"serial": f"{lot}-{number}", "burst_pressure_mpa": round(pressure, 2)}
-            yield _arriving(year, "bursts"), _test("VESSEL", lot, f"{year}-08-02", **measured)
+            yield _arriving(2010, "coupons"), _test("VESSEL", "Q1", "2010-06-01", **specimen, **measured)
+    for lot, years in _VESSEL_TEST_YEARS.items():
+        for year in years:
+            scale_mpa = 3422.7 / 151.961 * (1 - _VESSEL_LOSS_PER_YEAR * (year - years[0]))
+            for number, pressure in enumerate(scale_mpa * random.weibull(30.8, 8), 1):
+                measured = {"serial": f"{lot}-{year}-{number}", "burst_pressure_mpa": round(pressure, 2)}
+                yield _arriving(year, "bursts"), _test("VESSEL", lot, f"{year}-08-02", **measured)
 
 
 def _cable_cutters(random: Generator) -> Rows:

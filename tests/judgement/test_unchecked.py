@@ -26,6 +26,7 @@ def unchecked(report):
         (STABILISER, "assays.stabiliser"),
         (DROP, "drop.requirement"),
         (BURST, "strength.max_burst_probability"),
+        ("[items.KM4A2.strength.specimens.tape]\nmin_b_basis_mpa = 900\n", "specimens.tape.min_b_basis_mpa"),
     ],
 )
 def test_a_requirement_without_records_is_not_taken_as_met(tmp_path, settings, named):

@@ -33,8 +33,6 @@ def item_section(result: ItemAgeing) -> Section:
     blocks: list[Block] = []
     for trend in result["trends"]:
         blocks.append(Heading(trend["quantity"].capitalize()))
-        if reason := trend["drift"]["reason"]:
-            blocks.append(Paragraph(reason))
         blocks += [*_facts(trend), *drift.item_blocks(trend["drift"], _label(trend), _limits(trend))]
     return Section(_TITLE, blocks=blocks, method=_method(result["trends"]))
 

@@ -124,6 +124,8 @@ def _prediction_blocks(result: LotResult) -> Iterator[Block]:
     if not (prediction or result["laminates"]):
         return
     yield Heading("Predicted against measured")
+    if result["test_span_years"] and "histories" in result:
+        yield Paragraph("This and the size effect use the lot's first year of tests.")
     if borrowed := result["borrowed_types"]:
         yield Paragraph(f"The {' and '.join(borrowed)} coupons are the qualification lot's.")
     if unsized := result["unsized_types"]:

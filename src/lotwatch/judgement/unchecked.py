@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from lotwatch.judgement.evidence import Results
 from lotwatch.schemas.reports import ModelFinding
 from lotwatch.schemas.settings.item import ItemSettings
+from lotwatch.wording import name_key
 
 
 def unchecked_findings(settings: ItemSettings, cited: Results) -> list[ModelFinding]:
@@ -35,6 +36,10 @@ def _unchecked(settings: ItemSettings, cited: Results) -> Iterator[tuple[str, st
     ):
         if required and setting not in checked and model not in warned:
             yield model, setting, f"{kind} records"
+    for name, specimen in strength.specimens.items() if strength else ():
+        setting = f"strength.specimens.{name}.min_b_basis_mpa"
+        if specimen.min_b_basis_mpa and name_key(setting) not in map(name_key, checked):
+            yield "strength", setting, f"coupons of type “{name}”"
     followed = {one["characteristic"] for result in results for one in result.get("outlooks", ())}
     followed |= {one["characteristic"] for result in results for one in result.get("checks", ())}
     for name in sorted(settings.assays.keys() - followed):

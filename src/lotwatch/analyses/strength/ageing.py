@@ -31,10 +31,10 @@ def item_ageing(tables: Tables, settings: StrengthSettings, confidence: float, s
         {**_facts(trend, None), "drift": drift.item_part(trend.fit, trend.failure_ages, confidence, np.exp)}
         for trend in trends
     ]
-    fitted = next((trend.fit for trend in trends if trend.fit.status == "ok"), trends[0].fit)
+    leading = next((trend for trend in trends if trend.fit.status == "ok"), trends[0])
     return {
-        "status": fitted.status,
-        "reason": fitted.reason,
+        "status": leading.fit.status,
+        "reason": leading.reason,
         "trends": parts,
         "headline": [_headline(part) for part in parts if part["requirement"]],
         "findings": stored_findings(findings),
@@ -93,7 +93,9 @@ def _headline(part: ItemTrend) -> Headline:
 def _no_trend(trend: Trend) -> list[Finding]:
     if trend.fit.status == "ok":
         return []
-    return [Finding("info", trend.fit.status, f"{trend.quantity.capitalize()}: {trend.fit.reason}")]
+    return [
+        Finding("info", "no_trend", f"{trend.quantity.capitalize()} has no trend to forecast. {trend.reason}")
+    ]
 
 
 def _item_findings(trend: Trend, undated: int) -> Iterator[Finding]:

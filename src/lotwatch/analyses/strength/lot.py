@@ -34,7 +34,7 @@ def lot_result(tables: records.Tables, settings: StrengthSettings, confidence: f
     hoop = None
     if bursts := measured.get(BURST):
         rows, sample = bursts.current_rows, bursts.history.sample.part(bursts.history.current)
-        tables, hoop = {**tables, "burst": rows}, records.hoop_sample(rows, settings)
+        hoop = records.hoop_sample(rows, settings)
         elsewhere = int((hoop.censored & ~sample.censored).sum())
         burst = {**sample_result(sample, confidence, seed), "failed_elsewhere": elsewhere}
     samples = [part for part in (burst, *coupons) if part]
@@ -54,7 +54,7 @@ def lot_result(tables: records.Tables, settings: StrengthSettings, confidence: f
         "burst": burst,
         "burst_risk": judged[BURST].burst_risk if bursts else None,
         "hoop": sample_result(hoop, confidence, seed) if hoop and hoop_differs else None,
-        **scaling_result(tables, own, hoop, settings, confidence),
+        **scaling_result(tables, settings, confidence),
         "histories": [
             {"quantity": name, "tests": list(_tests(one, judged[name]))} for name, one in measured.items()
         ],

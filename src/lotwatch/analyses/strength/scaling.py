@@ -3,6 +3,7 @@
 import math
 
 from lotwatch.analyses.strength import records
+from lotwatch.analyses.strength.campaigns import first_campaigns
 from lotwatch.analyses.strength.prediction import (
     SizedSample,
     laminate_predictions,
@@ -16,14 +17,14 @@ from lotwatch.schemas.results.strength.size import Netting, Scaling
 from lotwatch.schemas.settings.strength import StrengthSettings
 
 
-def scaling_result(
-    tables: records.Tables,
-    own: dict[str, records.Coupons],
-    hoop: Sample | None,
-    settings: StrengthSettings,
-    confidence: float,
-) -> Scaling:
-    """The qualification coupons stand in for any type that the lot lacks, if there is a vessel to predict."""
+def scaling_result(tables: records.Tables, settings: StrengthSettings, confidence: float) -> Scaling:
+    """From the lot's first tests, so that ageing is not taken for an effect of size.
+
+    The qualification coupons stand in for any type that the lot lacks, if there is a vessel to predict.
+    """
+    own = records.coupons_by_type(first_campaigns(tables["coupon"]) if "coupon" in tables else None, settings)
+    bursts = first_campaigns(tables["burst"]) if settings.vessel and "burst" in tables else None
+    hoop = None if bursts is None else records.hoop_sample(bursts, settings)
     vessel = settings.vessel
     spare = records.coupons_by_type(tables.get("qualification_coupon") if vessel else None, settings)
     mine = {name: part for name, coupons in own.items() if (part := _sized(coupons))}
@@ -43,7 +44,7 @@ def scaling_result(
     }
     parts = list(coupons)
     if vessel is not None:
-        cylinder, plies = records.wound_cylinder(vessel, tables.get("burst")), records.hoop_dimensions(vessel)
+        cylinder, plies = records.wound_cylinder(vessel, bursts), records.hoop_dimensions(vessel)
         strands = [part.fibre for part in (*own.values(), *spare.values()) if part.is_strand and part.fibre]
         result["netting"] = _netting(cylinder, hoop, strands, settings.operating_pressure_mpa)
         reason = "It needs 3 coupons of one type, with their dimensions and fibre strengths."

@@ -13,6 +13,7 @@ from lotwatch.analyses.strength.floors import Floor, floors_of
 from lotwatch.analyses.strength.quantities import Quantity
 from lotwatch.analyses.strength.records import Tables
 from lotwatch.models.drift import DRAWS, DriftFit, DriftOptions, LotDrift
+from lotwatch.models.drift.fit import REASONS
 from lotwatch.models.strength.rounding import evenly_unrounded, step_of
 from lotwatch.models.strength.sample import Floats
 from lotwatch.models.strength.scatter import Scatter, fit_scatter
@@ -20,6 +21,7 @@ from lotwatch.schemas.settings.strength import StrengthSettings
 
 # In ln(strength). With no requirement, or little room above it, this sets what change matters.
 _LEAST_ALLOWED_CHANGE, _USUAL_ALLOWED_CHANGE = 0.1, 0.2
+_ONE_AGE_YEARS = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,15 @@ class Trend:
     fit: DriftFit
     floors: list[Floor]
     seed: int
+
+    @cached_property
+    def reason(self) -> str | None:
+        """Why no ageing is shown."""
+        if len(self.tests) and np.ptp(self.tests["age_years"].to_numpy()) < _ONE_AGE_YEARS:
+            return REASONS["one_age"]
+        if len(self.tests) and self.scatter is None:
+            return "Too few units were taken to failure."
+        return self.fit.reason
 
     @cached_property
     def too_scattered(self) -> dict[str, int]:
