@@ -54,6 +54,10 @@ class Contours:
     def rank(self, offset: ArrayLike, sd: ArrayLike, failed_share: ArrayLike) -> NDArray[np.intp]:
         return np.asarray(np.searchsorted(self.levels, self.defective(offset, sd, failed_share)))
 
+    def margin(self, offset: ArrayLike, sd: ArrayLike, failed_share: ArrayLike) -> Floats:
+        """Below zero in the worst grade."""
+        return self.levels[-1] - self.defective(offset, sd, failed_share)
+
     def outlines(self) -> list[Curve]:
         """Each contour where no round has failed, traced by sharing its level between the two tails."""
         outlines = []
@@ -84,6 +88,12 @@ class Curves:
             ceiling = np.interp(np.asarray(offset, dtype=float), offsets, sds, left=-1, right=-1)
             rank = np.where(np.asarray(sd) <= ceiling, index, rank)
         return rank
+
+    def margin(self, offset: ArrayLike, sd: ArrayLike, failed_share: ArrayLike) -> Floats:
+        """Below zero in the worst grade."""
+        at = np.asarray(offset, dtype=float)
+        ceilings = [np.interp(at, *np.transpose(curve), left=0, right=0) for curve in self.outlines()]
+        return np.asarray(np.max(ceilings, axis=0) - np.asarray(sd))
 
     def outlines(self) -> list[Curve]:
         return [
