@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from lotwatch.reports.document import Block, Facts, Paragraph, Table
 from lotwatch.reports.sections import drift
-from lotwatch.reports.sections.storage_life import figures
+from lotwatch.reports.sections.storage_life import figures, velocity
 from lotwatch.reports.sections.storage_life.lot import value_axis
 from lotwatch.schemas.results.storage_life.item import BacktestPeriod, CharacteristicFit, Gamma, age_text
 from lotwatch.wording import counted, number, percent, state_words
@@ -13,6 +13,8 @@ from lotwatch.wording import counted, number, percent, state_words
 
 def blocks(part: CharacteristicFit) -> Iterator[Block]:
     if any(life["lower"] is not None for life in part["life"]):
+        if "firing" in part:
+            yield Paragraph(velocity.life_text(part["firing"]))
         yield _life_table(part)
     if part["results"]["age"]:
         yield figures.results(part)
@@ -22,8 +24,12 @@ def blocks(part: CharacteristicFit) -> Iterator[Block]:
         yield Facts(list(_model_facts(part)))
     if part["status"] == "ok":
         yield from figures.distributions(part)
+    if "firing" in part:
+        yield from velocity.item_blocks(part)
+    if part["status"] == "ok":
+        to_limit = ", to their condition failure" * ("firing" in part)
         yield Table(
-            "The methods of Park and Kim (2013) on the same results.",
+            f"The methods of Park and Kim (2013) on the same results{to_limit}.",
             ["Method", "Parameters", "B1", "B10", "B50"],
             list(_paper_rows(part)),
         )
@@ -52,7 +58,7 @@ def blocks(part: CharacteristicFit) -> Iterator[Block]:
 
 def _life_table(part: CharacteristicFit) -> Table:
     return Table(
-        "The age by which a share of lots has passed the limit, "
+        f"The age by which a share of lots has {'failed' if 'firing' in part else 'passed the limit'}, "
         f"from {counted(len(part['results']['age']), 'result')} "
         f"on {counted(part['lot_count'], 'lot')} up to age {age_text(part, part['oldest_age'])}.",
         ["Life", "Lots failed", "Estimate", f"One-sided {percent(part['confidence'])} lower bound"],

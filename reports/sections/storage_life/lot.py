@@ -26,7 +26,7 @@ def life_table(parts: Sequence[LotLife]) -> Iterator[Table]:
     if forecast := [part for part in parts if part["life_lower"] is not None]:
         bound = f"Life, {percent(forecast[0]['confidence'])} lower bound"
         yield Table(
-            "The age at which each characteristic passes its limit, given this lot's results and the "
+            "The age at which the lot would fail on each characteristic, given this lot's results and the "
             "item's. The bound is a one-sided prediction bound.",
             ["Characteristic", "Limit", bound, "Median life"],
             [

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from lotwatch.reports.document import Block, Heading, Section
 from lotwatch.reports.sections import drift
-from lotwatch.reports.sections.storage_life import item, lot
+from lotwatch.reports.sections.storage_life import item, lot, velocity
 from lotwatch.schemas.results.common import loaded_findings
 from lotwatch.schemas.results.storage_life import ItemPart, LotPart
 from lotwatch.schemas.results.storage_life.characteristic import title
 from lotwatch.schemas.results.storage_life.item import CharacteristicFit
+from lotwatch.schemas.results.storage_life.lot import LotLife
 
 _TITLE = "Storage life"
 _MODEL = (
@@ -53,9 +54,15 @@ def lot_section(result: LotPart) -> Section:
     return Section(
         _TITLE,
         blocks=list(lot.results_table(parts)),
-        method=[drift.MODEL, *scopes] if scopes else [_MODEL, _BOUNDS] * bool(forecast),
-        forecast=[*lot.life_table(forecast), *lot.figure(forecast)],
+        method=[drift.MODEL, *_of_firings(forecast), *scopes]
+        if scopes
+        else [_MODEL, _BOUNDS] * bool(forecast),
+        forecast=[*lot.life_table(forecast), *velocity.lot_blocks(forecast), *lot.figure(forecast)],
     )
+
+
+def _of_firings(parts: Sequence[CharacteristicFit | LotLife]) -> list[str]:
+    return [velocity.METHOD] * any("firing" in part for part in parts)
 
 
 def _item_method(fits: Sequence[CharacteristicFit]) -> list[str]:
@@ -63,4 +70,4 @@ def _item_method(fits: Sequence[CharacteristicFit]) -> list[str]:
     if not any("drift" in part for part in fits):
         return [_MODEL, _BOUNDS, *paper]
     scopes = [text for part in fits for text in drift.scope(part["drift"], title(part))]
-    return [drift.MODEL, *scopes, *paper] if scopes else []
+    return [drift.MODEL, *_of_firings(fits), *scopes, *paper] if scopes else []

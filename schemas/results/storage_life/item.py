@@ -5,6 +5,7 @@ from typing import NotRequired, TypedDict
 from lotwatch.schemas.results.common import StoredFinding
 from lotwatch.schemas.results.drift import DriftSummary
 from lotwatch.schemas.results.storage_life.characteristic import FitSummary
+from lotwatch.schemas.results.storage_life.velocity import ItemFiring
 from lotwatch.wording import number
 
 
@@ -135,6 +136,7 @@ class FitDetails(TypedDict, total=False):
     model: ChosenModel
     paper: PaperMethods
     curves: FitCurves
+    firing: ItemFiring
     lots_without_age: list[str]
     backtest: list[BacktestPeriod]
     drift: DriftSummary

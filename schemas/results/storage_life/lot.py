@@ -4,6 +4,7 @@ from typing import NotRequired, TypedDict, final
 
 from lotwatch.schemas.results.drift import Scope, Store
 from lotwatch.schemas.results.storage_life.characteristic import FitSummary, Refusal
+from lotwatch.schemas.results.storage_life.velocity import LotFiring
 
 
 class LotReading(TypedDict):
@@ -65,6 +66,7 @@ class LotLife(LotReadings, LifeAges, LotPace):
     life_lower_date: str | None
     life_median_date: str | None
     retest_date: str | None
+    firing: NotRequired[LotFiring]
 
 
 # `"life_lower" in part` tells a LotLife, and `"results" not in part` a Refusal.

@@ -10,6 +10,7 @@ import numpy as np
 from lotwatch.ages import date_after, years_between
 from lotwatch.analyses.contract import ItemData
 from lotwatch.analyses.storage_life import analysis as storage_life
+from lotwatch.analyses.storage_life.velocity import round_sd_m_s
 from lotwatch.models.surveillance_plan.worth import Floats, cumulants
 from lotwatch.schemas.ledger import ANALYSIS, FORECAST
 from lotwatch.schemas.plan import Gap, PlanLot
@@ -94,7 +95,11 @@ def round_sds(data: ItemData) -> dict[str, float]:
     found = {}
     for job in storage_life.jobs(data):
         for number, about in enumerate(job.options["characteristics"]):
-            tests = job.tables[f"results {number}"].groupby(["lot", "test_date"])["value"]
+            rows = job.tables[f"results {number}"]
+            if number < job.options["velocities"]:
+                found[about["characteristic"]] = round_sd_m_s(rows) or about.get("reference_sd", 0.0)
+                continue
+            tests = rows.groupby(["lot", "test_date"])["value"]
             degrees = tests.count() - 1
             found[about["characteristic"]] = float(
                 np.sqrt((tests.var() * degrees).sum() / max(degrees.sum(), 1))

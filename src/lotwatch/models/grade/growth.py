@@ -6,8 +6,8 @@ each in proportion to it. Both have a likelihood of the form λ^count·exp(−λ
     misfires:  λ = the hazard,  count = misfires,    exposure = rounds − misfires/2
     SD:        λ = 1/σ²,        count = degrees/2,   exposure = sum of squares/2
 
-so a lot's own factor on λ, which is gamma with shape a, integrates out. r, b, a and the level are integrated
-on a fixed set of points. Growth and no growth (r = 0) are equally likely beforehand, and forecasts mix the two.
+so a lot's own factor on λ, which is gamma with shape a, integrates out. r, b, a and the level are summed on
+fixed points. Growth and no growth (r = 0) are equally likely beforehand, and forecasts mix the two.
 """
 
 import functools
@@ -61,7 +61,7 @@ class _Tests:
 class Growth:
     """Draws of any lot's SD, or share of misfires, by age. `support` is the Bayes factor for growth.
 
-    Lots in `outlying` differ plainly from others of their age. They rest on their own tests and move no other.
+    Lots in `outlying` differ plainly from others of their age. They rest on their own tests alone.
     """
 
     def __init__(self, kind: _Kind, tests: _Tests, draws: int, seed: int) -> None:
@@ -82,8 +82,15 @@ class Growth:
     def shown(self) -> bool:
         return self.support >= SHOWN_SUPPORT
 
-    def paths(self, lot: int | None, ages: Floats) -> Floats:
-        """(draws, ages). None, or a lot with no tests, gives an untested lot."""
+    def paths(self, lot: int | None, ages: Floats, worst_share: float | None = None) -> Floats:
+        """(draws, ages). None, or a lot with no tests, gives an untested lot.
+
+        With `worst_share`, each draw is the path than which about that share of untested lots are worse.
+        """
+        pace, normal = self._pace, self._normal
+        if worst_share is not None:
+            score = np.full((1, 1), -special.ndtri(worst_share) / np.sqrt(2))
+            pace, normal = np.exp(_LOT_GROWTH_SD * score), np.sign(self._kind.exponent) * score
         rows = (
             np.arange(*np.searchsorted(self._tests.lot, [lot, lot + 1])) if lot is not None else np.arange(0)
         )
@@ -92,10 +99,10 @@ class Growth:
             rows, shape = rows[self._odd[rows].argmax() :], 0 * shape
         own = self._tests.where(rows)
         expected = self._level * self._g(own.age) ** self._kind.exponent @ own.exposure
-        factor = _gamma_quantile(shape + own.count.sum(), self._normal) / (shape + expected[:, None])
+        factor = _gamma_quantile(shape + own.count.sum(), normal) / (shape + expected[:, None])
         if not np.array_equal(ages, self._curve_ages):
             self._curve_ages, self._curve = ages, self._g(ages)
-        g = self._curve + (self._pace - 1) * np.maximum(self._curve - self._g(own.age.max(initial=0)), 0)
+        g = self._curve + (pace - 1) * np.maximum(self._curve - self._g(own.age.max(initial=0)), 0)
         if self._kind is _SCATTER:
             return np.asarray(g / np.sqrt(self._level * factor))
         return np.asarray(-np.expm1(-self._level * factor * g))
