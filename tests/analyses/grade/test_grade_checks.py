@@ -161,8 +161,8 @@ def test_status_shows_what_the_checks_say(tmp_path):
         for lot, row in lots_of(folder, "--as-of", "2025-01-01").items()
     }
     assert seen == {
-        "GOOD": ("caution", []),
-        "SUMMED": ("caution", []),
+        "GOOD": ("meets", []),
+        "SUMMED": ("meets", []),
         "BAD": ("fails", ["failed"]),
         "NEAR": ("undetermined", ["test_needed"]),
     }
