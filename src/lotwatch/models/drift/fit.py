@@ -14,7 +14,6 @@ from lotwatch.models.drift.model import Model
 from lotwatch.models.drift.outliers import Outlier, screen
 from lotwatch.models.drift.own_tests import Conditioned
 from lotwatch.models.drift.posterior import Posterior
-from lotwatch.models.drift.search import Search
 from lotwatch.models.drift.storage import Storage
 
 _FEWEST_TESTS = 3
@@ -123,8 +122,7 @@ def _fitted(fit: DriftFit) -> DriftFit:
     if span < max(_LEAST_SPAN_YEARS, _LEAST_SPAN_SHARE * tests.age.max()):
         return replace(fit, status="one_age")
     model = Model(tests, fit.makers, fit.storage, fit.options)
-    scaled = model.scaled(tests)
-    posterior, outliers = screen(Search(model, scaled, np.random.default_rng(0)), scaled)
+    posterior, outliers = screen(model, model.scaled(tests))
     status = "ok" if posterior.shows_ageing else "no_trend"
     return replace(fit, status=status, posterior=posterior, outliers=outliers)
 

@@ -115,7 +115,7 @@ class LotDrift:
         assert posterior is not None
         if self.worst_share is None:
             level = self._course(
-                ages, self.own or _untested(posterior, posterior.scores[:, :2]), wanders=True
+                ages, self.own or _untested(posterior, posterior.untested_scores), wanders=True
             )
         else:
             # The lot's speed, start and wander add up as if they were normal.
@@ -138,21 +138,18 @@ class LotDrift:
         posterior, lot, single = self.posterior, np.array([self.index]), np.float32
         assert posterior is not None
         model, effects = posterior.model, posterior.effects
-        maker_speed, aged = (
-            model.of_maker(effects, model.maker_speeds, lot),
-            self._equivalent(ages, posterior.rates),
-        )
-        log_age = np.log(np.maximum(aged, YOUNGEST / 10), dtype=single) + (
-            maker_speed + own.log_speed
-        ).astype(single)
+        maker_speed, both = model.of_maker(effects, model.maker_speeds, lot), np.append(ages, own.ages[-1])
+        aged = self._equivalent(both, posterior.rates).astype(single)
+        aged = aged[:, :-1] + posterior.extra_pace.astype(single) * np.maximum(aged[:, :-1] - aged[:, -1:], 0)
+        log_age = np.log(aged + YOUNGEST / 10) + (maker_speed + own.log_speed).astype(single)
         level = look_up(posterior.table, np.arange(DRAWS), log_age)[0]
-        level *= effects[:, CHANGE, None].astype(single)
+        level *= (effects[:, CHANGE, None] * model.gain(effects, lot)).astype(single)
         start = effects[:, START, None] + model.of_maker(effects, model.maker_starts, lot)
         level += (own.offsets + start).astype(single) @ _between(own.ages, ages)
         if own.slope.any():
             level += own.slope * np.exp(maker_speed) * aged
         if wanders:
-            usual = self._equivalent(np.append(ages, own.ages[-1]), posterior.usual_rates)[0]
+            usual = self._equivalent(both, posterior.usual_rates)[0]
             wander = posterior.wander @ _between(WANDER_AGES, usual[:-1] - usual[-1])
             level += wander * np.exp(maker_speed / 2, dtype=single)
         return level

@@ -57,6 +57,7 @@ class Model:
         self.maker_starts, self.maker_speeds, self.energy, self.unknown_place, self.day_errors = (
             slice(begin, end) for begin, end in zip(ends.tolist(), ends[1:].tolist(), strict=False)
         )
+        self._scales_with_start = others > 0 and options.floor is not None and options.worse == "below"
         self.size = int(ends[-1])
         self.spreads = [*range(4), *[MAKER_START_SD, MAKER_SPEED_SD] * (others > 0)]
         self.spreads += [DAY_SD] * (len(self.days) > 0)
@@ -127,6 +128,15 @@ class Model:
             return _NOTHING
         return np.where(self.maker[lot] > 0, effects[:, which.start - 1 + self.maker[lot]], 0)
 
+    def gain(self, effects: Floats, lot: Indices) -> Floats:
+        """A content that starts higher has more to lose, so a maker's change is in proportion to it."""
+        if not self._scales_with_start:
+            return _NOTHING + 1
+        return np.clip(1 - self.of_maker(effects, self.maker_starts, lot) / self._height(effects), 0.1, 10)
+
+    def _height(self, effects: Floats) -> Floats:
+        return np.maximum(((self.options.floor or 0) - self.centre) / self.unit - effects[:, [START]], 0.5)
+
     def log_age(self, effects: Floats, tests: Tests) -> Floats:
         age = np.maximum(self.equivalent_age(effects, tests.lot, tests.age), YOUNGEST / 10)
         return np.asarray(np.log(age) + self.of_maker(effects, self.maker_speeds, tests.lot))
@@ -134,6 +144,9 @@ class Model:
     def path(self, effects: Floats, table: Floats, shape: Indices, tests: Tests, speed: Floats) -> Path:
         log_age = self.log_age(effects, tests)
         value, slope = look_up(table, shape, log_age + speed)
+        if self._scales_with_start:
+            gain = self.gain(effects, tests.lot)
+            value, slope = gain * value, gain * slope
         mean = effects[:, [START]] + effects[:, [CHANGE]] * value
         mean += self.of_maker(effects, self.maker_starts, tests.lot)
         if len(self.days):
@@ -146,6 +159,9 @@ class Model:
         slopes[:, CHANGE] = path.shape
         theirs = np.arange(1, self.maker.max() + 1)[:, None] == self.maker[tests.lot]
         slopes[:, self.maker_starts], slopes[:, self.maker_speeds] = theirs, theirs * path.pull[:, None]
+        if self._scales_with_start:
+            lost = effects[:, [CHANGE]] * path.shape / self.gain(effects, tests.lot) / self._height(effects)
+            slopes[:, self.maker_starts] *= 1 - lost[:, None]
         for effect in range(self.energy.start, self.unknown_place.stop):
             nudged = effects + 1e-4 * (np.arange(self.size) == effect)
             slopes[:, effect] = path.pull * (self.log_age(nudged, tests) - path.log_age) / 1e-4

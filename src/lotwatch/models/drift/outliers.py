@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from lotwatch.models.drift.inputs import Flags, Floats, Tests
+from lotwatch.models.drift.model import Model
 from lotwatch.models.drift.own_tests import Conditioned, Freedom
 from lotwatch.models.drift.posterior import DRAWS, Posterior, draw
 from lotwatch.models.drift.search import FEWEST_LOTS_TO_SCREEN, Search
@@ -27,18 +28,34 @@ class Outlier:
     freedom: Freedom = field(default_factory=Freedom)
 
 
-def screen(search: Search, tests: Tests) -> tuple[Posterior, dict[int, Outlier]]:
+def screen(model: Model, tests: Tests) -> tuple[Posterior, dict[int, Outlier]]:
+    """The fit without its outlying lots. If they are the oldest lots, ageing has set in, and they stay."""
+    posterior, outliers = _screened(Search(model, tests), tests)
+    lots, fast = np.unique(tests.lot), [lot for lot, one in outliers.items() if one.kind == "fast"]
+    oldest = np.zeros(lots.max() + 1)
+    np.maximum.at(oldest, tests.lot, model.equivalent_age(model.prior_mean[None], tests.lot, tests.age)[0])
+    by_age = lots[np.argsort(-oldest[lots], kind="stable")]
+    among = np.flatnonzero(np.isin(by_age, fast))
+    # They must be two or more, and at least half of the lots that are as old.
+    count = max((rank for rank, place in enumerate(among.tolist(), 1) if 2 * rank > place), default=0)
+    if count < 2:
+        return posterior, outliers
+    return _screened(Search(model, tests, by_age[among[:count]].tolist()), tests)
+
+
+def _screened(search: Search, tests: Tests) -> tuple[Posterior, dict[int, Outlier]]:
     """Each doubtful lot is tested against a fit without it, and goes back in unless it fails."""
     lots = search.visits.lots
     chances = chdtrc(search.visits.counts, search.misfit)
     doubtful = (chances < _WORTH_A_LOOK / len(lots)) & (len(lots) >= FEWEST_LOTS_TO_SCREEN)
+    doubtful &= ~search.trusted
     doubtful[np.argsort(chances, kind="stable")[len(lots) // 3 :]] = False
     search.settle(1.0 - doubtful)
     posterior, outliers = draw(search), {}
     for lot in lots[doubtful].tolist():
         own = tests[tests.rows_of(lot)]
         chance, departure = float(Conditioned(posterior, own).chance[0]), _departure(posterior, own)
-        if chance < FALSE_ALARM_RATE / len(lots) and np.abs(departure).max() >= MATTERS:
+        if chance < FALSE_ALARM_RATE / 2 / len(lots) and np.abs(departure).max() >= MATTERS:
             outliers[lot] = _explain(posterior, own, chance, departure)
     if len(outliers) < doubtful.sum():
         search.settle(1.0 - np.isin(lots, list(outliers)))

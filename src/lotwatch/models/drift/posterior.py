@@ -4,21 +4,26 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr, ndtri, stdtrit
 
 from lotwatch.models.drift import shapes
 from lotwatch.models.drift.inputs import Floats, Indices
 from lotwatch.models.drift.model import CHANGE, DAY_SD, TEST_SD, WANDER_SD, Model
-from lotwatch.models.drift.search import Search, systematic
+from lotwatch.models.drift.search import Particles, Search, systematic
 
 DRAWS = 512
 _PARTICLES = 640
-# The posterior chance of no drift, or drift the other way, below which ageing is shown.
-TREND_LEVEL = 0.01
+# Ageing is shown if the chance of a drift the other way is below either level. The second is stricter,
+# because among so many shapes some fit noise.
+_STRAIGHT_LEVEL, _ANY_SHAPE_LEVEL = 0.01, 0.001
 # Past the oldest age tested, the log of the rate of ageing bends by this SD for each such age.
-BEND_SD = 1.0
+BEND_SD = 0.8
+# In this share of draws, ageing there goes on at some share of its mean rate so far, or faster.
+_RESUMING_SHARE = 0.3
+# No shape is exact, so a lot's rate after its last test is taken as off by this SD.
+_PACE_SD = 0.07
 WANDER_AGES = np.concatenate([[0], np.geomspace(0.004, 200, 40)])
-_LEAST_JUMPS = 2.0
+_LEAST_JUMPS, _UNTESTED_DEGREES = 2.0, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +42,7 @@ class Posterior:
     spreads: Floats
     scores: Floats
     wander: Floats
+    extra_pace: Floats
 
     @property
     def shows_ageing(self) -> bool:
@@ -57,6 +63,11 @@ class Posterior:
         return np.asarray(self.spreads[:, TEST_SD] ** 2 + shared)
 
     @cached_property
+    def untested_scores(self) -> Floats:
+        """Of a new lot's speed and start. Student's tails allow for lots unlike any that were tested."""
+        return np.asarray(stdtrit(_UNTESTED_DEGREES, ndtr(self.scores[:, :2])))
+
+    @cached_property
     def test_sd(self) -> float:
         return float(np.sqrt(np.median(self.test_variance)) * abs(self.model.unit))
 
@@ -74,29 +85,37 @@ class Posterior:
 def draw(search: Search) -> Posterior:
     """Without a trend there is no form to doubt, so paths are straight and only their slope is in doubt."""
     model, found = search.model, search.particles(_PARTICLES)
-    sd = np.sqrt(np.linalg.inv(found.precision)[:, CHANGE, CHANGE])
-    upwards = float(found.weight @ ndtr(found.effects[:, CHANGE] / sd))
-    level = TREND_LEVEL / (2 if model.options.worse == "either" else 1)
-    trend = (upwards > 1 - level) - (upwards < level)
-    ages = trend > 0 or (trend < 0 and model.options.worse == "either")
+    sides = 2 if model.options.worse == "either" else 1
+    trend, straight = _trend(found, _ANY_SHAPE_LEVEL / sides), None
+    if not trend:
+        straight = search.particles(_PARTICLES // 2, linear=True)
+        trend = _trend(straight, _STRAIGHT_LEVEL / sides)
+    ages = trend > 0 or (trend < 0 and sides == 2)
     if not ages:
-        found = search.particles(_PARTICLES // 2, linear=True)
+        found = straight or search.particles(_PARTICLES // 2, linear=True)
     rng = np.random.default_rng([model.options.seed, 1])
     picked = rng.permutation(systematic(found.weight, DRAWS))
     scores, errors = _even_scores(rng, 12), _even_scores(rng, model.size)
     root = np.linalg.cholesky(found.precision[picked]).transpose(0, 2, 1)
     effects = found.effects[picked] + np.linalg.solve(root, errors[..., None])[..., 0]
     shape, spreads = found.shape[picked], found.spreads[picked]
-    # Slowing down is allowed half as much as speeding up: shapes that slow do so already.
-    bend = BEND_SD * _even_scores(rng, 1)[:, 0]
-    bend = np.where(bend < 0, bend / 2, bend)
-    table = (
-        shapes.bent(shape, found.frontier[picked], bend)
-        if ages
-        else shapes.library()[0].astype(np.float32)[shape]
-    )
+    bend, resumes, pace = _even_scores(rng, 3).T
+    table = shapes.library()[0].astype(np.float32)[shape]
+    if ages:
+        # Slowing down is allowed half as much as speeding up: shapes that slow do so already.
+        bend = BEND_SD * np.where(bend < 0, bend / 2, bend)
+        resumed = np.maximum(1 - ndtr(resumes) / _RESUMING_SHARE, 0)
+        table = shapes.carried_on(shape, found.frontier[picked], bend, resumed)
     wander = _wander(rng, spreads[:, [WANDER_SD]], effects[:, [CHANGE]] if ages else None)
-    return Posterior(model, trend, shape, table, effects, spreads, scores, wander)
+    return Posterior(
+        model, trend, shape, table, effects, spreads, scores, wander, np.expm1(_PACE_SD * pace[:, None])
+    )
+
+
+def _trend(found: Particles, level: float) -> int:
+    sd = np.sqrt(np.linalg.inv(found.precision)[:, CHANGE, CHANGE])
+    upwards = float(found.weight @ ndtr(found.effects[:, CHANGE] / sd))
+    return (upwards > 1 - level) - (upwards < level)
 
 
 def _even_scores(rng: np.random.Generator, columns: int) -> Floats:

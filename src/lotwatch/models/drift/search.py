@@ -4,6 +4,7 @@ Each shape is linearised about its best fit, as in Lindstrom and Bates (1990). G
 a linear mixed model, whose effects integrate out in closed form.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,9 +16,9 @@ from lotwatch.models.drift.kalman import Filtered, Spread, run_filter, sum_by_lo
 from lotwatch.models.drift.model import SPEED_SD, START_SD, WANDER_SD, Model
 
 # Lognormal priors on the spreads: medians, as multiples of the results' scatter or else as they stand.
-_MEDIANS = np.array([0.3, 0.4, 0.3, 0.2, 1.0, 0.5, 0.5])
-_OF_SCATTER = np.array([1, 1, 1, 0, 1, 0, 1], dtype=bool)
-_LOG_SDS = np.array([1.2, 1.2, 1.3, 0.7, 1.2, 0.8, 1.2])
+_MEDIANS = np.array([0.3, 0.4, 0.3, 0.2, 0.15, 0.7, 0.5])
+_OF_SCATTER = np.array([1, 1, 1, 0, 0, 0, 1], dtype=bool)
+_LOG_SDS = np.array([1.2, 1.2, 1.3, 0.7, 1.0, 0.8, 1.2])
 # No model is exact, so more lots than this make its shape and spreads no surer.
 _MOST_LOTS = 100
 FEWEST_LOTS_TO_SCREEN = 5
@@ -40,9 +41,11 @@ class Particles:
 class Search:
     """`trust` weighs each lot of `visits`, so that a wild one moves nothing. `misfit` is its chi-square."""
 
-    def __init__(self, model: Model, tests: Tests, rng: np.random.Generator) -> None:
-        self.model, self.visits, self.rng = model, Visits(tests), rng
+    def __init__(self, model: Model, tests: Tests, trusted: Sequence[int] = ()) -> None:
+        self.model, self.visits, self.rng = model, Visits(tests), np.random.default_rng(0)
         scatter, self.trust = _first_look(model, self.visits)
+        self.trusted = np.isin(self.visits.lots, trusted)
+        self.trust[self.trusted] = 1
         self.medians = _MEDIANS * np.where(_OF_SCATTER, scatter, 1)
         self.centre, self.root = np.zeros(len(model.spreads)), np.eye(len(model.spreads))
         self.shapes = np.arange(len(shapes.library()[0]))
@@ -108,7 +111,7 @@ class Search:
     def _weigh_lots(self) -> None:
         if len(self.trust) >= FEWEST_LOTS_TO_SCREEN:
             usual = chdtri(self.visits.counts, 0.2 / len(self.trust))
-            self.trust = (usual / np.maximum(self.misfit, usual)) ** 1.5
+            self.trust = np.maximum((usual / np.maximum(self.misfit, usual)) ** 1.5, self.trusted)
 
     def _solve(self, row: Indices, spreads: Floats) -> tuple[Filtered, Floats, Floats, Floats]:
         """The marginal log-likelihood, and the effects' posterior mean and precision."""

@@ -37,11 +37,11 @@ def _curves() -> Iterator[tuple[int, Floats]]:
     for bend in (2, 3.5, 5, 7.5):
         for share in (0.07, 0.18, 0.35, 0.6, 0.82):
             yield 2, (1 - share) * AGES + share * _exponential(bend)
-    for onset in (0.2, 0.35, 0.5, 0.62, 0.74, 0.86):
+    for onset in np.linspace(0.16, 0.93, 12):
         for rate_before in (0, 0.12, 0.35):
             yield 3, rate_before * AGES + (1 - rate_before) * np.logaddexp(0, 25 * (AGES - onset)) / 25
-    for middle in (0.3, 0.45, 0.6, 0.75, 0.95, 1.2):
-        for width in (0.13, 0.22, 0.36):
+    for middle in np.geomspace(0.22, 1.3, 16):
+        for width in (0.12, 0.19, 0.32):
             yield 4, expit((AGES / middle - 1) / width)
 
 
@@ -76,13 +76,17 @@ def look_up(table: Floats, shape: Indices, log_age: Floats) -> tuple[Floats, Flo
     return place, rise
 
 
-def bent(shape: Indices, frontier: Floats, bend: Floats) -> Floats:
-    """Tables in which, past the `frontier`, ageing speeds up by e^`bend` for each frontier's worth of age."""
-    first = np.searchsorted(AGES, frontier.min())
+def carried_on(shape: Indices, frontier: Floats, bend: Floats, resumed: Floats) -> Floats:
+    """A table for each of `shape`, changed past the `frontier`, where no test can check it.
+
+    Ageing speeds up by e^`bend` for each frontier's worth of age. It also goes on at no less than the share
+    `resumed` of its mean rate so far, because a path that has levelled off may not stay level.
+    """
+    first, known = np.searchsorted(AGES, frontier.min()), library()[0].astype(np.float32)
     ages, edge, rate = AGES[first:], frontier[:, None], bend[:, None]
     ahead = np.maximum(ages / edge - 1, 0)
     warped = np.minimum(ages, edge) + edge * np.expm1(np.minimum(rate * ahead, 50)) / rate
-    known = library()[0].astype(np.float32)
+    least = look_up(known, shape, np.log(edge))[0] * (1 + resumed[:, None] * ahead) * (ahead > 0)
     table = known[shape]
-    table[:, first:] = look_up(known, shape, np.log(warped))[0]
+    table[:, first:] = np.maximum(look_up(known, shape, np.log(warped))[0], least)
     return table
