@@ -39,6 +39,8 @@ _PACES: dict[str, tuple[Level, str, str]] = {
 def lot_findings(study: LotStudy, item_has_limits: bool) -> list[Finding]:
     """An oven study never passes or fails a lot, and its life is for judgement to state."""
     found = [*_standing(study, item_has_limits), *_doubts(study)]
+    if study["natural"]:
+        found = [one for one in found if one.code != "far_extrapolation"]
     if earlier := study["earlier_samples"]:
         text = f"{counted(earlier, 'sample')} of earlier studies gave way to the latest study."
         found.append(Finding("info", "earlier_studies", text))

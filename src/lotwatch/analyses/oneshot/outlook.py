@@ -121,6 +121,8 @@ def outlook_from(forecast: LotForecast, required: float, confidence: float) -> O
         return outlook_of("function", "beyond_horizon", basis, retest_age_years=round(forecast.horizon, 2))
     retest = min(retest or 0.0, life, round(forecast.horizon, 2))
     marks = np.unique([0.0, life, *(age_at(share * chances[-1]) or 0.0 for share in _CURVE_SHARES)])
+    # The small chance that the lot does not age at all would stretch the curve over centuries.
+    marks = marks[marks <= max(2 * (age_at(0.5) or np.inf), life)]
     curve = np.interp(marks, ages, chances).round(3)
     return outlook_of("function", "ok", basis, life, age_at(0.5), retest, marks.tolist(), curve.tolist())
 
