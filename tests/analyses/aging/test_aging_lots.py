@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from oven_studies import half_life_days, study
+from workspaces import drop_in, new_workspace, report_of, run_steps
 
 from lotwatch.analyses.aging import analysis as aging
 from lotwatch.analyses.contract import ItemData
@@ -147,3 +148,14 @@ def test_a_sound_study_neither_passes_nor_doubts_its_lot():
         "aging_life": "info",
         "far_extrapolation": "info",
     }
+
+
+def test_an_oven_study_alone_defers_no_retest(tmp_path):
+    settings = "[items.KM4A2]\nstorage_temperature_c = 15\n" + LIMIT.replace(".X.", ".KM4A2.")
+    rows = assays(study().query("age > 0")).drop(columns=["age_years", "qualifier"])
+    folder = new_workspace(tmp_path, settings)
+    drop_in(folder, "ovens.csv", rows.assign(item="KM4A2", manufactured="2016-01-01").to_csv(index=False))
+    run_steps(folder)
+    report = report_of(folder, "1")
+    assert (report["facts"]["last_tested"], report["conclusion"]["verdict"]) == (None, "undetermined")
+    assert report["life"]["lower_years"] > 50 and report["life"]["retest_by"] <= "2026-01-01"

@@ -21,7 +21,7 @@ ENERGIES_EV = np.linspace(0.2, 1.4, 9)
 _NOMINAL_RELIABILITY = 0.9
 _RISK_SHARE_AT_RETEST = 0.2
 # Where no ageing is shown, a test is due once the chance of being below the requirement has grown this much.
-_DOUBT_AT_RETEST = 0.1
+_DOUBT_AT_RETEST = 0.05
 _CURVE_SHARES = np.array([0.01, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.97])
 
 
