@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from lotwatch.judgement.decisions import covers_life, decision_needs
 from lotwatch.judgement.verdict import is_past
 from lotwatch.schemas.ledger import ReportBody
-from lotwatch.schemas.reports import LotSummary
+from lotwatch.schemas.reports import LifeSummary, LotSummary
 from lotwatch.schemas.stockpile import Attention, Decision
 from lotwatch.wording import month
 
@@ -49,16 +49,18 @@ def needs_of(summary: LotSummary, today: str, horizon: str) -> Iterator[Attentio
         yield {"code": "end_of_life", "text": text}
     if doubts := [flag["text"] for flag in summary["flags"] if flag["code"] == "may_fail"]:
         yield {"code": "test_needed", "text": " ".join(doubts)}
-    elif not is_past(life["until"], today):
-        yield from _test_due(summary, life["retest_by"], life.get("retest_cause", "risk"), today)
+    else:
+        yield from _test_due(summary, life, today)
 
 
-def _test_due(summary: LotSummary, due: str | None, cause: str | None, today: str) -> Iterator[Attention]:
+def _test_due(summary: LotSummary, life: LifeSummary, today: str) -> Iterator[Attention]:
+    due, cause = life["retest_by"], life.get("retest_cause", "risk")
     if cause == "untested" and due is None:
         yield {"code": "test_needed", "text": "It has never been tested, and its age is not known."}
     if not is_past(due, today):
         return
-    if cause == "risk" and not is_past(summary.get("evidence_until"), today):
+    has_expired = is_past(summary.get("evidence_until"), today)
+    if is_past(life["until"], today) or (cause == "risk" and not has_expired):
         yield {"code": "retest_overdue", "text": f"It was due for a retest by {month(due)}."}
     elif summary["last_tested"] is None:
         yield {"code": "test_needed", "text": f"It has never been tested. A test was due by {month(due)}."}

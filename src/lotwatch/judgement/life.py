@@ -36,6 +36,7 @@ def shortest_outlook(outlooks: Sequence[Outlook]) -> Outlook | None:
 def governing_life(outlooks: Sequence[Outlook], manufactured: str | None, retest: Retest) -> Life:
     shortest = shortest_outlook(outlooks)
     lower_years = shortest["life_lower_years"] if shortest else None
+    told = {outlook["characteristic"] for outlook in outlooks if outlook["life_lower_years"] is not None}
     ages, chances = _chance_past_any_limit([outlook for outlook in outlooks if outlook["ages_years"]])
     return {
         "characteristic": shortest["characteristic"] if shortest else None,
@@ -46,7 +47,9 @@ def governing_life(outlooks: Sequence[Outlook], manufactured: str | None, retest
         "retest_by": retest.date,
         "retest_cause": retest.cause,
         "retest_reason": retest.reason,
-        "untold": [outlook["characteristic"] for outlook in outlooks if outlook["life_lower_years"] is None],
+        "untold": list(
+            dict.fromkeys(name for outlook in outlooks if (name := outlook["characteristic"]) not in told)
+        ),
         "ages_years": ages,
         "past_limit": chances,
     }
