@@ -33,7 +33,11 @@ def item_section(result: ItemAgeing) -> Section:
     blocks: list[Block] = []
     for trend in result["trends"]:
         blocks.append(Heading(trend["quantity"].capitalize()))
-        blocks += [*_facts(trend), *drift.item_blocks(trend["drift"], _label(trend), _limits(trend))]
+        blocks += _facts(trend)
+        if "band" in trend["drift"]:
+            blocks += drift.item_blocks(trend["drift"], _label(trend), _limits(trend))
+        else:
+            blocks.append(Paragraph("There is no trend to forecast."))
     return Section(_TITLE, blocks=blocks, method=_method(result["trends"]))
 
 
@@ -55,7 +59,7 @@ def _facts(trend: TrendFacts) -> Iterator[Block]:
     required = "none is set, so there is no life to forecast"
     if trend["requirement"]:
         least = number(trend["least_scale_mpa"], unit="MPa")
-        required = f"{trend['requirement']}, which takes a scale of {least}"
+        required = f"{trend['requirement']}. That takes a scale of {least}."
     yield Facts([("Weibull shape", shape), ("Requirement", required)])
 
 

@@ -63,8 +63,13 @@ def acceptance_table(tests: Sequence[AcceptanceTest | NoAcceptanceTest]) -> Tabl
     return Table(
         "The lot against the qualification data, in MPa",
         ("Quantity", "Results", "Mean", "Limit", "Lowest", "Limit", "Qualification", "Outcome"),
-        [(test["quantity"].capitalize(), *_figures(test), state_words(test["status"])) for test in tests],
+        [(test["quantity"].capitalize(), *_figures(test), _outcome(test)) for test in tests],
     )
+
+
+def _outcome(test: AcceptanceTest | NoAcceptanceTest) -> str:
+    outcome = test.get("outcome") if "count" in test else None
+    return _OUTCOMES[outcome] if outcome else state_words(test["status"])
 
 
 def _figures(test: AcceptanceTest | NoAcceptanceTest) -> tuple[str, ...]:

@@ -70,7 +70,7 @@ class NoAcceptanceTest(_AcceptanceState):
 
 @final
 class AcceptanceTest(_AcceptanceState):
-    """The figures are those of `lotwatch.models.strength.Acceptance`."""
+    """The figures are those of `lotwatch.models.strength.Acceptance`. `outcome` is the lot's."""
 
     count: int
     set_aside: int
@@ -83,6 +83,7 @@ class AcceptanceTest(_AcceptanceState):
     qualification_sd: float | None
     detectable_drop: float | None
     handbook_rejects: bool
+    outcome: NotRequired[Outcome]
 
 
 class BurstResult(SampleResult):

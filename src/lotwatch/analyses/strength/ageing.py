@@ -13,7 +13,7 @@ from lotwatch.analyses.strength.trend import Trend, fit_trend
 from lotwatch.schemas.results.common import Finding, Headline, stored_findings
 from lotwatch.schemas.results.strength.ageing import ItemAgeing, ItemTrend, LotAgeing, TrendFacts
 from lotwatch.schemas.settings.strength import StrengthSettings
-from lotwatch.wording import counted, number
+from lotwatch.wording import counted, number, percent
 
 
 def item_ageing(tables: Tables, settings: StrengthSettings, confidence: float, seed: int) -> ItemAgeing:
@@ -31,6 +31,7 @@ def item_ageing(tables: Tables, settings: StrengthSettings, confidence: float, s
         {**_facts(trend, None), "drift": drift.item_part(trend.fit, trend.failure_ages, confidence, np.exp)}
         for trend in trends
     ]
+    findings[:0] = (finding for part in parts for finding in _life_findings(part, confidence))
     leading = next((trend for trend in trends if trend.fit.status == "ok"), trends[0])
     return {
         "status": leading.fit.status,
@@ -88,6 +89,16 @@ def _headline(part: ItemTrend) -> Headline:
         "b10_years": life[0.1]["estimate"],
         "b50_years": life[0.5]["estimate"],
     }
+
+
+def _life_findings(part: ItemTrend, confidence: float) -> Iterator[Finding]:
+    if part["drift"]["status"] != "ok":
+        return
+    text, life = f"{part['quantity'].capitalize()} falls with age.", _headline(part)
+    if part["requirement"] and life["b10_lower_years"] is not None:
+        lower = number(life["b10_lower_years"], 3, "years")
+        text += f" With {percent(confidence)} confidence, 90% of lots last at least {lower}."
+    yield Finding("info", "strength_life", text, f"Requirement: {part['requirement'] or 'none is set'}.")
 
 
 def _no_trend(trend: Trend) -> list[Finding]:
