@@ -9,6 +9,8 @@ import sys
 import numpy as np
 from scipy import stats
 
+from lotwatch.analyses.strength.risk import burst_risk
+from lotwatch.analyses.strength.sample import Sample
 from lotwatch.models.strength import (
     basis_values,
     choose_distribution,
@@ -23,6 +25,7 @@ from lotwatch.models.strength.acceptance import acceptance_factors, weibull_acce
 from lotwatch.models.strength.either import cautious_basis
 from lotwatch.models.strength.goodness import kolmogorov_smirnov
 from lotwatch.models.strength.weibull import cdf_upper_sharing_shape
+from lotwatch.schemas.settings.strength import StrengthSettings
 
 SEED = 20031
 SHAPE = 25
@@ -145,6 +148,22 @@ def burst(rng):
     show("the same, n = 2, shape shared with 8 others", bounds >= 1e-6)
 
 
+def verdict(rng):
+    """A lot exactly at its limit should be called met, or failed, at most 5% of the time."""
+    for name in ("weibull", "normal"):
+        truth = FAMILIES[name][0]
+        settings = StrengthSettings(operating_pressure_mpa=truth.ppf(1e-3), max_burst_probability=1e-3)
+        for count in (8, 30):
+            days = rng.normal(1, settings.test_day_cv, (1500, 1))
+            held, labels = np.zeros(count, dtype=bool), [""] * count
+            samples = (
+                Sample("", "", x, held, labels) for x in days * truth.rvs((1500, count), random_state=rng)
+            )
+            outcomes = np.array([burst_risk(sample, None, settings, 0.95, 1)[0] for sample in samples])
+            for outcome in ("met", "failed"):
+                show(f"a lot at its limit is called {outcome}: {name}, n = {count}", outcomes == outcome)
+
+
 def size(rng):
     sizes, target = np.repeat([75.0, 4000.0], 15), 418_000
     samples = rng.weibull(SHAPE, (2000, sizes.size)) / sizes ** (1 / SHAPE)
@@ -190,6 +209,7 @@ if __name__ == "__main__":
         goodness,
         censoring,
         burst,
+        verdict,
         size,
         acceptance,
     ):

@@ -106,7 +106,8 @@ def _judge_acceptance(
             name, sample, standard = f"{kind} fibre strength", lot.fibre, known.fibre
     history = History(sample.part(later), own.history.dates[later])
     standing = standing_of(history, lambda at: acceptance(name, history.sample.part(at), standard, settings))
-    judged.acceptance = {**standing.detail, "outcome": standing.outcome}
+    standing.detail["outcome"] = standing.outcome
+    judged.acceptance = standing.detail
     count = max(5, 2 * standing.detail["count"])
     settled_by = f"Burst {count} vessels in one test." if kind is None else f"Test {count} {kind} coupons."
     judged.checks.append(standing.check("strength.qualification_lots", own.name, settled_by))

@@ -38,9 +38,9 @@ def floors_of(
         yield Floor(words, pressure, _score(limit))
     if specimen_type is not None and (least := settings.specimen(specimen_type).min_b_basis_mpa):
         yield Floor(f"a 10th percentile of at least {amount(least, 'MPa')}", least, _score(B_FRACTION))
-    if reference and (least := _least_mean(reference, usual_count, settings)) > 0:
-        words = f"a mean of at least {number(least, unit='MPa')}, below which acceptance fails the lot"
-        yield Floor(words, least, -np.euler_gamma)
+    if reference and (mean := _least_mean(reference, usual_count, settings)) > 0:
+        words = f"a mean of at least {number(mean, unit='MPa')}, below which acceptance fails the lot"
+        yield Floor(words, mean, -np.euler_gamma)
 
 
 def _score(fraction: float) -> float:

@@ -88,7 +88,7 @@ def fit_trend(
         within_lot[places] = number_tests(dates[places])
     grouped = rows.groupby([rows["lot"].to_numpy(), within_lot])
     tests = grouped.agg(lot=("lot", "first"), test_date=("test_date", "max"), age_years=("age_years", "mean"))
-    tests, numbers = tests.reset_index(drop=True), grouped.ngroup().to_numpy()
+    tests, numbers = tests.reset_index(drop=True), grouped.ngroup().to_numpy(np.intp)
     if step := step_of(values, failed):
         for places in grouped.indices.values():
             values[places] = evenly_unrounded(values[places], failed[places], step)

@@ -45,7 +45,8 @@ class _Tests:
         self.tests, self.tops = tests, np.full(tests.max() + 1, -np.inf)
         np.maximum.at(self.tops, tests, logs)
         self.logs = logs - self.tops[tests]
-        self.failures, self._failed_sums = np.bincount(tests, failed), np.bincount(tests, failed * self.logs)
+        self.failures = np.bincount(tests, failed).astype(float)
+        self._failed_sums = np.bincount(tests, failed * self.logs)
         self.freedom = np.maximum(self.failures - 1, 0)
         self.informative = (self._failed_sums < 0) & (self.freedom > 0)
 
@@ -77,7 +78,7 @@ class _Tests:
             line = line + step / max(1.0, 2 * reach)
             if reach < 1e-8:
                 break
-        return line, covariance
+        return line, np.asarray(covariance)
 
 
 def fit_scatter(strengths: Floats, failed: Flags, tests: Places, ages: Floats) -> Scatter | None:
