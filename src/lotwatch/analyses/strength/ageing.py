@@ -117,7 +117,7 @@ def _item_findings(trend: Trend, undated: int) -> Iterator[Finding]:
         growth = number(100 * math.expm1(-trend.scatter.line[1]), 2)
         text = f"{title}: the scatter grows by about {growth}% a year. The lives allow for that."
         yield Finding(
-            "warn", "scatter_grows", text, "One-sided test of the Weibull shape against age, at 0.5%."
+            "info", "scatter_grows", text, "One-sided test at 0.5%, or at 5% where strength falls too."
         )
     if trend.scatter and trend.scatter.apart.any():
         lots = named(sorted(set(trend.tests["lot"][trend.scatter.apart])))

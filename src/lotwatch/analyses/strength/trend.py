@@ -92,9 +92,8 @@ def fit_trend(
     if step := step_of(values, failed):
         for places in grouped.indices.values():
             values[places] = evenly_unrounded(values[places], failed[places], step)
-    scatter = (
-        fit_scatter(values, failed, numbers, tests["age_years"].to_numpy(float)) if failed.any() else None
-    )
+    measured = values, failed, numbers, tests["age_years"].to_numpy(float)
+    scatter = fit_scatter(*measured) if failed.any() else None
     usual_count = int(np.median(np.bincount(numbers))) if len(rows) else 1
     floors = list(floors_of(quantity.specimen_type, reference, usual_count, settings))
     tests = tests.assign(level=np.nan, standard_error=np.nan, qualifier="")
@@ -108,4 +107,7 @@ def fit_trend(
             least = max(float(floor.log_scale(scatter.line[:1])[0]) for floor in floors)
             allowed = max(float(np.quantile(scatter.levels[~held], 0.75)) - least, _LEAST_ALLOWED_CHANGE)
     fit = fit_item(tests, tables, DriftOptions("below", allowed, seed=seed))
+    if fit.status == "ok":
+        # Once ageing is shown there is no false alarm to fear, and growth that is missed overstates lives.
+        scatter = fit_scatter(*measured, growth_level=0.05)
     return Trend(quantity.name, tests, scatter, fit, floors, seed)

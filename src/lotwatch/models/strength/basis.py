@@ -198,17 +198,18 @@ def _by_batches(samples: Sequence[Floats], complete: bool) -> _Method:
 def _complete(strengths: Floats, step: float) -> _Method:
     failed = np.ones(strengths.size, dtype=bool)
     fits = [FITTERS[name](strengths, ~failed) for name in ("normal", "lognormal", "weibull")]
-    unrounded = [unrounded_fit(FITTERS[fit.distribution], fit, step) for fit in fits]
-    tests = [check.distribution_fits(fit) for fit in unrounded]
-    for fit, spread, test in zip(fits, unrounded, tests, strict=True):
+    tests = [check.distribution_fits(unrounded_fit(FITTERS[fit.distribution], fit, step)) for fit in fits]
+    spread = evenly_unrounded(strengths, failed, step)
+    for fit, test in zip(fits, tests, strict=True):
         if test.outcome == "passed":
             # A few coarse readings can hide scatter.
-            bound = functools.partial(_lower_of, fit, spread) if step else fit.quantile_lower
+            wider = FITTERS[fit.distribution](spread, ~failed)
+            bound = functools.partial(_lower_of, fit, wider) if step else fit.quantile_lower
             return fit.distribution, bound, tests
     large = tolerance_rank(strengths.size, B_FRACTION, BASIS_CONFIDENCE) > 0
     return (
         "order_statistic" if large else "hanson_koopmans",
-        functools.partial(nonparametric_bound, evenly_unrounded(strengths, failed, step)),
+        functools.partial(nonparametric_bound, spread),
         tests,
     )
 

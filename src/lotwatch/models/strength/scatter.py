@@ -13,8 +13,9 @@ from lotwatch.models.strength.sample import Flags, Floats
 
 Places = NDArray[np.intp]
 
-# Of tests whose scatter is the item's, this share is set apart. So is that of items whose scatter "grows".
-_APART_LEVEL, _GROWTH_LEVEL = 0.001, 0.005
+# Of tests whose scatter is the item's, these shares are set apart: first only the wild, so that the oldest
+# tests stay in to show any growth.
+_APART_LEVELS = (1e-9, 0.001)
 _LEAST_FREEDOM = 3
 _LOG_SHAPE_RANGE = (-3.0, 9.0)
 
@@ -81,8 +82,13 @@ class _Tests:
         return line, np.asarray(covariance)
 
 
-def fit_scatter(strengths: Floats, failed: Flags, tests: Places, ages: Floats) -> Scatter | None:
-    """`tests` numbers each result's test from 0, and `ages` has each test's age. None if nothing scatters."""
+def fit_scatter(
+    strengths: Floats, failed: Flags, tests: Places, ages: Floats, growth_level: float = 0.005
+) -> Scatter | None:
+    """`tests` numbers each result's test from 0, and `ages` has each test's age. None if nothing scatters.
+
+    The shape falls with age only if a one-sided test at `growth_level` shows it.
+    """
     logs = np.log(strengths)
     data = _Tests(logs, failed, tests)
     design = np.column_stack([np.ones(ages.size), ages])
@@ -91,10 +97,10 @@ def fit_scatter(strengths: Floats, failed: Flags, tests: Places, ages: Floats) -
     if data.freedom[data.informative].sum() >= _LEAST_FREEDOM:
         line[0] = np.median(np.repeat(own, (data.freedom * data.informative).astype(int)))
         # The median sets the first test, so that one wild result cannot hide behind its own effect.
-        for _ in range(2):
+        for level in _APART_LEVELS:
             ratios = 2 * (data.terms(own)[1] - data.terms(design @ line)[1])
-            apart = data.informative & (own < design @ line) & (ratios > chdtri(1, 2 * _APART_LEVEL))
-            line, covariance = _line(data, design, (data.freedom > 0) & ~apart, float(line[0]))
+            apart = data.informative & (own < design @ line) & (ratios > chdtri(1, 2 * level))
+            line, covariance = _line(data, design, (data.freedom > 0) & ~apart, float(line[0]), growth_level)
     elif failed.sum() >= _LEAST_FREEDOM + 2 and np.ptp(ages[tests][failed]) and np.ptp(logs[failed]):
         # One vessel a test: the scatter about a straight line, which takes in that between lots.
         fall = np.polyfit(ages[tests][failed], logs[failed], 1)[0]
@@ -110,11 +116,13 @@ def fit_scatter(strengths: Floats, failed: Flags, tests: Places, ages: Floats) -
     )
 
 
-def _line(data: _Tests, design: Floats, used: Flags, start: float) -> tuple[Floats, Floats]:
+def _line(
+    data: _Tests, design: Floats, used: Flags, start: float, growth_level: float
+) -> tuple[Floats, Floats]:
     """Level, unless the data show that the scatter grows with age."""
     level, variance = data.fit(design[:, :1], used, np.array([start]))
     if np.ptp(design[used, 1]) > 1:
         line, covariance = data.fit(design, used, np.append(level, 0.0))
-        if line[1] < ndtri(_GROWTH_LEVEL) * covariance[1, 1] ** 0.5:
+        if line[1] < ndtri(growth_level) * covariance[1, 1] ** 0.5:
             return line, covariance
     return np.append(level, 0.0), np.diag([variance[0, 0], 0.0])
