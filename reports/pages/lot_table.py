@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from lotwatch.reports.pages.decisions import decision_cell
+from lotwatch.reports.pages.decisions import SHEET_COLUMNS, decision_cell, sheet_cells
 from lotwatch.reports.pages.stock import components_cell, location_cell
 from lotwatch.schemas.reports import VERDICT_WORDS
 from lotwatch.schemas.stockpile import ATTENTION_WORDS, LotStanding
@@ -36,6 +36,17 @@ def lot_table(lots: Sequence[LotStanding]) -> tuple[list[str], list[list[str | i
             for row, cell in zip(rows, column, strict=True):
                 row.append(cell)
     return header, rows
+
+
+def lots_xlsx(lots: Sequence[LotStanding]) -> bytes:
+    """The table, with the columns that a board fills in."""
+    from lotwatch.reports.render.spreadsheets import xlsx_bytes
+
+    header, rows = lot_table(lots)
+    rows = [[*row, *sheet_cells(lot)] for row, lot in zip(rows, lots, strict=True)]
+    return xlsx_bytes(
+        "Lots", [*header, *SHEET_COLUMNS], rows, text_columns=["Reason"], date_columns=["Until"]
+    )
 
 
 def lot_row(lot: LotStanding) -> list[str | int | None]:

@@ -38,7 +38,7 @@ def stockpile_page(
     links = [(path := _page_of(lot)) and up + path.removeprefix("reports/") for lot in lots]
     needy = sorted(
         ((lot, link) for lot, link in zip(lots, links, strict=True) if lot["attention"]),
-        key=lambda pair: _urgency(pair[0]),
+        key=lambda pair: urgency(pair[0]),
     )
     counts = Counter(code for lot, _ in needy for code in {need["code"] for need in lot["attention"]})
     header, rows = lot_table(lots)
@@ -84,7 +84,7 @@ def _lots_by_location(lots: Sequence[LotStanding]) -> list[tuple[str, list[int]]
     return sorted(found.values())
 
 
-def _urgency(lot: LotStanding) -> tuple[list[bool], str]:
+def urgency(lot: LotStanding) -> tuple[list[bool], str]:
     codes = {need["code"] for need in lot["attention"]}
     return [code not in codes for code in ATTENTION_WORDS], (lot["life"] and lot["life"]["until"]) or "9999"
 

@@ -19,7 +19,7 @@ def _inline_svg(chart: Chart) -> Markup:
 
 
 @functools.cache
-def _templates() -> jinja2.Environment:
+def templates() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("lotwatch.reports.templates", ""),
         autoescape=True,
@@ -35,12 +35,12 @@ def _templates() -> jinja2.Environment:
 
 
 def compile_templates() -> None:
-    for name in _templates().list_templates(extensions=["html"]):
-        _templates().get_template(name)
+    for name in templates().list_templates(extensions=["html"]):
+        templates().get_template(name)
 
 
 def render_page(template: str, **content: Any) -> str:
-    return _templates().get_template(template).render(**content)
+    return templates().get_template(template).render(**content)
 
 
 def page_html(page: Page) -> str:

@@ -34,8 +34,11 @@ def new_key(path: Path, passphrase: str = "") -> Ed25519PrivateKey:
 
 
 def load_key(path: Path, ask_passphrase: Callable[[], str]) -> Ed25519PrivateKey:
+    return key_from(path.read_bytes(), str(path), ask_passphrase)
+
+
+def key_from(content: bytes, name: str, ask_passphrase: Callable[[], str]) -> Ed25519PrivateKey:
     """A PKCS #8 or OpenSSH private key. The passphrase is asked for only if the key has one."""
-    content = path.read_bytes()
     is_ssh = b"BEGIN OPENSSH PRIVATE KEY" in content
     load = serialization.load_ssh_private_key if is_ssh else serialization.load_pem_private_key
     fault = "it is not a private key. Make one with: lotwatch keygen FILE"
@@ -46,11 +49,11 @@ def load_key(path: Path, ask_passphrase: Callable[[], str]) -> Ed25519PrivateKey
             fault = f"the passphrase is wrong or missing. A script can set {PASSPHRASE_VARIABLE}."
             key = load(content, ask_passphrase().encode())
     except (TypeError, ValueError):
-        raise WrongCall(f"{path}: {fault}") from None
+        raise WrongCall(f"{name}: {fault}") from None
     except UnsupportedAlgorithm as error:
-        raise WrongCall(f"{path} cannot be opened: {error}") from None
+        raise WrongCall(f"{name} cannot be opened: {error}") from None
     if not isinstance(key, Ed25519PrivateKey):
-        raise WrongCall(f"{path} is not an Ed25519 key. Make one with: lotwatch keygen FILE")
+        raise WrongCall(f"{name} is not an Ed25519 key. Make one with: lotwatch keygen FILE")
     return key
 
 

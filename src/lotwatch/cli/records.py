@@ -5,7 +5,6 @@ from pathlib import Path
 import click
 
 from lotwatch.cli.options import NEW_FILE, json_option
-from lotwatch.errors import WrongCall
 from lotwatch.plain import readable_json
 
 _MOST_ROWS_PRINTED = 200
@@ -31,7 +30,7 @@ def records(
     as_json: bool,
 ) -> None:
     """Show the stored records of one kind."""
-    from lotwatch.pipeline.selection import Selection
+    from lotwatch.pipeline.selection import Selection, records_xlsx
     from lotwatch.schemas.records import KINDS, records_as_json
     from lotwatch.store.workspace import Workspace
 
@@ -42,13 +41,7 @@ def records(
         return
     frame = selection.frame()
     if xlsx is not None:
-        from lotwatch.reports.render.spreadsheets import MAX_XLSX_ROWS, xlsx_bytes
-
-        if len(frame) >= MAX_XLSX_ROWS:
-            raise WrongCall(f"A sheet cannot hold {len(frame):,} records. Choose some with --item or --lot.")
-        xlsx.write_bytes(
-            xlsx_bytes(kind, list(frame.columns), [list(row.values()) for row in records_as_json(frame)])
-        )
+        xlsx.write_bytes(records_xlsx(kind, frame))
     if as_json:
         click.echo(readable_json(records_as_json(frame)))
         return

@@ -1,6 +1,5 @@
 """lotwatch report"""
 
-import dataclasses
 from pathlib import Path
 
 import click
@@ -19,33 +18,28 @@ def report(
     folder: Path, item: str, lot: str | None, version: int | None, pdf: Path | None, as_json: bool
 ) -> None:
     """Show a lot's report and its decisions or, with no lot, an item's forecast."""
-    from lotwatch import api
-    from lotwatch.pipeline.issued import page_of
-    from lotwatch.pipeline.status import todays_stock_section
-    from lotwatch.reports.pages.decisions import decision_section, with_decisions
+    from lotwatch.pipeline.shown_report import shown_report
+    from lotwatch.reports.pages.decisions import decision_section
     from lotwatch.reports.paths import report_path
     from lotwatch.reports.render.text import printable, section_text
+    from lotwatch.store.ledger import Ledger
+    from lotwatch.store.workspace import Workspace
 
-    content = api.report(folder, item, lot, version=version)
-    page = page_of(content)
-    made = [] if lot is None else api.decisions(folder, item, lot)
-    decisions = [one for one in made if one["report_version"] <= content["version"]]
-    stock = todays_stock_section(folder, item, lot) if lot and not (version or as_json) else None
-    if stock:
-        page = dataclasses.replace(page, sections=[stock, *page.sections])
+    with Ledger(Workspace.at(folder).ledger_path) as ledger:
+        shown = shown_report(ledger, item, lot, version)
     if pdf is not None:
-        from lotwatch.reports.render.pdf import page_pdf
-
-        pdf.write_bytes(page_pdf(with_decisions(page, decisions), content["issued_at"]))
+        pdf.write_bytes(shown.pdf())
     if as_json:
-        echo_json(content)
+        echo_json(shown.report)
     elif pdf is not None:
         click.echo(f"Wrote {pdf}")
     else:
+        page = shown.page
         top = "\n".join(map(printable, [page.title, page.subtitle, *page.notices]))
-        whole = folder.resolve() / report_path(item, lot, content["version"], "html")
-        decided = [section_text(decision_section(one)) for one in decisions]
+        whole = folder.resolve() / report_path(item, lot, shown.report["version"], "html")
         sections = [
-            section_text(section) for section in page.sections if section.findings or section is stock
+            *map(decision_section, shown.decisions),
+            *filter(None, [shown.stock]),
+            *(section for section in page.sections if section.findings),
         ]
-        click.echo("\n\n".join([top, *decided, *sections, f"The whole report: {whole}"]))
+        click.echo("\n\n".join([top, *map(section_text, sections), f"The whole report: {whole}"]))

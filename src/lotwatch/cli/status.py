@@ -32,17 +32,11 @@ def status(
 ) -> None:
     """Show where every lot stands. The exit status is 1 while an analysis or verification is failing."""
     from lotwatch import api
-    from lotwatch.reports.pages.lot_table import lot_table
+    from lotwatch.reports.pages.lot_table import lots_xlsx
 
     found = api.status(folder, as_of=as_of, location=location)
     if xlsx is not None:
-        from lotwatch.reports.pages.decisions import SHEET_COLUMNS, sheet_cells
-        from lotwatch.reports.render.spreadsheets import xlsx_bytes
-
-        header, rows = lot_table(found["lots"])
-        header += SHEET_COLUMNS
-        rows = [[*row, *sheet_cells(lot)] for row, lot in zip(rows, found["lots"], strict=True)]
-        xlsx.write_bytes(xlsx_bytes("Lots", header, rows, text_columns=["Reason"], date_columns=["Until"]))
+        xlsx.write_bytes(lots_xlsx(found["lots"]))
     if as_json:
         click.echo((readable_json if len(found["lots"]) <= _MOST_LOTS_INDENTED else compact_json)(found))
     else:

@@ -18,13 +18,13 @@ def template(kind: str, output: Path | None) -> None:
     firing_summary, life_test, stock or component. In the xlsx form, the columns of names are formatted
     as text, so that lot 007 stays 007.
     """
-    from lotwatch.reports.render.spreadsheets import csv_bytes, csv_text, xlsx_bytes
+    from lotwatch.reports.pages.blank_sheet import blank_header, blank_xlsx
+    from lotwatch.reports.render.spreadsheets import csv_bytes, csv_text
     from lotwatch.schemas.records import KINDS
 
     if kind not in KINDS:
         raise WrongCall(f"there is no kind {kind!r}. The kinds are: {', '.join(KINDS)}.")
-    fields = [field for field in KINDS[kind].fields if field.name != "simulated"]
-    header = [field.name for field in fields]
+    header = blank_header(KINDS[kind])
     if output is None:
         click.echo(csv_text(header, ()), nl=False)
         return
@@ -32,11 +32,5 @@ def template(kind: str, output: Path | None) -> None:
         raise WrongCall(f"{output.name}: a template is written as .xlsx or .csv")
     if output.exists():
         raise WrongCall(f"{output} exists already, and may hold records. Choose another name.")
-    texts, dates = ([field.name for field in fields if field.type == of] for of in ("text", "date"))
-    as_xlsx = output.suffix.lower() == ".xlsx"
-    output.write_bytes(
-        xlsx_bytes(kind, header, (), text_columns=texts, date_columns=dates)
-        if as_xlsx
-        else csv_bytes(header, ())
-    )
+    output.write_bytes(blank_xlsx(KINDS[kind]) if output.suffix.lower() == ".xlsx" else csv_bytes(header, ()))
     click.echo(f"Wrote {output}: one row is {KINDS[kind].row_is}.")

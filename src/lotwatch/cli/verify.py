@@ -1,7 +1,6 @@
 """lotwatch verify"""
 
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,7 +11,6 @@ from lotwatch.errors import WrongCall
 from lotwatch.plain import plain
 
 if TYPE_CHECKING:
-    from lotwatch.audit.chain import Verification
     from lotwatch.schemas.audit import SigningRules
 
 
@@ -28,6 +26,7 @@ if TYPE_CHECKING:
 @click.pass_obj
 def verify(folder: Path, bag: Path | None, head: str | None, signers: Path | None, as_json: bool) -> None:
     """Check that nothing was altered, removed or slipped in: in the workspace, or in an exported BAG."""
+    from lotwatch.audit.verification_text import verification_lines
     from lotwatch.audit.verify import verify_workspace
     from lotwatch.store.workspace import Workspace
 
@@ -41,7 +40,7 @@ def verify(folder: Path, bag: Path | None, head: str | None, signers: Path | Non
     if as_json:
         echo_json({"ok": found.ok, **plain(found)})
     else:
-        echo_lines(_lines(found))
+        echo_lines(verification_lines(found))
     sys.exit(int(not found.ok))
 
 
@@ -55,25 +54,3 @@ def _rules(path: Path) -> "SigningRules":
     if not rules.signers:
         raise WrongCall(f"{path.name} lists no key in [decisions.signers].")
     return {"signers": plain(rules.signers), "require_signature": True}
-
-
-def _lines(found: "Verification") -> Iterator[str]:
-    from lotwatch.wording import counted
-
-    yield from found.problems
-    yield from (f"Note: {note}" for note in found.notes)
-    if not found.ok:
-        yield f"NOT verified: {counted(len(found.problems), 'problem')}."
-        return
-    entries = counted(found.entries, "ledger entry", "ledger entries")
-    yield (
-        f"Verified: {entries}, {counted(found.files, 'file')}, "
-        f"{counted(found.decisions, 'decision')} ({found.signed:,} signed)."
-    )
-    yield from (f"Signed by {name}: {key}" for name, keys in found.signers.items() for key in keys)
-    yield f"Head: {found.head}"
-    if found.given_head_entry is None:
-        yield "A ledger rebuilt whole would pass too. To rule that out, give --head a hash kept elsewhere."
-    else:
-        later = counted(found.entries - found.given_head_entry, "entry", "entries")
-        yield f"The hash given vouches for all up to entry {found.given_head_entry}; {later} came later."

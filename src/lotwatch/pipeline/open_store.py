@@ -6,9 +6,10 @@ from collections.abc import Iterator
 
 from lotwatch.progress import progress
 from lotwatch.store.catalogue import Catalogue
+from lotwatch.store.ledger import Entry, Ledger
 from lotwatch.store.settings_history import SettingsVersion, record_settings, settings_on_disk
 from lotwatch.store.workspace import Workspace
-from lotwatch.store.writer import Writer
+from lotwatch.store.writer import Batch, Writer
 
 
 class OpenStore:
@@ -35,6 +36,18 @@ def open_store(workspace: Workspace) -> Iterator[OpenStore]:
             settings = record_settings(writer, settings)
             progress(f"Recorded settings version {settings.version}")
         yield OpenStore(writer, settings)
+
+
+class _NoWriter(Writer):
+    def commit(self, batch: Batch) -> list[Entry]:
+        raise RuntimeError("The store was opened only to be looked at.")
+
+
+@contextlib.contextmanager
+def look_at_store(workspace: Workspace) -> Iterator[OpenStore]:
+    """For previews. It takes no lock, so it answers during a run, and nothing can be committed."""
+    with Ledger(workspace.ledger_path) as ledger:
+        yield OpenStore(_NoWriter(workspace, ledger), settings_on_disk(workspace, ledger))
 
 
 def _check_devices(settings: SettingsVersion) -> None:

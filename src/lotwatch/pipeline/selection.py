@@ -3,7 +3,7 @@
 import pandas as pd
 
 from lotwatch.errors import WrongCall
-from lotwatch.schemas.records import KINDS
+from lotwatch.schemas.records import KINDS, records_as_json
 from lotwatch.store.catalogue import Catalogue, data_version
 from lotwatch.store.ledger import Ledger
 from lotwatch.store.records import in_key_order, read_files
@@ -27,3 +27,11 @@ class Selection:
             return KINDS[self._kind].empty()
         frame = read_files(self._workspace, self.files)
         return in_key_order(self._kind, frame if self._lot is None else frame[frame["lot"] == self._lot])
+
+
+def records_xlsx(kind: str, frame: pd.DataFrame) -> bytes:
+    from lotwatch.reports.render.spreadsheets import MAX_XLSX_ROWS, xlsx_bytes
+
+    if len(frame) >= MAX_XLSX_ROWS:
+        raise WrongCall(f"A sheet cannot hold {len(frame):,} records. Choose some with --item or --lot.")
+    return xlsx_bytes(kind, list(frame.columns), [list(row.values()) for row in records_as_json(frame)])

@@ -1,14 +1,12 @@
 """A workspace's status. It takes no lock, so it answers while a run is under way."""
 
 import datetime
-from pathlib import Path
-from typing import TYPE_CHECKING
 
 from lotwatch.errors import WrongCall
 from lotwatch.garbage_collection import collector_paused
 from lotwatch.pipeline.ingest.inbox import inbox_files
 from lotwatch.pipeline.ingest.refusals import file_name
-from lotwatch.pipeline.publish.stockpile import standing, stock_of_lot
+from lotwatch.pipeline.publish.stockpile import standing
 from lotwatch.pipeline.stale import stale_items
 from lotwatch.pipeline.storage import locations_in
 from lotwatch.schemas.stockpile import LotStanding, Status
@@ -17,9 +15,6 @@ from lotwatch.store.ledger import Ledger
 from lotwatch.store.settings_history import SettingsVersion, settings_on_disk
 from lotwatch.store.workspace import Workspace
 from lotwatch.wording import name_key
-
-if TYPE_CHECKING:
-    from lotwatch.reports.document import Section
 
 
 @collector_paused()
@@ -40,16 +35,6 @@ def workspace_status(workspace: Workspace, as_of: datetime.date, location: str |
         "inbox": [file_name(path) for path in inbox_files(workspace)],
         "ledger_head": {"entry": seq, "hash": head},
     }
-
-
-def todays_stock_section(folder: Path, item: str, lot: str) -> "Section | None":
-    """To show above a lot's issued report. None if the lot is in no stock or component record."""
-    from lotwatch.reports.pages.stock import stock_section
-
-    today = datetime.date.today()
-    with Ledger(Workspace.at(folder).ledger_path) as ledger, ledger.snapshot():
-        found = stock_of_lot(ledger, Catalogue.at(ledger), (item, lot), today)
-    return stock_section(*found, today.isoformat()) if found else None
 
 
 def _held_at(

@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 from lotwatch.pipeline.ingest import clashes, stock_checks
@@ -10,13 +11,25 @@ from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.outcome import Intake
 from lotwatch.plain import plain, sha256_of
 from lotwatch.progress import progress
-from lotwatch.readers import Problem, problems_text, read_records, similar_names
+from lotwatch.readers import Problem, Reading, problems_text, read_records, similar_names
 from lotwatch.readers.formats import file_content
 from lotwatch.schemas.ledger import DataDetails
 from lotwatch.store.merge import compare
 from lotwatch.store.records import Tables, read_tables, with_source
 from lotwatch.store.revision import Revision
 from lotwatch.wording import counted
+
+
+@dataclass(frozen=True)
+class Examined:
+    """A file, read and compared with the store. `revision` is what storing it would change."""
+
+    name: str
+    content: bytes
+    reading: Reading
+    revision: Revision
+    problems: list[Problem]
+    notes: tuple[str, ...]
 
 
 def take_file(store: OpenStore, path: Path, correction_reason: str | None = None) -> Intake:
@@ -29,23 +42,39 @@ def take_file(store: OpenStore, path: Path, correction_reason: str | None = None
             name, "nothing_new", f"stored already, in data version {store.catalogue.sources[sha256][1]}"
         )
 
-    reading = read_records(content, name, store.settings.settings)
+    found = examine(store, name, content, correcting=correction_reason is not None)
+    if found.problems:
+        faults = problems_text(found.problems)
+        note = refuse(store.writer, path, sha256, faults, found.problems[0].text)
+        return Intake(name, "refused", f"see {note}", faults=faults)
+    return keep(store, found, correction_reason)
+
+
+def examine(store: OpenStore, name: str, content: bytes, correcting: bool = False) -> Examined:
+    """Stores nothing."""
+    reading, sha256 = read_records(content, name, store.settings.settings), sha256_of(content)
     revision = Revision(store.writer, store.catalogue)
     problems = [*reading.problems, *stock_checks.stock_problems(reading.tables, store.catalogue.built_from)]
     remarks: list[str] = []
     for item, tables in by_item(reading.tables, sha256, revision.version).items():
-        problems += _revise(store, revision, item, tables, correcting=correction_reason is not None)
+        problems += _revise(store, revision, item, tables, correcting)
         remarks += _lookalikes(store, item, tables)
         if "stock" in tables:
             remarks += stock_checks.partial_lists(item, tables["stock"], store.catalogue)
-    if problems:
-        faults = problems_text(problems)
-        note = refuse(store.writer, path, sha256, faults, problems[0].text)
-        return Intake(name, "refused", f"see {note}", faults=faults)
+    return Examined(name, content, reading, revision, problems, (*reading.notes, *remarks))
+
+
+def keep(store: OpenStore, found: Examined, correction_reason: str | None = None) -> Intake:
+    """Store a file that was examined in this `store`, and has no problems."""
+    name, content, reading, revision, notes = (
+        found.name,
+        found.content,
+        found.reading,
+        found.revision,
+        found.notes,
+    )
     if not revision.changes:
         return Intake(name, "nothing_new", "all its records are stored already")
-
-    notes = (*reading.notes, *remarks)
     details: DataDetails = {
         "reason": correction_reason,
         "settings_version": store.settings.version,
