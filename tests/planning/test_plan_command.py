@@ -32,7 +32,7 @@ GROUPS = ("lots", "not_tested", "unranked", "left_out")
 
 @pytest.fixture(scope="module")
 def assessed(tmp_path_factory):
-    folder = new_workspace(tmp_path_factory.mktemp("plan") / "w")
+    folder = new_workspace(tmp_path_factory.mktemp("plan") / "w", VELOCITY + "grade_fails = false\n")
     drop_in(folder, "fleet.csv", fleet_file(12))
     drop_in(folder, "lots.csv", LOTS)
     drop_in(folder, "no_limit.csv", firing_file("N1", item="NO-LIMIT"))

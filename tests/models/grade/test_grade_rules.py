@@ -46,3 +46,11 @@ def test_a_lot_that_has_not_changed_is_seldom_clearly_worse():
     rounds = generator.normal(102, 1.2, (3000, 2, 10)) + generator.normal(0, 0.38, (3000, 2, 1))
     pairs = [[Sample(10, 0, 10, one.mean(), one.std(ddof=1), 9, 0.38) for one in pair] for pair in rounds]
     assert np.mean([is_clearly_worse(*pair, reference=100, usual_sd=1.51) for pair in pairs]) < 0.025
+
+
+@pytest.mark.parametrize(
+    "rule", [Contours(4.53, (0.01, 0.25)), Curves([[(0, 1), (5, 0)], [(-2, 0), (0, 3), (4, 0)]])]
+)
+def test_the_margin_is_negative_in_the_worst_grade(rule):
+    offset, sd, share = np.random.default_rng(4).uniform([-8, 0.1, 0], [8, 6, 0.3], (2000, 3)).T
+    assert np.array_equal(rule.margin(offset, sd, share) < 0, rule.rank(offset, sd, share) == 2)

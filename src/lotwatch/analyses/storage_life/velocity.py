@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lotwatch.analyses.contract import ItemData
-from lotwatch.analyses.drift import fit_item, outlook
+from lotwatch.analyses.drift import fit_item
 from lotwatch.analyses.drift.outlooks import past_limit
 from lotwatch.analyses.drift.parts import share_lives
 from lotwatch.analyses.grade.days import firing_days
@@ -18,9 +18,10 @@ from lotwatch.analyses.storage_life import velocity_parts as parts
 from lotwatch.analyses.storage_life.characteristic import Forecast, LotForecast, forecast_of
 from lotwatch.analyses.storage_life.paper import paper_methods
 from lotwatch.analyses.storage_life.velocity_failure import FirstFailure, failing_offset_m_s
-from lotwatch.models.drift import DriftFit, DriftOptions, LotDrift
+from lotwatch.models.drift import DriftFit, DriftOptions, LotDrift, age_at_risk
 from lotwatch.models.grade.rules import Floats
-from lotwatch.schemas.results.common import Finding, Outlook
+from lotwatch.plain import finite
+from lotwatch.schemas.results.common import Finding
 from lotwatch.schemas.results.grade import GradeRule, velocity_name
 from lotwatch.schemas.results.storage_life.characteristic import Limit, Refusal, title
 from lotwatch.schemas.results.storage_life.item import CharacteristicFit
@@ -95,14 +96,13 @@ def forecast(
     fit = fit_item(tests, tables, worse)
     failure = FirstFailure(rule, firings["required_reliability"], confidence, days, fit.names)
     grown = [what for what, growth in parts.growths(failure) if growth.shown] if fit.fitted else []
-    by_condition: dict[int, Outlook] = {}
+    by_condition: dict[int, Floats] = {}
 
     def failure_of(lot: LotDrift) -> Floats:
         # Both lives are taken while the lot's paths are at hand.
-        if lot.worst_share is None:
-            by_condition[lot.index] = outlook(
-                lot, past_limit(about["limit"], about["fails"])(lot), "", confidence
-            )
+        if lot.worst_share is None and lot.shows_ageing:
+            ages = past_limit(about["limit"], about["fails"])(lot)
+            by_condition[lot.index] = age_at_risk(ages, [1 - confidence, 0.5]).round(2)
         return failure(lot)
 
     limit = _limit_on_the_mean(firings, fit, rooms_m_s)
@@ -184,16 +184,19 @@ def _item_part(
     return part
 
 
-def _lot_part(lot: LotForecast, about: Firings, item: ItemFiring, condition: Outlook | None) -> LotForecast:
-    if condition is None or "life_lower" not in lot.entry or lot.entry["life_lower"] is None:
+def _lot_part(
+    lot: LotForecast, about: Firings, item: ItemFiring, condition_years: Floats | None
+) -> LotForecast:
+    if "life_lower" not in lot.entry or lot.entry["life_lower"] is None:
         return lot
+    lower, median = (None, None) if condition_years is None else map(finite, condition_years.tolist())
     lot.entry["firing"] = {
         "fails_by": item["fails_by"],
         "ageing": item["ageing"],
         "condition_failure": {
             "limit_m_s": about["limit"],
-            "life_lower": condition["life_lower_years"] if condition["life_median_years"] else None,
-            "life_median": condition["life_median_years"],
+            "life_lower": lower if median else None,
+            "life_median": median,
         },
     }
     basis = f"{lot.outlook['basis']}, by {' or '.join(item['fails_by'])}"

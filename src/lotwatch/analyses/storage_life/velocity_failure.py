@@ -115,5 +115,5 @@ def failing_offset_m_s(rule: GradeRule, sd_m_s: float, side: int) -> float:
         0, 1.01 * max(abs(offset) for curve in model.outlines() for offset, _ in curve), 400
     )
     # A rule that the usual SD already fails still has a widest point.
-    sd_m_s = sd_m_s if model.margin(0.0, sd_m_s, 0.0) > 0 else 1e-6 * sd_m_s
+    sd_m_s = sd_m_s if model.margin([0.0], sd_m_s, 0.0)[0] > 0 else 1e-6 * sd_m_s
     return min(room, float(first_crossing(offsets, model.margin(side * offsets, sd_m_s, 0.0)[None])[0]))

@@ -14,6 +14,7 @@ from scipy import special
 
 Floats = NDArray[np.float64]
 Curve = Sequence[tuple[float, float]]
+_NEGLIGIBLE_Z = 3.7
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,15 @@ class Contours:
 
     def margin(self, offset: ArrayLike, sd: ArrayLike, failed_share: ArrayLike) -> Floats:
         """Below zero in the worst grade."""
-        return self.levels[-1] - self.defective(offset, sd, failed_share)
+        # Single precision, and only the tails that count: this is a forecast's main cost.
+        distance, spread = np.abs(offset, dtype=np.float32), np.asarray(sd, dtype=np.float32)
+        near, far = ((side * distance - self.half_width) / spread for side in (1, -1))
+        outside = (near > 0).astype(np.float32)
+        near_counts, far_counts = np.abs(near) < _NEGLIGIBLE_Z, far > -_NEGLIGIBLE_Z
+        outside[near_counts] = special.ndtr(near[near_counts])
+        outside[far_counts] += special.ndtr(far[far_counts])
+        failed = np.asarray(failed_share, dtype=np.float32)
+        return np.asarray(self.levels[-1] - failed - (1 - failed) * outside, dtype=float)
 
     def outlines(self) -> list[Curve]:
         """Each contour where no round has failed, traced by sharing its level between the two tails."""
