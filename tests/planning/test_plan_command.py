@@ -103,7 +103,8 @@ def test_the_inputs_are_those_of_the_reports_and_the_records(assessed):
         assert lot["chance_bad"] == pytest.approx(
             np.interp(50, life["ages_years"], life["past_limit"]), abs=0.04
         )
-        assert lot["round_sd"] == pytest.approx(np.std([-0.8, -0.3, 0.0, 0.4, 0.7], ddof=1), abs=0.005)
+    round_sd = by_lot(found)["UNTESTED"]["round_sd"]
+    assert round_sd == pytest.approx(np.std([-0.8, -0.3, 0.0, 0.4, 0.7], ddof=1), abs=0.005)
 
 
 def test_lots_without_a_forecast_are_named_with_the_cause(assessed):

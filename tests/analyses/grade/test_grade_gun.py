@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from firing_records import LEAST, REFERENCE, SCATTER, fired, graded, outcomes
+from workspaces import VELOCITY, drop_in, firing_file, lots_of, new_workspace, run_steps
 
 from lotwatch.errors import WrongCall
 from lotwatch.reports.render.html import analysis_page
@@ -43,6 +44,15 @@ def test_a_day_without_the_control_is_flagged_and_trusted_less():
 def test_an_unknown_control_is_named_and_the_lot_is_still_graded():
     result, findings = graded(fired(WORN), toml=CONTROLLED)
     assert "“C”" in findings["control_unknown"].text and result["grade"] == "D"
+
+
+def test_a_run_names_an_unknown_control_and_goes_on(tmp_path, caplog):
+    folder = new_workspace(tmp_path, VELOCITY + 'control_lot = "CONTORL"')
+    drop_in(folder, "a.csv", firing_file("A"))
+    drop_in(folder, "b.csv", firing_file("B", item="OTHER"))
+    run_steps(folder)
+    lots = lots_of(folder)
+    assert "CONTORL" in caplog.text and lots["A"]["verdict"] == "caution" and lots["B"]["report"]
 
 
 def test_a_control_velocity_needs_a_control_lot():

@@ -20,11 +20,13 @@ from lotwatch.progress import progress
 from lotwatch.readers import similar_names
 from lotwatch.schemas.ledger import ANALYSIS, FAILURE, FORECAST, REPORT, AnalysisBody, DataBody, FailureBody
 from lotwatch.schemas.reports import RunStamp
+from lotwatch.schemas.results.grade import unknown_control_text
+from lotwatch.schemas.settings.velocity import VelocitySettings
 from lotwatch.schemas.stock import STOCK_KINDS
 from lotwatch.software import software_versions
 from lotwatch.store.catalogue import change_text
 from lotwatch.store.ledger import Entry, utc_now
-from lotwatch.store.records import read_tables
+from lotwatch.store.records import Tables, read_tables
 from lotwatch.store.settings_history import settings_at
 from lotwatch.store.workspace import result_path
 from lotwatch.store.writer import Batch
@@ -51,6 +53,7 @@ class Assessment:
         self._store = store
         _point_out_misspelt_settings(item, store.settings.settings.items)
         tables = read_tables(store.workspace, store.catalogue, item)
+        _point_out_unknown_control(item, store.settings.settings.for_item(item).velocity, tables)
         state = ItemState(item, tables, store.settings, store.catalogue)
         self._lots = state.lot_records()
         self._jobs = state.jobs()
@@ -143,6 +146,12 @@ def _point_out_misspelt_settings(item: str, with_settings: Collection[str]) -> N
         if item in names:
             spellings = " and ".join(repr(name) for name in names if name != item)
             progress(f"The item {item!r} has no settings: lotwatch.toml spells it {spellings}")
+
+
+def _point_out_unknown_control(item: str, velocity: VelocitySettings | None, tables: Tables) -> None:
+    fired = [tables[kind]["lot"] for kind in ("firing", "firing_summary") if kind in tables]
+    if fired and velocity and (lot := velocity.control_lot) and not any(lots.eq(lot).any() for lots in fired):
+        progress(f"{item}: {unknown_control_text(lot)}")
 
 
 def _data_change(entry: Entry[DataBody], item: str, known_lots: Collection[str]) -> DataChange:
