@@ -10,6 +10,7 @@ from command_line import lotwatch
 from watched_processes import Watched, ledger_entries, runs_in_state
 from workspaces import VELOCITY, drop_in, firing_file, lots_of, new_workspace
 
+from lotwatch.hosting.api import call, start_surveillance
 from lotwatch.hosting.environment import Server
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses process groups")
@@ -73,3 +74,33 @@ def test_ctrl_c_ends_a_run_with_its_workers_and_server_despite_a_stale_address(t
         assert run.output.splitlines()[2:] == ["", "Aborted!"]
         assert watched.noted("outside") == []
     assert ledger_entries(workspace, "failure") == []
+
+
+def test_runs_share_a_process_and_a_killed_or_cancelled_one_does_not_stop_serve(tmp_path):
+    workspace = new_workspace(tmp_path / "lab", f'[schedule]\ncron = "0 0 29 2 *"\n{VELOCITY}')
+    with Watched(tmp_path / "hooks") as watched:
+        serving = watched.serve(workspace, "--port", 0)
+        server = Server(**json.loads((workspace / ".lotwatch" / "serving.json").read_text()))
+        started = watched.noted("processes")
+        for lot in "AB":
+            with serving.until_it_says("Run finished"):
+                drop_in(workspace, f"{lot}.csv", firing_file(lot))
+        assert watched.noted("processes") == started
+
+        (watched.folder / "die-KM4A2").touch()
+        (watched.folder / "hang-KM4A2").touch()
+        with serving.until_it_says("Run was cut short"):
+            drop_in(workspace, "C.csv", firing_file("C"))
+        assert len(runs_in_state(server, "CRASHED")) == 1
+
+        serving.wait_for((watched.folder / "hanging").exists)
+        (hanging,) = runs_in_state(server, "RUNNING")
+        with serving.until_it_says("Run was cut short"):
+            call(server, "POST", f"/flow_runs/{hanging['id']}/set_state", {"state": {"type": "CANCELLING"}})
+        assert [run["id"] for run in runs_in_state(server, "CANCELLED")] == [hanging["id"]]
+
+        (watched.folder / "hang-KM4A2").unlink()
+        with serving.until_it_says("Surveillance run finished"):
+            start_surveillance(server)
+        assert lots_of(workspace)["C"]["report"]["version"] == 1
+        assert serving.output.count("Starting Prefect") == 1

@@ -171,7 +171,7 @@ def test_a_ledger_that_cannot_be_read_still_raises_the_alarm(service):
 def test_no_process_reached_beyond_this_machine(service):
     assert service.watched.noted("outside") == []
     connected = " ".join(set(service.watched.noted("connected")))
-    assert all(name in connected for name in ("'serve'", "lotwatch.hosting.runner", "multiprocessing.spawn"))
+    assert all(name in connected for name in ("'serve'", "lotwatch.hosting.runner"))
     sockets = [found for process in service.watched.alive() for found in process.net_connections()]
     assert {end.ip for found in sockets for end in (found.laddr, found.raddr) if end} == {"127.0.0.1"}
     # The guard itself works: this raises its event, and opens no socket.

@@ -9,7 +9,7 @@ from filelock import Timeout
 from lotwatch.errors import LotwatchError
 from lotwatch.hosting import api
 from lotwatch.hosting.environment import Server
-from lotwatch.pipeline.ingest.inbox import ready_files
+from lotwatch.pipeline.ingest.inbox import inbox_files, ready_files
 from lotwatch.pipeline.open_store import OpenStore, open_store
 from lotwatch.pipeline.stale import is_behind
 from lotwatch.pipeline.surveillance import local_now, next_run, run_was_missed, time_zone_of
@@ -61,6 +61,7 @@ class Lookout:
         self._manages_schedule = manages_schedule
         self._schedule: ScheduleSettings | None = None
         self._seen: object = None
+        self._inbox_was_empty = True
         self._retry_at = 0.0
 
     def try_again(self) -> None:
@@ -73,7 +74,10 @@ class Lookout:
             # Not the entries that a run makes as it analyses, or each failed run would call for another.
             news = [ledger.latest(kind) for kind in ("data", "refusal", "decision", "approval")]
         self._workspace.inbox.mkdir(exist_ok=True)
-        files = ready_files(self._workspace, version.settings.pipeline.settle_seconds)
+        settle_s = version.settings.pipeline.settle_seconds
+        # A run waits for its files to settle, so the first news need not: the run starts meanwhile.
+        files = ready_files(self._workspace, 0 if self._inbox_was_empty else settle_s)
+        self._inbox_was_empty = not inbox_files(self._workspace)
         seen = (version.texts, news, files)
         retrying = time.monotonic() >= self._retry_at
         if (seen == self._seen and not retrying) or self._store_is_busy():

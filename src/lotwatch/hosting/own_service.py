@@ -15,7 +15,7 @@ from typing import IO
 from lotwatch.errors import LotwatchError
 from lotwatch.hosting.api import close_old_runs
 from lotwatch.hosting.environment import Server, client_environment, prefect_home
-from lotwatch.hosting.own_server import last_line, own_server, stop_child
+from lotwatch.hosting.own_server import OwnServer, last_line, own_server, stop_child
 from lotwatch.hosting.session import serving_path
 from lotwatch.progress import progress
 from lotwatch.store.workspace import Workspace
@@ -24,14 +24,41 @@ from lotwatch.store.writer import locked
 _LAST_LINES_WAIT_S = 15
 
 
-@dataclasses.dataclass(frozen=True)
-class OwnService:
-    server: Server
-    children: tuple["subprocess.Popen[bytes]", ...]
+# Prefect's services look for work every 5 to 20 s, which is most of what an idle server costs.
+_SERVICES = {
+    "SCHEDULER_RECENT_DEPLOYMENTS_LOOP_SECONDS": "15",
+    **{
+        f"{service}_LOOP_SECONDS": "120"
+        for service in (
+            "CANCELLATION_CLEANUP",
+            "CLEANUP_RECONCILER",
+            "FOREMAN",
+            "LATE_RUNS",
+            "PAUSE_EXPIRATIONS",
+            "REPOSSESSOR",
+        )
+    },
+}
 
-    @property
-    def is_up(self) -> bool:
-        return all(child.poll() is None for child in self.children)
+
+class OwnService:
+    def __init__(self, workspace: Workspace, own: OwnServer, stack: contextlib.ExitStack) -> None:
+        self.server = own.address
+        self._workspace, self._own = workspace, own
+        self._running = stack.enter_context(contextlib.ExitStack())
+        self._runner = self._running.enter_context(_runner(workspace, self.server))
+
+    def keep_up(self) -> bool:
+        """Start another runner if the last has ended. False if the whole service must start again."""
+        if self._own.process.poll() is not None:
+            return False
+        if self._runner.poll() is not None:
+            self._running.close()
+            try:
+                self._runner = self._running.enter_context(_runner(self._workspace, self.server))
+            except LotwatchError:
+                return False
+        return True
 
 
 def password_path(workspace: Workspace) -> Path:
@@ -44,6 +71,8 @@ def own_service(workspace: Workspace, port: int) -> Iterator[OwnService]:
         # Prefect would otherwise unpack its UI inside its own installation.
         "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(prefect_home(workspace) / "ui"),
         "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
+        "PREFECT_SERVER_EVENTS_PROACTIVE_GRANULARITY": "PT30S",
+        **{f"PREFECT_SERVER_SERVICES_{name}": value for name, value in _SERVICES.items()},
     }
     with contextlib.ExitStack() as stack:
         stack.enter_context(locked(workspace, "prefect"))
@@ -52,10 +81,10 @@ def own_service(workspace: Workspace, port: int) -> Iterator[OwnService]:
         own = stack.enter_context(own_server(workspace, port, _password(workspace), settings))
         own.wait_until_ready()
         close_old_runs(own.address)
-        runner = stack.enter_context(_runner(workspace, own.address))
+        service = OwnService(workspace, own, stack)
         stack.callback(serving_path(workspace).unlink, missing_ok=True)
         _write_private(serving_path(workspace), json.dumps(dataclasses.asdict(own.address)))
-        yield OwnService(own.address, (own.process, runner))
+        yield service
 
 
 def _password(workspace: Workspace) -> str:
@@ -83,7 +112,12 @@ def _runner(workspace: Workspace, server: Server) -> Iterator["subprocess.Popen[
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=errors,
-            env={**client_environment(workspace, server), "PYTHONIOENCODING": "utf-8:backslashreplace"},
+            env={
+                **client_environment(workspace, server),
+                "PYTHONIOENCODING": "utf-8:backslashreplace",
+                # Arrow's own allocator keeps tens of MB after a run.
+                "ARROW_DEFAULT_MEMORY_POOL": "system",
+            },
             cwd=log.parent,
             # Out of reach of Ctrl-C: we stop it ourselves, before its server.
             start_new_session=True,

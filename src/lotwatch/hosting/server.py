@@ -3,6 +3,8 @@
 Prints two lines: the port as soon as it is taken, and "ready" once requests are answered.
 """
 
+import datetime
+import functools
 import os
 import signal
 import socket
@@ -32,6 +34,16 @@ def _headers(port: int) -> list[tuple[str, str]]:
     return [("Content-Security-Policy", policy)]
 
 
+def _poll_less_often() -> None:
+    """Prefect has no setting for its background worker, which looks for work eight times a second."""
+    from prefect.server.api import background_workers
+
+    every = datetime.timedelta(seconds=5)
+    vars(background_workers)["Worker"] = functools.partial(
+        vars(background_workers)["Worker"], minimum_check_interval=every, scheduling_resolution=every
+    )
+
+
 def _serve(port: int) -> None:
     # Ctrl-C reaches the whole process group, but the parent needs its server until it has stopped.
     for stop in (signal.SIGINT, signal.SIGTERM):
@@ -52,6 +64,7 @@ def _serve(port: int) -> None:
         import uvicorn
         from prefect.server.api.server import create_app
 
+        _poll_less_often()
         app = create_app(final=True)
         server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on", headers=_headers(port)))
         # Away from the main thread, uvicorn leaves the signals alone.

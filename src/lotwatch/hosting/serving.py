@@ -41,7 +41,7 @@ def serve_workspace(workspace: Workspace, port: int, poll: bool, greet: Greet) -
                 greet(server, own is not None)
                 lookout = Lookout(workspace, server, manages_schedule=own is not None)
                 for _ in stack.enter_context(contextlib.closing(_moments(workspace, poll))):
-                    if own and not own.is_up:
+                    if own and not own.keep_up():
                         progress("Prefect has stopped; starting it again")
                         break
                     with faults.said():
