@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 from sensitivity_designs import DESIGNS, LOGISTIC_SCALE, simulate
 
-from lotwatch.models.sensitivity import compare_with_baseline, fit_sensitivity
+from lotwatch.models.sensitivity import fit_sensitivity
 
 SHOTS = (20, 30, 50, 100)
 
@@ -37,19 +37,6 @@ def coverage(fits, options):
     ]
 
 
-def baseline_alarms(tests, options, shots=40, pairs=300):
-    """How often a lot is said to have moved: when it has not, and when its mean is up by one SD."""
-    tests = [(x[:shots], went[:shots]) for x, went in tests[: 2 * pairs]]
-    baselines = [fit_sensitivity(*test, link=options.link) for test in tests[1::2]]
-    for shift in (0, 1):
-        lots = [fit_sensitivity(x + shift, went, link=options.link) for x, went in tests[::2]]
-        moved = [
-            compare_with_baseline(*pair, options.confidence).moved
-            for pair in zip(lots, baselines, strict=False)
-        ]
-        yield f"{100 * np.mean(moved):.1f}"
-
-
 def row(*cells):
     print("|", " | ".join(map(str, cells)), "|", flush=True)
 
@@ -61,9 +48,8 @@ def main():
     parser.add_argument("--probability", type=float, default=0.999)
     parser.add_argument("--confidence", type=float, default=0.95)
     parser.add_argument("--link", choices=["probit", "logit"], default="probit")
-    parser.add_argument("--baseline", action="store_true", help="also study the comparison with a baseline")
     options = parser.parse_args()
-    rng, lowest, alarms = np.random.default_rng(options.seed), 1.0, []
+    rng, lowest = np.random.default_rng(options.seed), 1.0
     row(
         "Design",
         "Shots",
@@ -84,12 +70,7 @@ def main():
             covered, cells = coverage(fits, options)
             lowest = min(lowest, covered)
             row(name, shots, *cells)
-        if options.baseline:
-            alarms.append((name, *baseline_alarms(tests, options)))
-    print(f"\nLowest coverage of the recommended bound: {100 * lowest:.1f}%\n")
-    if alarms:
-        for cells in [("Design", "Moved, if unchanged", "Moved, if up 1σ"), *alarms]:
-            row(*cells)
+    print(f"\nLowest coverage of the recommended bound: {100 * lowest:.1f}%")
     return int(lowest < options.confidence - 0.015)
 
 
