@@ -16,6 +16,9 @@ from lotwatch.schemas.records.kind import Column, Kind, Values, given
 
 def _complete(values: Values) -> Iterator[str]:
     trials, successes, failures = values["trials"], values["successes"], values["failures"]
+    single = given(values["outcome"]) & ~given(trials) & ~given(successes) & ~given(failures)
+    np.copyto(trials, 1, where=single)
+    np.copyto(successes, values["outcome"], where=single)
     np.copyto(trials, successes + failures, where=~given(trials))
     np.copyto(failures, trials - successes, where=~given(failures) & ~(successes > trials))
     yield from ()
@@ -34,8 +37,12 @@ FUNCTION = Kind(
     key=(*TEST_KEY, "stimulus"),
     repeats=True,
     measures=("failures",),
-    inputs=(Column("successes", "whole", nullable=True, at_least=0),),
-    choices=((("trials", "failures"), ("trials", "successes"), ("successes", "failures")),),
+    inputs=(
+        Column("successes", "whole", nullable=True, at_least=0),
+        Column("outcome", "outcome", nullable=True),
+        Column("serial", "text", nullable=True),
+    ),
+    choices=((("trials", "failures"), ("trials", "successes"), ("successes", "failures"), ("outcome",)),),
     complete=_complete,
     row_rules=(
         *COUNTS_AGREE,

@@ -24,6 +24,8 @@ LIFE_TEST = Kind(
     ),
     key=(*TEST_KEY, "pressure_mpa", "temperature_c"),
     repeats=True,
+    inputs=(Column("censored", "flag"),),
+    choices=((("failed",), ("censored",)),),
     measures=("time_h",),
     row_rules=(
         TESTED_AFTER_MANUFACTURE,

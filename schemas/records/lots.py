@@ -17,4 +17,5 @@ LOTS = Kind(
     ),
     key=("item", "lot"),
     measures=(),
+    inputs=(Column("location", "text", nullable=True),),
 )

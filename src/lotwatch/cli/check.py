@@ -11,11 +11,12 @@ from lotwatch.cli.options import EXISTING_FILE, json_option
 from lotwatch.plain import Json, readable_json
 
 if TYPE_CHECKING:
-    from lotwatch.readers import Reading
+    from lotwatch.readers import Reading, SetAside
 
 # Past this many records, indenting the JSON would take longer than reading the file.
 _MOST_INDENTED = 10_000
 _ROWS_SHOWN = 5
+_ASIDE_SHOWN = 20
 
 
 @click.command()
@@ -25,7 +26,7 @@ _ROWS_SHOWN = 5
 def check(context: click.Context, file: Path, as_json: bool) -> None:
     """Read and validate FILE, and store nothing.
 
-    Shows what was read and what was assumed, or every fault. Needs no workspace, but follows the
+    Shows what was read, set aside and assumed, or every fault and question. Needs no workspace, but follows the
     settings of one.
     """
     from lotwatch.pipeline.ingest.stock_checks import stock_problems
@@ -66,6 +67,14 @@ def _as_json(reading: "Reading") -> Json:
     }
 
 
+def _aside_text(row: "SetAside") -> str:
+    from lotwatch.readers.problems import quoted, shortened
+
+    sheet = f"sheet {quoted(row.sheet)}, " if row.sheet else ""
+    cells = f" ({shortened(', '.join(row.cells.values()), 70)})" if row.cells else ""
+    return f"{sheet}row {row.row}: {row.reason}{cells}"
+
+
 def _as_text(name: str, reading: "Reading") -> str:
     from lotwatch.readers.problems import counted, shortened
     from lotwatch.schemas.records import KINDS, records_as_json
@@ -84,6 +93,13 @@ def _as_text(name: str, reading: "Reading") -> str:
         lines += ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
         if len(frame) > _ROWS_SHOWN:
             lines.append(f"  and {len(frame) - _ROWS_SHOWN:,} more")
+    if reading.set_aside:
+        # Results first, so that none is lost among the statistics.
+        aside = sorted(reading.set_aside, key=lambda row: not row.is_result)
+        shown_aside = aside[: max(_ASIDE_SHOWN, sum(row.is_result for row in aside))]
+        lines += ["Set aside:", *(f"  {_aside_text(row)}" for row in shown_aside)]
+        if len(aside) > len(shown_aside):
+            lines.append(f"  and {len(aside) - len(shown_aside):,} more rows that are no results")
     if reading.notes:
         lines += ["How it was read:", *(f"  {note}" for note in reading.notes)]
     return "\n".join(lines)

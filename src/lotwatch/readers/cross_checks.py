@@ -10,13 +10,15 @@ from numpy.typing import NDArray
 
 from lotwatch.readers.grid import Positions
 from lotwatch.readers.layout.table import Table
-from lotwatch.readers.problems import Findings, Problem, counted, listed, quoted
-from lotwatch.readers.values.fields import Field
+from lotwatch.readers.problems import Findings, Problem, SetAside, counted, listed, quoted
+from lotwatch.readers.values.fields import Field, setting
 from lotwatch.readers.values.identifiers import similar_names
+from lotwatch.readers.values.units import unit_key
 from lotwatch.schemas.records.kind import Kind, Mask, Values, given
 from lotwatch.schemas.settings.workspace import Settings
 
 FEET_PER_METRE = 1 / 0.3048
+_MOST_COPIES_LISTED = 10_000
 _NAMES = ("lot", "batch")
 
 
@@ -47,6 +49,11 @@ class Records:
         self.part_of = np.repeat(np.arange(len(parts)), [len(part.table.rows) for part in parts])
         self._starts = np.searchsorted(self.part_of, np.arange(len(parts)))
         self._codes: dict[str, Positions] = {}
+        self.summed = np.zeros(len(self.rows), dtype=bool)
+
+    def input(self, column: str) -> NDArray[Any]:
+        """A column that is read but not stored."""
+        return _joined([part.values[column] for part in self.parts])
 
     def codes(self, column: str) -> Positions:
         if column not in self._codes:
@@ -69,18 +76,20 @@ class Records:
     def refuse(
         self, where: Mask, column: str, cause: str, detail: Callable[[int], str] | None = None
     ) -> None:
-        def describe(at: int) -> Problem:
-            part = int(self.part_of[at])
-            return self.parts[part].problem(at - self._starts[part], column, detail(at) if detail else cause)
+        self._findings.faults(
+            where, column, cause, lambda at: self.problem(at, column, detail(at) if detail else cause)
+        )
 
-        self._findings.faults(where, column, cause, describe)
+    def problem(self, at: int, column: str, cause: str) -> Problem:
+        part = int(self.part_of[at])
+        return self.parts[part].problem(at - self._starts[part], column, cause)
 
 
 def _joined(arrays: list[NDArray[Any]]) -> NDArray[Any]:
     return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
 
 
-def _firsts(groups: Positions) -> Positions:
+def firsts(groups: Positions) -> Positions:
     """For each row, the first row of its group."""
     return np.unique(groups, return_index=True)[1][groups]
 
@@ -91,7 +100,7 @@ def without_repeats(records: Records, findings: Findings) -> Mask:
     if kind.repeats:
         _refuse_copied_tables(records, findings)
         return np.ones(len(records.rows), dtype=bool)
-    first = _firsts(records.groups(kind.key))
+    first = firsts(records.groups(kind.key))
     again = (first != np.arange(len(first))) & ~np.logical_or.reduce(
         [records.unread[name] for name in kind.key]
     )
@@ -107,12 +116,21 @@ def without_repeats(records: Records, findings: Findings) -> Mask:
         return f"repeats {last} {shown} of {records.place(first[at])} with another value; mend or remove one"
 
     records.refuse(again & ~same, last, f"repeats an earlier {last} with another value", detail)
-    if (copies := again & same).any():
+    if (copies := again & same & ~records.summed).any():
         rows = listed(records.rows[copies][:1000].tolist()) if copies.sum() <= 1000 else "not listed"
+        for at in np.flatnonzero(copies)[:_MOST_COPIES_LISTED].tolist():
+            sheet, reason = (
+                records.parts[records.part_of[at]].table.sheet,
+                f"a copy of {records.place(first[at])}",
+            )
+            item, lot = _lot(records, at)
+            findings.set_aside.append(
+                SetAside(sheet, int(records.rows[at]), reason, False, kind.name, item, lot)
+            )
         findings.note(
             f"Skipped {counted(int(copies.sum()), 'exact copy row')} of {kind.name} records: {rows}."
         )
-    return np.asarray(~copies)
+    return np.asarray(~(again & same))
 
 
 def _refuse_copied_tables(records: Records, findings: Findings) -> None:
@@ -125,6 +143,18 @@ def _refuse_copied_tables(records: Records, findings: Findings) -> None:
             if earlier.sheet != part.table.sheet:
                 cause = f"is a copy of sheet {quoted(earlier.sheet or '')}; remove or ignore one"
                 findings.fault(part.table.header_problem(None, cause))
+
+
+def refuse_mixed_stimulus_units(records: Records, findings: Findings) -> None:
+    """A stimulus is stored as a bare number."""
+    fields = [part.fields["stimulus"] for part in records.parts if "stimulus" in part.fields]
+    stated = [field for field in fields if field.remark]
+    for field in stated:
+        if unit_key(field.remark) != unit_key(stated[0].remark):
+            cause = (
+                f"is in {field.remark}, but an earlier table is in {stated[0].remark}; give both in one unit"
+            )
+            findings.fault(Problem(field.sheet, int(field.rows[0]), field.header, None, cause))
 
 
 def refuse_falling(records: Records) -> None:
@@ -205,27 +235,28 @@ def _point_out(
     other, other_at = places[first]
     cause = (
         f"differs only by {how} from {column} {quoted(first)} in {other.place(other_at)}; "
-        'spell them alike, or if they are distinct set in lotwatch.toml: [reading] similar_names = "distinct"'
+        "if they are the same, spell them alike."
     )
-    records.refuse(
-        np.arange(len(records.rows)) == at, column, "differs only by case or spaces", lambda _: cause
-    )
+    answer = setting("similar_names", "distinct", "Such names are distinct")
+    findings.fault(records.problem(at, column, cause).asking([answer]))
 
 
-def refuse_unlikely_velocities(records: Records, settings: Settings) -> None:
+def refuse_unlikely_velocities(records: Records, column: str, settings: Settings) -> None:
     values, tolerance = records.values, settings.reading.velocity_tolerance
     groups = records.groups(("item", "condition"))
-    firsts = np.unique(groups, return_index=True)[1]
-    reference, is_own = np.full(len(firsts), np.nan), np.zeros(len(firsts), dtype=bool)
-    for group, at in enumerate(firsts.tolist()):
+    starts = np.unique(groups, return_index=True)[1]
+    reference, is_own = np.full(len(starts), np.nan), np.zeros(len(starts), dtype=bool)
+    for group, at in enumerate(starts.tolist()):
         item, condition = settings.items.get(values["item"][at]), values["condition"][at]
         if item and item.velocity:
             # The file may hold only some of the item's conditions, so none is taken to be its only one.
             own = item.velocity.limits_for(condition, frozenset())
             reference[group], is_own[group] = (own or item.velocity).reference_m_s, own is not None
-    ratio = values["velocity_m_s"] / reference[groups]
+    ratio = values[column] / reference[groups]
     in_feet = np.abs(ratio / FEET_PER_METRE - 1) < 0.1
-    far = is_own[groups] & ((ratio > 1 + tolerance) | ((ratio < 1 - tolerance) & (values["outcome"] == 1)))
+    far = is_own[groups] & (
+        (ratio > 1 + tolerance) | ((ratio < 1 - tolerance) & (values.get("outcome", 1) == 1))
+    )
 
     def detail(at: int) -> str:
         fix = (
@@ -235,5 +266,5 @@ def refuse_unlikely_velocities(records: Records, settings: Settings) -> None:
         )
         return f"is far from the item's reference of {reference[groups[at]]:g} m/s; {fix}"
 
-    unlikely = (far | in_feet) & ~records.unread["velocity_m_s"]
-    records.refuse(unlikely, "velocity_m_s", "is far from the item's reference velocity", detail)
+    unlikely = (far | in_feet) & ~records.unread[column]
+    records.refuse(unlikely, column, "is far from the item's reference velocity", detail)

@@ -7,7 +7,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,15 @@ _FIGURE = re.compile(r"[-+−]?[.,]?\d")
 _GUARDED = re.compile(r"""'('*[=+\-@].*)|="([^"]*)\"""", re.DOTALL)
 
 
+@dataclass
+class Markup:
+    """What a sheet shows beside its values. Places are (row, column), counted from 0."""
+
+    struck: set[tuple[int, int]] = field(default_factory=set)
+    hidden_rows: set[int] = field(default_factory=set)
+    comments: dict[tuple[int, int], str] = field(default_factory=dict)
+
+
 @dataclass(frozen=True)
 class Grid:
     """Row r of the sheet is `codes[r - 1]`. `delimiter` and `widths` (fields a row) are for text files.
@@ -47,6 +56,8 @@ class Grid:
     dates_from_1904: bool = False
     trimmed: Set[str] = frozenset()
     merged: NDArray[np.bool_] | None = None
+    markup: Markup = field(default_factory=Markup)
+    ends_mid_line: bool = False
 
     @functools.cached_property
     def _figures(self) -> NDArray[np.bool_]:

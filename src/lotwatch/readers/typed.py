@@ -1,14 +1,17 @@
 """From a table's fields to the values of one kind of record, checked row by row."""
 
 import datetime
+from dataclasses import replace
 
 import numpy as np
 
 from lotwatch.readers.cross_checks import Part
-from lotwatch.readers.layout.gather import Gathered
+from lotwatch.readers.grid import cell_text
+from lotwatch.readers.layout.gathered import Gathered
 from lotwatch.readers.layout.kinds import columns_of
 from lotwatch.readers.layout.quantities import in_canonical_unit
 from lotwatch.readers.problems import Findings, listed, quoted
+from lotwatch.readers.values.dates import spelt
 from lotwatch.readers.values.identifiers import month_of_manufacture
 from lotwatch.readers.values.parsing import Parsing, is_misfire
 from lotwatch.readers.values.units import is_unit, unit_key
@@ -20,6 +23,11 @@ def typed_part(
     kind: Kind, gathered: Gathered, parsing: Parsing, reading: ReadingSettings, findings: Findings
 ) -> Part:
     count, fields = len(gathered.table.rows), gathered.fields
+    if "test_date" in fields:
+        fields.pop("age_years", None)
+    if "sd_m_s" in fields and not fields["sd_m_s"].remark:
+        # An SD with no unit is in that of its mean.
+        fields["sd_m_s"] = replace(fields["sd_m_s"], remark=fields["mean_velocity_m_s"].remark)
     part = Part(kind, gathered.table, fields, {}, {})
     values, unread = part.values, part.unread
     typed_units: dict[str, Mask] = {}
@@ -47,12 +55,30 @@ def typed_part(
         fields["stock_date"].refuse(future, "is in the future; give the day of the count", findings)
     if "value" in fields:
         _name_units(part, typed_units, findings)
-    if reading.lot_numbers == "mil-std-1168":
+    if "censored" in fields and "failed" in values and "failed" not in fields:
+        values["failed"] = 1 - values["censored"]
+    if "test_date" in fields:
+        _check_test_dates(part, findings)
+    if reading.lot_numbers == "mil-std-1168" or (kind.name == "lots" and "manufactured" not in fields):
         _date_from_lot_numbers(part, findings)
     for note in kind.complete(values) if kind.complete else ():
         findings.note(note, gathered.table.sheet)
-    _apply_rules(part, findings)
     return part
+
+
+def _check_test_dates(part: Part, findings: Findings) -> None:
+    field, tested, made = part.fields["test_date"], part.values["test_date"], part.values["manufactured"]
+    if (early := tested < made).any():
+        # A test in 1995 is not before manufacture in June 1995.
+        early &= field.where(lambda cell: (found := spelt(cell_text(cell))) is not None and not found.whole)
+        is_year = field.where(lambda cell: len(cell_text(cell)) < 6)
+        same_year, same_month = (
+            tested.astype(unit) == made.astype(unit) for unit in ("datetime64[Y]", "datetime64[M]")
+        )
+        np.copyto(tested, made, where=early & (same_month | (is_year & same_year)))
+    if (future := tested > np.datetime64(datetime.date.today())).any():
+        date, rows = np.datetime_as_string(tested[future].max(), "D"), listed(field.rows[future].tolist())
+        field.note(f"{date} is in the future; check row {rows}.", findings)
 
 
 def _mark_misfires(part: Part, findings: Findings) -> None:
@@ -105,7 +131,7 @@ def _coded_month(values: Values, at: int) -> object:
     return month_of_manufacture(values["lot"][at] or "", tested.year if tested else None)
 
 
-def _apply_rules(part: Part, findings: Findings) -> None:
+def apply_rules(part: Part, findings: Findings) -> None:
     """Each cell is blamed once: a rule passes over the rows whose cells it could not trust."""
     values, unread = part.values, part.unread
 

@@ -8,6 +8,7 @@ from importlib import resources
 from typing import Literal
 
 _NOT_IN_A_WORD = re.compile(r"[^\w#%]|_")
+_BETWEEN_WORDS = re.compile(r"[\W_]+")
 _LONGEST_WORD = 24
 
 
@@ -50,3 +51,22 @@ def is_word(cell: object, name: str) -> bool:
 
 
 _short_key = functools.lru_cache(maxsize=1024)(word_key)
+
+
+@functools.cache
+def phrases(name: str) -> re.Pattern[str]:
+    """Finds the words listed under `name` in `spaced` text. Korean words take endings, so they match in part."""
+    entries = sorted(map(spaced, _word_lists()[name]), key=len, reverse=True)
+    latin = "|".join(re.escape(entry).replace(r"\ ", " ?") for entry in entries if entry.isascii())
+    others = [re.escape(entry).replace(r"\ ", " ?") for entry in entries if not entry.isascii()]
+    return re.compile("|".join([rf"(?<![a-z])(?:{latin})(?![a-z])", *others]))
+
+
+def spaced(text: str) -> str:
+    """Text in lower case, with one space for each run of punctuation."""
+    return _BETWEEN_WORDS.sub(" ", text.casefold()).strip()
+
+
+def mentions(cell: object, name: str) -> bool:
+    """Whether one of the words listed under `name` stands anywhere in the cell."""
+    return isinstance(cell, str) and phrases(name).search(spaced(cell)) is not None

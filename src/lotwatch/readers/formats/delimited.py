@@ -29,15 +29,27 @@ def delimited_grid(
     else:
         sample = list(itertools.islice(_lines(content), _SAMPLE_LINES))
         delimiter = _best_delimiter(sample, is_header)
+        if delimiter == "\0" and _is_aligned(sample, is_header):
+            content, delimiter = re.sub(rb"(?m)^ +| +(?=\r?$)", b"", content), "\t"
+            content = re.sub(rb"  +", b"\t", content)
+    content = _with_lone_quotes_as_dittos(content, delimiter)
     coder = CellCodes(None)
     reader = csv.reader(_lines(content, delimiter), delimiter=delimiter, skipinitialspace=True)
     try:
         codes, widths = coder.of_rows(reader)
     except csv.Error:
         raise Unreadable(long_cell_cause(), row=reader.line_num) from None
-    grid = Grid(None, coder.cells, codes, delimiter, widths, trimmed=coder.trimmed)
+    grid = Grid(
+        None,
+        coder.cells,
+        codes,
+        delimiter,
+        widths,
+        trimmed=coder.trimmed,
+        ends_mid_line=content[-1:] not in b"\r\n",
+    )
     if b'"' in content:
-        _refuse_swallowed_rows(grid, delimiter)
+        _refuse_swallowed_rows(grid, coder, delimiter)
     separated = f", separated by {_DELIMITERS[delimiter]}" if delimiter in _DELIMITERS else ""
     findings.note(f"Read as {encoding} text{separated}.", routine=encoding == "UTF-8" and delimiter in ",\0")
     return grid
@@ -84,11 +96,28 @@ def _fit(sample: list[str], delimiter: str, is_header: Callable[[str], bool]) ->
     return known[top], float(np.mean([len(row) == width for row in rows[top:]])), width
 
 
-def _refuse_swallowed_rows(grid: Grid, delimiter: str) -> None:
+def _is_aligned(sample: list[str], is_header: Callable[[str], bool]) -> bool:
+    """Whether runs of spaces part the columns. A blank cell would not show, so every row must be full."""
+    rows = [re.split("  +", line.strip()) for line in sample]
+    top = next((at for at, row in enumerate(rows) if sum(map(is_header, row)) > 1), None)
+    return top is not None and {len(row) for row in rows[top:] if len(row) > 2} <= {len(rows[top])}
+
+
+def _with_lone_quotes_as_dittos(content: bytes, delimiter: str) -> bytes:
+    """Where a file's only quotation marks each fill a cell, they quote nothing."""
+    if b'"' not in content:
+        return content
+    edge = re.escape(delimiter.encode()) + b"\r\n"
+    if re.search(rb'"(?:(?! *(?:[%b]|\Z))|(?<=[^%b ]"))' % (edge, edge), content):
+        return content
+    return content.replace(b'"', "〃".encode())
+
+
+def _refuse_swallowed_rows(grid: Grid, coder: CellCodes, delimiter: str) -> None:
     """An unclosed quotation mark takes the rows below it into its cell."""
     assert grid.widths is not None
     least = max(1, int(np.median(grid.widths)) - 2)
-    for code, cell in enumerate(grid.cells):
+    for cell, code in coder.items():
         if isinstance(cell, str) and "\n" in cell:
             for line in cell.split("\n")[1:]:
                 if line.count(delimiter) >= least and re.search(r"\d", line):

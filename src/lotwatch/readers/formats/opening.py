@@ -1,5 +1,6 @@
 """Tell a file's format from its content, and open it."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -15,11 +16,11 @@ _OTHER_FORMATS = {
     b"%PDF": "a PDF",
     b"\x1f\x8b": "a gzip archive",
     b"<?xml": "XML",
-    b"<html": "a web page",
-    b"<!doctype": "a web page",
-    b"<table": "a web page",
     b"{\\rtf": "an RTF document",
 }
+_WEB_PAGE = re.compile(
+    rb"mime-version:|<(?:!doctype|!--|(?:html|head|meta|body|table|div|style|p|span)[\s>])"
+)
 
 
 def file_content(path: Path) -> bytes:
@@ -43,7 +44,9 @@ def open_grids(
         from lotwatch.readers.formats.parquet import parquet_grid
 
         return [parquet_grid(content, findings)]
-    start = content[:200].removeprefix(b"\xef\xbb\xbf").lstrip().lower()
+    start = content[:400].lstrip(b"\xef\xbb\xbf\xff\xfe").replace(b"\0", b"").lstrip().lower()
+    if _WEB_PAGE.match(start):
+        raise Unreadable("this is a web page; save the table as CSV, xlsx, xls, ods or Parquet")
     for mark, name in _OTHER_FORMATS.items():
         if start.startswith(mark.lower()):
             raise Unreadable(f"this is {name}; save the table as CSV, xlsx, xls, ods or Parquet")

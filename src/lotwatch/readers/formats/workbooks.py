@@ -2,21 +2,24 @@
 
 import io
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from lotwatch.readers.formats.workbook_xml import ERROR, PERCENT, Shown, inspected
+from lotwatch.readers.formats import number_formats
+from lotwatch.readers.formats.shown import Shown, ShownSheet
+from lotwatch.readers.formats.workbook_xml import inspected
 from lotwatch.readers.grid import BLANK, CellCodes, Codes, Grid
 from lotwatch.readers.limits import MAX_WORKBOOK_CELLS, Unreadable, check_extent
 from lotwatch.readers.problems import Findings
 from lotwatch.readers.vocabulary import squeezed
 from lotwatch.schemas.records.kind import Mask
 
-# The DATEMODE record of an xls file, set to 1904.
-_XLS_1904 = b"\x22\x00\x02\x00\x01\x00"
+_HAS_PASSWORD = "the workbook has a password; save a copy without it"
+# The stream in which Office keeps an xlsx file that has a password.
+_ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 
 
 def workbook_grids(content: bytes, ignored: frozenset[str], findings: Findings) -> list[Grid]:
@@ -24,7 +27,7 @@ def workbook_grids(content: bytes, ignored: frozenset[str], findings: Findings) 
     try:
         return list(_grids(content, ignored, findings))
     except PasswordError:
-        raise Unreadable("the workbook has a password; save a copy without it") from None
+        raise Unreadable(_HAS_PASSWORD) from None
     except (Unreadable, KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException:
@@ -36,10 +39,14 @@ def _grids(content: bytes, ignored: frozenset[str], findings: Findings) -> Itera
     if content.startswith(b"PK"):
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             shown = inspected(archive)
-    else:
-        shown = Shown(dates_from_1904=_XLS_1904 in content[:8192])
-    findings.note(f"Read as a workbook{', with the 1904 date system' * shown.dates_from_1904}.")
+    elif _ENCRYPTED in content:
+        raise Unreadable(_HAS_PASSWORD)
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    if not content.startswith(b"PK"):
+        from lotwatch.readers.formats.xls import shown_in_xls
+
+        shown = shown_in_xls(content)
+    findings.note(f"Read as a workbook{', with the 1904 date system' * shown.dates_from_1904}.")
     cells = 0
     for about in book.sheets_metadata:
         if squeezed(about.name) in ignored:
@@ -64,8 +71,9 @@ def _grid(sheet: CalamineSheet, shown: Shown, findings: Findings) -> Grid:
     # Rows come without the empty columns on their left.
     codes = np.zeros((sheet.end[0] + 1, sheet.end[1] + 1), dtype=np.int32)
     codes[len(codes) - len(read) :, codes.shape[1] - read.shape[1] :] = read
-    _as_shown(codes, shown.styled.get(sheet.name, {}), coder)
-    merged = _fill_merged(codes, sheet.merged_cell_ranges or ())
+    look = shown.sheets.get(sheet.name, ShownSheet())
+    codes = _as_shown(codes, look, coder)
+    merged = _fill_merged(codes, sheet.merged_cell_ranges or look.merged)
     if merged.any():
         findings.note("A cell that is merged over several rows was read in each of them.", sheet.name)
     return Grid(
@@ -75,19 +83,28 @@ def _grid(sheet: CalamineSheet, shown: Shown, findings: Findings) -> Grid:
         dates_from_1904=shown.dates_from_1904,
         trimmed=coder.trimmed,
         merged=merged,
+        markup=look.markup,
     )
 
 
-def _as_shown(codes: Codes, styled: Mapping[tuple[int, int], str], coder: CellCodes) -> None:
-    for (row, column), how in styled.items():
-        if 0 <= row < codes.shape[0] and column < codes.shape[1]:
-            cell = coder.cells[codes[row, column]]
-            if how == ERROR:
-                codes[row, column] = coder["#VALUE!"]
-            elif isinstance(cell, int | float) and how == PERCENT:
-                codes[row, column] = coder[f"{100 * cell:.14g}%"]
-            elif isinstance(cell, int | float) and float(cell).is_integer():
-                codes[row, column] = coder[f"{cell:0{len(how)}.0f}"]
+def _as_shown(codes: Codes, look: ShownSheet, coder: CellCodes) -> Codes:
+    # An error in the last row or column lies outside what calamine read.
+    height, width = np.max([codes.shape, *((row + 1, column + 1) for row, column in look.texts)], axis=0)
+    check_extent(height, width, coder.sheet, most_cells=MAX_WORKBOOK_CELLS)
+    codes = np.pad(codes, ((0, height - codes.shape[0]), (0, width - codes.shape[1])))
+    done: dict[tuple[int, str], int] = {}
+    for (row, column), code in look.formats.items():
+        if 0 <= row < height and column < width:
+            key = int(codes[row, column]), code
+            if key not in done:
+                cell = coder.cells[key[0]]
+                done[key] = (
+                    coder[number_formats.shown(cell, code)] if isinstance(cell, int | float) else key[0]
+                )
+            codes[row, column] = done[key]
+    for place, text in look.texts.items():
+        codes[place] = coder[text]
+    return codes
 
 
 def _fill_merged(codes: Codes, ranges: Any) -> Mask:

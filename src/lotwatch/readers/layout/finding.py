@@ -13,6 +13,7 @@ from lotwatch.readers.layout.header_rows import merged_headers
 from lotwatch.readers.layout.headers import Headers, Rank
 from lotwatch.readers.layout.labels import Label, labels_in
 from lotwatch.readers.layout.table import Table
+from lotwatch.readers.layout.wide import has_wide_headers, widened
 from lotwatch.readers.limits import MAX_TABLES, Unreadable
 
 # A table's header is looked for in so many filled rows.
@@ -167,6 +168,11 @@ def find_tables(grid: Grid, known: Headers, measures: frozenset[str]) -> Page:
     top = finder.filled[:_SEARCHED_ROWS].tolist()
     has_measure = any(finder.names_a_measure(cell) for row in header_rows[:20] for cell in finder.cells(row))
     if not has_measure:
+        for row in top:
+            if has_wide_headers(grid.texts(grid.codes[row]), known) and finder.has_data_below(row):
+                tables = finder.down_tables([row])
+                if widened(tables[0], known).spread:
+                    return Page(grid, tables, [])
         if tables := finder.across_tables():
             return Page(grid, tables, [])
         for row in top:

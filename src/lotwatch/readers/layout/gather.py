@@ -1,36 +1,23 @@
 """From a table and its assigned headers to one field for each column."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from lotwatch.readers.grid import BLANK, column_letters, is_figure
-from lotwatch.readers.layout.guards import (
-    refuse_merged_results,
-    refuse_spilled_cells,
-    refuse_unread_censoring,
-)
-from lotwatch.readers.layout.headers import Headers, Match, Rank
-from lotwatch.readers.layout.label_fields import labelled_fields, labels_for
+from lotwatch.readers.layout.choosing import Chosen
+from lotwatch.readers.layout.cut_short import without_a_cut_row
+from lotwatch.readers.layout.gathered import Gathered
+from lotwatch.readers.layout.guards import refuse_merged_results, refuse_spilled_cells
+from lotwatch.readers.layout.headers import Headers, Rank
+from lotwatch.readers.layout.label_fields import answered_labels, labelled_fields, labels_for
 from lotwatch.readers.layout.labels import Label
 from lotwatch.readers.layout.skipped_rows import records_only
 from lotwatch.readers.layout.table import Table
+from lotwatch.readers.layout.unfolding import unfolded
 from lotwatch.readers.problems import Findings, Problem, listed, quoted
-from lotwatch.readers.values.fields import Field
 from lotwatch.readers.values.fill_down import filled_down
 from lotwatch.schemas.records.kind import Column, Mask
-
-Chosen = dict[str, tuple[int, Match]]
-
-
-@dataclass(frozen=True)
-class Gathered:
-    """`table` holds the records alone. `labels` are all that stand above or among them."""
-
-    table: Table
-    fields: dict[str, Field]
-    labels: Sequence[Label]
 
 
 def gather(
@@ -43,16 +30,17 @@ def gather(
 ) -> Gathered:
     """`earlier` are the labels above earlier tables on the sheet."""
     by_position = {position: columns[name] for name, (position, _) in chosen.items()}
+    if table.spread:
+        by_position |= dict.fromkeys(table.spread.positions, columns[table.spread.measure])
     shared = frozenset(name for name, column in columns.items() if column.shared) | {"item", "lot"}
-    table, among, unclear = records_only(table, by_position, known, shared, findings)
+    rows = records_only(table, by_position, known, shared, findings)
+    table, among, unclear = rows.table, rows.labels, rows.unclear
     labels = [*earlier, *table.labels, *among]
     if not len(table.rows):
-        return Gathered(table, {}, labels)
+        return Gathered(table, {}, labels, dict(columns), {})
     fields = {name: table.field(position, match.remark) for name, (position, match) in chosen.items()}
     refuse_spilled_cells(table, by_position, findings)
     refuse_merged_results(table, by_position, findings)
-    if "censored" in columns and "censored" not in chosen:
-        refuse_unread_censoring(table, by_position, findings)
     absent = {
         name: column
         for name, column in columns.items()
@@ -60,7 +48,9 @@ def gather(
         or table.is_blank(chosen[name][0])
         or (name, chosen[name][1].rank) == ("lot", Rank.WEAK)
     }
-    from_labels = labelled_fields(table, labels, absent, fields.get("lot"), known, findings)
+    from_labels = labelled_fields(
+        table, answered_labels(table, labels, findings), absent, fields.get("lot"), known, findings
+    )
     given_once = [
         name for name in fields if name in shared and name not in absent and fields[name].blank().any()
     ]
@@ -72,14 +62,29 @@ def gather(
             if label.row < table.rows[-1]:
                 cause = f"the {name} has a column of its own; write it there"
                 findings.fault(Problem(table.sheet, label.row, None, f"{label.name}: {label.value}", cause))
-    unused = {position for name, (position, _) in chosen.items() if name in from_labels}
-    _note_layout(table, set(by_position) - unused, findings)
+    positions = {name: at for name, (at, _) in chosen.items() if name not in from_labels}
     in_order = {name: field for name in columns if (field := from_labels.get(name, fields.get(name)))}
     filled = filled_down(in_order, columns, findings)
-    kept = ~_heading_rows(table, by_position)
-    if not kept.all():
-        table, filled = table.taken(kept), {name: field.taken(kept) for name, field in filled.items()}
-    return Gathered(table, filled, labels)
+    gathered = Gathered(table, filled, labels, dict(columns), positions, rows.remarks)
+    gathered = without_a_cut_row(gathered.taken(~_heading_rows(table, by_position)), findings)
+    unused = _unused_rows(gathered.table, by_position, gathered.positions.get(gathered.row_name or ""))
+    gathered = gathered.without({"an unused row of a form": unused}, findings, are_results=False)
+    if table.spread:
+        gathered = unfolded(gathered, table.spread, findings)
+    return gathered
+
+
+def _unused_rows(table: Table, columns: Mapping[int, Column], name: int | None) -> Mask:
+    """Rows at the foot that are numbered, and no more. One alone must not even name its lot."""
+    unused = np.zeros(len(table.rows), dtype=bool)
+    if name is not None and len(unused):
+        others = np.delete(
+            table.codes, [at for at, column in columns.items() if column.shared or at == name], 1
+        )
+        used = np.flatnonzero(others.any(axis=1))
+        unused[used[-1] + 1 if len(used) else len(unused) :] = True
+        unused &= unused.sum() > 1 or np.count_nonzero(table.codes[-1]) == 1
+    return unused
 
 
 def _heading_rows(table: Table, columns: Mapping[int, Column]) -> Mask:
@@ -93,7 +98,9 @@ def _heading_rows(table: Table, columns: Mapping[int, Column]) -> Mask:
     return np.asarray(headings)
 
 
-def _note_layout(table: Table, used: set[int], findings: Findings) -> None:
+def note_layout(gathered: Gathered, findings: Findings) -> None:
+    table = gathered.table
+    used = {*gathered.positions.values(), *(table.spread.positions if table.spread else ())}
     if table.is_chart:
         findings.note(
             f"The table at row {table.header_row} is a chart, with a column for each shot.", table.sheet

@@ -2,12 +2,10 @@
 
 from collections.abc import Mapping
 
-from lotwatch.readers.grid import BLANK
 from lotwatch.readers.layout.headers import stated_unit
 from lotwatch.readers.layout.table import Table
 from lotwatch.readers.problems import Findings, Problem
 from lotwatch.readers.values.units import is_unit
-from lotwatch.readers.vocabulary import is_word
 from lotwatch.schemas.records.kind import Column
 
 _RESULTS = (
@@ -29,18 +27,6 @@ def refuse_merged_results(table: Table, columns: Mapping[int, Column], findings:
                 table.field(at).refuse(merged, cause, findings)
 
 
-def refuse_unread_censoring(table: Table, columns: Mapping[int, Column], findings: Findings) -> None:
-    """A vessel that held its pressure must not count as one that burst."""
-    for at in range(len(table.headers)):
-        if at not in columns and not table.is_blank(at):
-            field = table.field(at)
-            cause = (
-                "marks a specimen that did not fail, in a column that is not read; add a column "
-                '"censored", with yes or no'
-            )
-            field.refuse(field.where(lambda cell: is_word(cell, "censored_yes")), cause, findings)
-
-
 def refuse_spilled_cells(table: Table, columns: Mapping[int, Column], findings: Findings) -> None:
     """A delimiter inside a cell with no quotes, such as a decimal comma, pushes the rest of its row aside."""
     grid = table.grid
@@ -49,7 +35,9 @@ def refuse_spilled_cells(table: Table, columns: Mapping[int, Column], findings: 
     named = max(at for at, header in enumerate(table.headers) if header) + 1
     width = max(named, int(grid.widths[table.header_row - 1]))
     longer = grid.widths[table.rows - 1] > width
-    spilled = (table.codes[:, width:] != BLANK).any(axis=1)
+    spilled = grid.where(lambda cell: cell != "" and not is_unit(str(cell)), table.codes[:, width:]).any(
+        axis=1
+    )
     for at, column in columns.items() if grid.delimiter == "," else ():
         if column.type != "number" or at + 1 == len(table.headers) or at + 1 in columns:
             continue

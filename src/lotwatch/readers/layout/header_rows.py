@@ -1,9 +1,11 @@
 """Headers that take more than one row: a row of units, a second language, or a group above its parts."""
 
+import re
+
 from lotwatch.readers.grid import Grid, is_figure
-from lotwatch.readers.layout.headers import Headers, stated_unit
+from lotwatch.readers.layout.headers import Headers, readings, stated_unit
 from lotwatch.readers.values.units import is_unit
-from lotwatch.readers.vocabulary import is_word
+from lotwatch.readers.vocabulary import is_word, mentions
 
 _BRACKETS = "()[]{}<>"
 
@@ -15,11 +17,33 @@ def merged_headers(grid: Grid, row: int, known: Headers) -> tuple[list[str], int
         headers, first = _joined(upper, headers, known), row - 1
     for below in range(row + 1, min(row + 4, len(grid.codes))):
         lower = grid.texts(grid.codes[below])
-        if any(lower):
+        if parts := _parts_of_a_quantity(headers, lower, known):
+            headers, last = parts, below
+        elif any(lower):
             if not _is_lower_part(headers, lower, known):
                 break
             headers, last = _joined(headers, lower, known), below
     return [" ".join(header.split()) for header in headers], first, last
+
+
+def _parts_of_a_quantity(upper: list[str], lower: list[str], known: Headers) -> list[str] | None:
+    """A quantity over Mean, SD and n, or over 1, 2, 3: each part becomes a header of its own."""
+    filled = [at for at, text in enumerate(lower) if text]
+    if len(filled) < 2 or not filled[0] or any(upper[at] for at in filled[1:]):
+        return None
+    group = upper[filled[0]]
+    numbers = [re.fullmatch(r"\D{0,8}?(\d{1,2})\D{0,2}", lower[at]) for at in filled]
+    numbered = [int(found[1]) for found in numbers if found]
+    is_statistic = [mentions(lower[at], "statistic") or is_word(lower[at], "maybe_summary") for at in filled]
+    if not known.has_unit(group) or numbered != list(range(1, len(filled) - sum(is_statistic) + 1)):
+        return None
+    unit = stated_unit(group)
+    name = next((name for name, remark, _ in readings(group) if remark == unit), group)
+    headers = list(upper)
+    for at, number in zip(filled, numbers, strict=True):
+        own = f"{name} {number[1] if number else lower[at]}" + f" ({unit})" * bool(unit)
+        headers[at] = lower[at] if is_word(lower[at], "count") else own
+    return headers
 
 
 def _is_upper_part(upper: list[str], lower: list[str], known: Headers) -> bool:

@@ -73,6 +73,14 @@ class Headers:
     def has(self, column: str) -> bool:
         return column in self._units
 
+    def as_given(self, header: str, column: str) -> list[Match]:
+        """The header as the named column, if that is one of these."""
+        if column not in self._units:
+            return []
+        unit = _unit_at_end(header, self._units[column])
+        is_usable = unit and (is_unit(unit) or not self.knows(header))
+        return [Match(column, unit if is_usable else "", Rank.CHOSEN)]
+
     def names(self, header: str, column: str) -> bool:
         return any(match.column == column and match.rank >= Rank.USUAL for match in self.matches(header))
 
@@ -171,14 +179,13 @@ def stem(column: str, unit: str) -> str:
     return column
 
 
-def assign(headers: Sequence[str], known: Headers, ignored: Iterable[str] = ()) -> Assigned:
+def assign(headers: Sequence[str], known: Headers, given: Mapping[int, str] | None = None) -> Assigned:
     """For each column, the positions of the headers that name it best. More than one is a clash."""
-    skipped = set(map(squeezed, ignored))
+    given = given or {}
     candidates = [
         (position, match)
         for position, header in enumerate(headers)
-        if not skipped or squeezed(header) not in skipped
-        for match in known.matches(header)
+        for match in (known.as_given(header, given[position]) if position in given else known.matches(header))
     ]
     chosen: Assigned = {}
     taken: set[int] = set()

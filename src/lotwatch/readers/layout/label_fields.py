@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -38,6 +39,18 @@ def labelled_fields(
                 continue  # The date is of the labelled lot, and the table has others.
         fields[name] = _from_labels(table, said, lots if name == "manufactured" else [], findings)
     return fields
+
+
+def label_topic(label: Label) -> str:
+    return f"label {label.name}"
+
+
+def answered_labels(table: Table, labels: Sequence[Label], findings: Findings) -> list[Label]:
+    """Each label under the name that lotwatch.toml gives it."""
+    return [
+        replace(label, name=findings.answer(table.layout, label_topic(label)) or label.name)
+        for label in labels
+    ]
 
 
 def labels_for(column: str, labels: Sequence[Label], known: Headers) -> list[tuple[Label, Match]]:
@@ -78,5 +91,7 @@ def _from_labels(
     distinct = list(dict.fromkeys(values))
     codes = np.array(list(map({value: at for at, value in enumerate(distinct)}.get, values)))
     places = np.where(rows[which] > 0, rows[which], table.rows)
-    field = Field(table.sheet, said[0][0].name, said[0][1].remark, distinct, codes[which], places)
+    field = Field(
+        table.sheet, said[0][0].name, said[0][1].remark, distinct, codes[which], places, layout=table.layout
+    )
     return field.taken(np.arange(len(which)))

@@ -20,6 +20,8 @@ class Label:
     value: Cell
     sheet: str | None
     row: int
+    # For a label among the records, the row of the last record above it.
+    after: int = 0
 
 
 def labels_in(cells: Sequence[Cell], known: Headers, sheet: str | None, row: int) -> Iterator[Label]:

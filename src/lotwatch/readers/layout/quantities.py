@@ -1,5 +1,6 @@
 """Bring a column of numbers to its canonical unit, wherever the file states the unit."""
 
+import itertools
 import re
 from collections.abc import Iterator, Mapping
 
@@ -7,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotwatch.readers.grid import cell_text
-from lotwatch.readers.layout.gather import Gathered
+from lotwatch.readers.layout.gathered import Gathered
 from lotwatch.readers.layout.headers import stated_unit
-from lotwatch.readers.problems import Findings, quoted
+from lotwatch.readers.problems import Findings, layout_answer, quoted
 from lotwatch.readers.values.fields import Field
-from lotwatch.readers.values.units import conversion, converted, is_unit, usual_units
+from lotwatch.readers.values.units import conversion, converted, is_unit, usual_spelling, usual_units
 from lotwatch.readers.vocabulary import squeezed
 from lotwatch.schemas.records.kind import Column, Mask
 
@@ -41,7 +42,20 @@ def in_canonical_unit(
     everywhere = np.ones(len(values), dtype=bool)
     stated = [(unit, rows, True) for unit, rows in in_cells.items()]
     stated += [(unit, rows, False) for unit, rows in _unit_column(gathered, field, column, findings)]
-    if unit := field.remark or _unit_above(gathered, column) or defaults.get(column.name):
+    table = gathered.table
+    topic = (
+        f"unit of {field.header if column.name != 'sd_m_s' else gathered.fields['mean_velocity_m_s'].header}"
+    )
+    mentioned = _other_unit_mentioned(gathered, column)
+    default = defaults.get(column.name.removeprefix("mean_").replace("sd_m_s", "velocity_m_s"), "")
+    if default and mentioned and conversion(default, column.unit) != conversion(mentioned, column.unit):
+        default = ""
+    if (
+        unit := field.remark
+        or _unit_above(gathered, column)
+        or findings.answer(table.layout, topic)
+        or default
+    ):
         stated.append((unit, everywhere, False))
     values = values.copy()
     for unit, rows, in_cell in stated:
@@ -57,14 +71,14 @@ def in_canonical_unit(
             values[rows] = converted(values[rows], *scale)
             field.note(f"converted from {unit} to {column.unit}.", findings)
     if left.any():
-        mentioned = _other_unit_mentioned(gathered, column)
         if mentioned or np.median(np.abs(values[left])) > _TAKEN_UP_TO.get(column.unit, -1):
             hint = f", and a line above mentions {mentioned}" if mentioned else ""
-            cause = (
-                f'has no unit{hint}; write it in the header, as in "{field.header} ({column.unit})", '
-                f'or set in lotwatch.toml: [reading.units] {column.name} = "{column.unit}"'
-            )
-            _refuse(field, gathered, None, cause, findings)
+            cause = f'has no unit{hint}; it can be written in the header, as in "{field.header} ({mentioned or column.unit})".'
+            units = dict.fromkeys([mentioned or column.unit, *usual_units(column.unit).split(", ")])
+            answers = [
+                layout_answer(table.layout, topic, unit, f"The values are in {unit}") for unit in units
+            ]
+            findings.ask(table.layout, table.header_problem(field.header, cause), answers)
             refused |= left
         elif column.unit != "fraction":
             field.note(f"no unit is stated, so {column.unit} was assumed.", findings)
@@ -108,6 +122,16 @@ def _unit_above(gathered: Gathered, column: Column) -> str:
             tokens = _TOKEN.findall(cell_text(label.value))
             if len(suited := {token for token in tokens if is_unit(token, column.unit)}) == 1:
                 return str(suited.pop())
+    # An instrument may name the quantity too: "Units velocity", and then "fps".
+    for name, unit in itertools.pairwise(gathered.table.titles):
+        words = name.casefold().split()
+        if (
+            len(words) == 2
+            and {"unit", "units"} & set(words)
+            and column.name.split("_")[0] in words
+            and is_unit(unit, column.unit)
+        ):
+            return unit
     return ""
 
 
@@ -115,7 +139,7 @@ def _other_unit_mentioned(gathered: Gathered, column: Column) -> str:
     for title in gathered.table.titles:
         for token in (*_TOKEN.findall(title), stated_unit(title, column.unit)):
             if len(token) > 1 and is_unit(token, column.unit) and conversion(token, column.unit) != (1, 0):
-                return token
+                return usual_spelling(token, column.unit)
     return ""
 
 

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lotwatch.readers.grid import BLANK, Cell, cell_text, column_letters, is_figure
 from lotwatch.readers.layout.headers import Headers, Rank
 from lotwatch.readers.layout.labels import Label, heading, labels_in
+from lotwatch.readers.layout.odd_rows import REMARK, STATISTIC, odd_rows
 from lotwatch.readers.layout.summary_rows import ends_in_unnamed_summary, result_columns, summary_rows
 from lotwatch.readers.layout.table import Table
 from lotwatch.readers.problems import Findings, Problem, counted, listed, quoted
@@ -112,32 +114,48 @@ class _Asides:
         return not (is_name or is_result or _DIGIT.search(first) or len(first) < 3)
 
 
+@dataclass(frozen=True)
+class Sorted:
+    """A table without its other rows. `unclear` are headings among the records that were not understood."""
+
+    table: Table
+    labels: list[Label]
+    remarks: list[Problem]
+    unclear: list[Problem]
+
+
 def records_only(
     table: Table, columns: Mapping[int, Column], known: Headers, shared: frozenset[str], findings: Findings
-) -> tuple[Table, list[Label], list[Problem]]:
-    """The table without its other rows, the labels among them, and any headings that were not understood."""
+) -> Sorted:
     summaries = summary_rows(table, columns)
     if not summaries.any() and ends_in_unnamed_summary(table, columns):
         summaries[-1] = True
-    if summaries.any():
-        if table.across is None:
-            places = (
-                f"{counted(int(summaries.sum()), 'summary row')}: {listed(table.rows[summaries].tolist())}"
-            )
-        else:
-            places = f"summary column {listed(list(map(column_letters, table.across[summaries].tolist())))}"
-        findings.note(f"Skipped {places}.", table.sheet)
-        findings.set_aside += [
-            table.set_aside(at, "a statistic") for at in np.flatnonzero(summaries).tolist()
-        ]
-        table = table.taken(~summaries)
-    asides = _Asides(table, columns, known, shared)
-    last_record = int(np.flatnonzero(~asides.rows).max(initial=-1))
-    unclear = []
-    for at in asides.remarks:
-        text = " ".join(cell_text(cell) for cell in table.record(at) if cell != "")
-        findings.note(f"Skipped row {table.rows[at]}, a remark: {quoted(text)}.", table.sheet)
-        if at < last_record and not _COMMENT.match(text) and ":" not in text:
+    others = np.flatnonzero(~summaries)
+    asides = _Asides(table.taken(~summaries), columns, known, shared)
+    kept = np.ones(len(summaries), dtype=bool)
+    kept[others[asides.rows]] = False
+    records = table.rows[others[~asides.rows]]
+    remarks, unclear = [], []
+    for at in others[asides.remarks].tolist():
+        row, text = int(table.rows[at]), " ".join(table.texts(at).values())
+        findings.note(f"Skipped row {row}, a remark: {quoted(text)}.", table.sheet)
+        findings.set_aside.append(table.set_aside(at, REMARK))
+        remarks.append(Problem(table.sheet, row, None, text, ""))
+        if row < records.max(initial=0) and not _COMMENT.match(text) and ":" not in text:
             cause = 'may head another lot or condition; write it as "Lot: A1", or start a remark with #'
-            unclear.append(Problem(table.sheet, int(table.rows[at]), None, text, cause))
-    return table.taken(~asides.rows), asides.labels, unclear
+            unclear.append(Problem(table.sheet, row, None, text, cause))
+    table, summaries = table.taken(kept), summaries[kept]
+    reasons = odd_rows(table, columns, summaries, findings)
+    reasons[STATISTIC] = reasons.get(STATISTIC, False) | summaries
+    for reason, rows in reasons.items():
+        findings.set_aside += [table.set_aside(at, reason) for at in np.flatnonzero(rows).tolist()]
+    if (gone := np.logical_or.reduce(list(reasons.values()))).any():
+        if table.across is None:
+            places = f"{counted(int(gone.sum()), 'summary row')}: {listed(table.rows[gone].tolist())}"
+        else:
+            places = f"summary column {listed(list(map(column_letters, table.across[gone].tolist())))}"
+        findings.note(f"Skipped {places}.", table.sheet)
+    table = table.taken(~gone)
+    above = np.r_[0, table.rows][np.searchsorted(table.rows, [label.row for label in asides.labels])]
+    labels = [replace(label, after=int(row)) for label, row in zip(asides.labels, above, strict=True)]
+    return Sorted(table, labels, remarks, unclear)

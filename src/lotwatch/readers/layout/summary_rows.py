@@ -6,12 +6,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from lotwatch.readers.grid import BLANK, Cell, cell_text
-from lotwatch.readers.layout.table import Table
+from lotwatch.readers.layout.table import ROW_NAMES, Table
 from lotwatch.readers.values.numbers import written
 from lotwatch.readers.vocabulary import is_word
 from lotwatch.schemas.records.kind import Column, Mask
 
-_ROW_NAMES = ("round", "shot", "serial", "specimen", "sample")
 _WORD = re.compile(r"[^\W\d_]{2,}")
 
 
@@ -41,10 +40,12 @@ def summary_rows(table: Table, columns: Mapping[int, Column]) -> Mask:
         table.grid.words_where(test, table.codes) for test in (_has_summary_word, _may_be_summary_word)
     )
     maybe[:, [at for at, column in columns.items() if column.type in ("outcome", "flag")]] = False
+    for at in (at for at, column in columns.items() if column.name == "characteristic"):
+        sure[:, at] &= table.grid.words_where(_is_summary_word, table.codes[:, at])  # Not "Total stabiliser".
     worded = sure | maybe
     if not worded.any():
         return np.zeros(len(table.codes), dtype=bool)
-    names = [at for at, column in columns.items() if column.name in _ROW_NAMES and not column.shared]
+    names = [at for at, column in columns.items() if column.name in ROW_NAMES and not column.shared]
     if names:
         return _lack_a_name(table, columns, sure, maybe, names) | _open_with_the_word(table, columns)
     return _before_the_results(table, columns, sure, maybe)

@@ -3,18 +3,34 @@
 import dataclasses
 import hashlib
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from lotwatch.readers.grid import BLANK, Cell, Codes, Grid, Positions, cell_text, column_letters
 from lotwatch.readers.layout.labels import Label
 from lotwatch.readers.problems import Problem, SetAside
 from lotwatch.readers.values.fields import Field
+from lotwatch.readers.values.numbers import rough_number
 from lotwatch.readers.vocabulary import squeezed
 from lotwatch.schemas.records.kind import Mask
+
+IGNORED = "ignore"
+ROW_NAMES = ("round", "shot", "serial", "specimen", "sample")
+
+
+@dataclass(frozen=True)
+class Spread:
+    """One quantity, `measure`, in several columns. Their headers give the `names` of another column, `by`."""
+
+    measure: str
+    by: str
+    positions: Sequence[int]
+    names: Sequence[str]
+    units: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -23,6 +39,7 @@ class Table:
 
     A table that runs across the page is held turned. Then `across` has each record's column, `header_rows`
     the row of each header, and `left_below` the rows that follow the last table.
+    `given` says what some columns are, whatever their headers. `layout` is the name that answers go under.
     """
 
     grid: Grid
@@ -37,6 +54,8 @@ class Table:
     left_below: Sequence[int] = ()
     is_chart: bool = False
     layout: str = ""
+    given: Mapping[int, str] = dataclasses.field(default_factory=dict)
+    spread: Spread | None = None
 
     def __post_init__(self) -> None:
         if not self.layout:
@@ -50,7 +69,7 @@ class Table:
         which, used = pd.factorize(self.codes[:, position], sort=True)
         cells = [self.grid.cells[code] for code in used.tolist()]
         rows = np.full(len(which), self.header_rows[position]) if self.header_rows else self.rows
-        return Field(self.sheet, self.headers[position], remark, cells, which, rows, self.across)
+        return Field(self.sheet, self.headers[position], remark, cells, which, rows, self.across, self.layout)
 
     def record(self, at: int) -> list[Cell]:
         return [self.grid.cells[code] for code in self.codes[at].tolist()]
@@ -58,11 +77,32 @@ class Table:
     def is_blank(self, position: int) -> bool:
         return not (self.codes[:, position] != BLANK).any()
 
-    def taken(self, kept: Mask) -> "Table":
-        if kept.all():
+    def taken(self, kept: Mask | Positions) -> "Table":
+        if kept.dtype == bool and kept.all():
             return self
         across = None if self.across is None else self.across[kept]
         return dataclasses.replace(self, codes=self.codes[kept], rows=self.rows[kept], across=across)
+
+    def numbers(self, position: int, rows: slice | Positions = slice(None)) -> NDArray[np.float64]:
+        """A column's numbers, roughly: enough for arithmetic on the layout. NaN for any other cell."""
+        which, used = pd.factorize(self.codes[rows, position])
+        return np.array([rough_number(self.grid.cells[code]) for code in used.tolist()], dtype=float)[which]
+
+    def name(self, position: int) -> str:
+        return self.headers[position] or column_letters(position)
+
+    def topic(self, position: int) -> str:
+        """The key of an answer that says what this column is."""
+        return f"column {self.name(position)}"
+
+    def giving(self, given: Mapping[int, str]) -> "Table":
+        return dataclasses.replace(self, given={**self.given, **given})
+
+    def field_of(self, header: str, cells: Sequence[Cell], which: Positions | Mask | None = None) -> Field:
+        """A column that the table implies. With no `which`, every record has the first cell."""
+        codes = np.zeros(len(self.rows), dtype=np.intp) if which is None else which.astype(np.intp)
+        field = Field(self.sheet, header, "", cells, codes, self.rows, self.across, self.layout)
+        return field.taken(np.arange(len(codes)))
 
     def texts(self, at: int) -> dict[str, str]:
         """What a record's filled cells hold, by header."""

@@ -10,7 +10,7 @@ import pandas as pd
 
 from lotwatch.errors import LotwatchError, WrongCall
 from lotwatch.readers.formats import file_content, open_grids
-from lotwatch.readers.layout.gather import Gathered
+from lotwatch.readers.layout.gathered import Gathered
 from lotwatch.readers.layout.quantities import in_canonical_unit, units_beside
 from lotwatch.readers.limits import Unreadable
 from lotwatch.readers.problems import Findings, Problem, problems_text, quoted

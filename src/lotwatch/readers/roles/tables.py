@@ -7,18 +7,22 @@ import numpy as np
 
 from lotwatch.errors import WrongCall
 from lotwatch.readers.grid import Grid
-from lotwatch.readers.layout.choosing import choose, with_counts_settled
+from lotwatch.readers.layout.choosing import Chosen, choose, with_answers
+from lotwatch.readers.layout.counts import is_one_or_none, with_counts_settled
 from lotwatch.readers.layout.finding import find_tables, likely_headers
-from lotwatch.readers.layout.gather import Chosen, Gathered, gather
+from lotwatch.readers.layout.gather import gather
+from lotwatch.readers.layout.gathered import Gathered
 from lotwatch.readers.layout.headers import Assigned, Match, Rank, assign, stated_unit
 from lotwatch.readers.layout.kinds import MEASURES, kinds_for
 from lotwatch.readers.layout.labels import Label
 from lotwatch.readers.layout.table import Table
 from lotwatch.readers.limits import Unreadable
+from lotwatch.readers.meaning import accounted_for
 from lotwatch.readers.problems import Findings, listed, quoted
 from lotwatch.readers.roles.headers import GROUP, Role, group_headers, role_headers
 from lotwatch.readers.values.fields import Field
-from lotwatch.readers.vocabulary import squeezed
+from lotwatch.readers.values.outcomes import parse_flag
+from lotwatch.readers.vocabulary import is_word, squeezed
 from lotwatch.schemas.records.kind import Column
 from lotwatch.schemas.settings.reading import ReadingSettings
 
@@ -30,6 +34,10 @@ def no_column(
         f"Its headers are: {listed(list(map(quoted, headers)), 30)}." if headers else "It has no header row."
     )
     return WrongCall(f"{file} has no column for {wanted}. {have} Name one with {option}.")
+
+
+def _means(header: str) -> str:
+    return "failed" if is_word(header, "failed") else "censored" if is_word(header, "censored_yes") else ""
 
 
 class RoleSearch:
@@ -59,7 +67,9 @@ class RoleSearch:
     def tables(self, grids: Sequence[Grid]) -> list[Gathered]:
         measures = frozenset(name for name, column in self.columns.items() if not column.shared)
         pages = [find_tables(grid, self._any, measures | MEASURES) for grid in grids]
-        candidates = [(table, self._assign(table)) for page in pages for table in page.tables]
+        ignored = [h for h in self._reading.ignore_columns if h not in self._mapped.values()]
+        tables = [with_answers(t, ignored, self._own, self._findings) for page in pages for t in page.tables]
+        candidates = [(table, self._assign(table)) for table in tables]
         suited = [(table, assigned) for table, assigned in candidates if not self._lacking(assigned)]
         if not suited:
             raise self._nothing_suits(grids, candidates)
@@ -71,12 +81,16 @@ class RoleSearch:
                 self._findings.note(f"The table at row {table.header_row} was not read.", table.sheet)
                 labels = [*labels, *table.labels]
                 continue
-            gathered = gather(
-                table, self._choose(table, assigned), self.columns, self._labelled, labels, self._findings
-            )
+            chosen = self._choose(table, assigned)
+            gathered = gather(table, chosen, self.columns, self._labelled, labels, self._findings)
+            gathered = accounted_for(self._with_trials(gathered), chosen, self._labelled, self._findings)
             labels = gathered.labels
             if len(gathered.table.rows):
                 found.append(self._with_group(gathered))
+        if not found and (void := [row for row in self._findings.set_aside if row.is_result]):
+            raise Unreadable(
+                f"every result is set aside; this one is {void[0].reason}", void[0].sheet, void[0].row
+            )
         if not found:
             raise Unreadable("there is a header but no records", suited[0][0].sheet, suited[0][0].header_row)
         sheets = list(dict.fromkeys(quoted(gathered.table.sheet or "") for gathered in found))
@@ -90,8 +104,7 @@ class RoleSearch:
         return found
 
     def _assign(self, table: Table) -> Assigned:
-        ignored = [h for h in self._reading.ignore_columns if h not in self._mapped.values()]
-        assigned = with_counts_settled(assign(table.headers, self._own, ignored), table, self._own)
+        assigned = with_counts_settled(assign(table.headers, self._own, table.given), table, self._own)
         for role in self._roles:
             found = assigned.pop(role.name, [])
             if role.name in self._mapped:
@@ -111,11 +124,46 @@ class RoleSearch:
             match.rank < Rank.USUAL for _, match in assigned.get("stimulus", ())
         ):
             del assigned["stimulus"]
+        if self._is_one_unit_a_row(table, assigned):
+            counts = [at for at, header in enumerate(table.headers) if is_word(header, "count")]
+            assigned["trials"] = [
+                ((counts or [assigned["failures"][0][0]])[0], Match("trials", "", Rank.OWN))
+            ]
         if self._lacking(assigned) == ["value"] and "value" not in self._mapped:
             assigned |= self._only_other_number(table, assigned)
         if groups := assign(table.headers, self._group).get(GROUP):
             assigned[GROUP] = groups
         return assigned
+
+    def _is_one_unit_a_row(self, table: Table, assigned: Assigned) -> bool:
+        """ "Failed" with no trials, and never more than 1."""
+        if self._lacking(assigned) != ["trials"] or "trials" in self._mapped or "failures" not in assigned:
+            return False
+        position = assigned["failures"][0][0]
+        return is_word(table.headers[position], "failed") and is_one_or_none(table, position)
+
+    def _with_trials(self, gathered: Gathered) -> Gathered:
+        table, failed = gathered.table, gathered.fields.get("failures")
+        if failed is None or "trials" not in gathered.positions:
+            return gathered
+        position = gathered.positions["trials"]
+        if position == gathered.positions["failures"]:
+            failed.note("each row was read as one unit.", self._findings)
+            trials = table.field_of("trials", ["1"])
+        elif is_word(table.headers[position], "count") and not self._own.names(
+            table.headers[position], "trials"
+        ):
+            failed.note("all the units of a row were taken to have this outcome.", self._findings)
+            trials = gathered.fields["trials"]
+        else:
+            return gathered
+        flags, _ = failed.parsed(
+            lambda cell: parse_flag(cell, "failed"), np.full(len(failed.cells), np.nan), self._findings
+        )
+        which = np.select([flags == 1, flags == 0], [trials.which + 2, 1], 0)
+        return gathered.having(
+            trials=trials, failures=table.field_of(failed.header, ["", "0", *trials.cells], which)
+        )
 
     def _only_other_number(self, table: Table, assigned: Assigned) -> Assigned:
         """A measured value has no usual name, but one column of numbers may be all that is left."""
@@ -144,9 +192,15 @@ class RoleSearch:
 
     def _choose(self, table: Table, assigned: Assigned) -> Chosen:
         chosen, clashes = choose(assigned, table, self.columns)
-        for name, headers in clashes.items():
+        for name, opposite in (("censored", "failed"), ("failed", "censored")):
+            if name in self._mapped and _means(self._mapped[name]) == opposite:
+                raise WrongCall(
+                    f"--column {name}={self._mapped[name]}: {opposite} is the opposite of {name}. Did you mean "
+                    "to leave the option out? The column is then read the right way round."
+                )
+        for name, positions in clashes.items():
             option = "--by HEADER" if name == GROUP else f"--column {name}=HEADER"
-            rivals = listed(list(map(quoted, headers)))
+            rivals = listed([quoted(table.headers[at]) for at in positions])
             raise WrongCall(f"{self._file}: {rivals} could each be the {name}. Choose one with {option}.")
         for name, (position, match) in chosen.items():
             if (

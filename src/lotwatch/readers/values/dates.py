@@ -7,11 +7,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from lotwatch.readers.grid import Cell, cell_text
-from lotwatch.readers.values.fields import BadCell, Field, is_missing
+from lotwatch.readers.problems import Findings, layout_answer
+from lotwatch.readers.values.date_codes import CENTURY_PIVOT, CODES, coded_date, codes_possible, full_year
+from lotwatch.readers.values.fields import BadCell, Field, is_missing, setting
 
 FIRST_YEAR, LAST_YEAR = 1900, 2100
-# A two-digit year from this one up is of the 1900s. A fixed pivot keeps reading free of the clock.
-CENTURY_PIVOT = 50
 
 MONTH_NAMES = [
     "january",
@@ -30,8 +30,8 @@ MONTH_NAMES = [
 _MONTHS = {name[:size]: at for at, name in enumerate(MONTH_NAMES, 1) for size in (3, 4, 9)}
 _ORDER_NAMES = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 _TIME = re.compile(
-    r"(?:[\s,]+|(?<=\d)t)(?:오[전후]\s*)?\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?"
-    r"\s*(?:z|utc|gmt|kst)?\s*(?:[+-]\d\d(?::?\d\d)?)?$"
+    r"(?:[\s,]+|(?<=\d)t|(?<=[a-z]{3}\d{4}):)(?:오[전후]\s*)?\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?"
+    r"\s*(?:z|utc|[a-z]{1,3}t)?\s*(?:[+-]\d\d(?::?\d\d)?)?$"
 )
 _WEEKDAY = re.compile(r"\b(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\b|\(.\)|.요일")
 _FILLERS = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b|\bof\b|\(\)")
@@ -52,11 +52,6 @@ class Spelt:
     shape: str = ""
     whole: bool = True
     short_year: bool = False
-
-
-def full_year(digits: str) -> int:
-    year = int(digits)
-    return year if len(digits) > 2 else year + (1900 if year >= CENTURY_PIVOT else 2000)
 
 
 def _date(year: str, month: str | int, day: str | int = 1) -> datetime.date | None:
@@ -155,24 +150,49 @@ class DateParser:
     def __init__(
         self,
         field: Field,
-        setting: str | None,
+        order: str | None,
         in_file: dict[str, set[str]],
+        findings: Findings,
         *,
-        partial: bool,
+        is_manufacture: bool,
         from_1904: bool,
     ) -> None:
-        self._stated = _order_in_header(field.remark) or setting
+        self._stated = _order_in_header(field.remark) or order
         self._orders = {shape: in_file.get(shape) or own for shape, own in orders_shown(field.cells).items()}
-        self._partial, self._from_1904 = partial, from_1904
+        self._is_manufacture, self._from_1904 = is_manufacture, from_1904
         self.notes: dict[str, None] = {}
+        topic = f"dates in {field.header}"
+        stated = re.sub(r"[\W_]", "", field.remark.casefold())
+        possible = [stated] if stated in CODES else codes_possible(field.cells)
+        if len(possible) > 1 and (answer := findings.answer(field.layout, topic)) in possible:
+            possible = [answer]
+        self._code = possible[0] if len(possible) == 1 else None
+        self._code_answers = [
+            layout_answer(field.layout, topic, code, CODES[code]) for code in possible if len(possible) > 1
+        ]
 
     def __call__(self, cell: Cell) -> datetime.date | None:
+        date = self._date(cell)
+        if date == datetime.date(1900, 1, 1):
+            raise BadCell("is what systems write for an unknown date; give the real one, or leave it blank")
+        if date == datetime.date(1970, 1, 1) and cell_text(cell) != "1970":
+            self.notes[
+                "1970-01-01 was taken as it stands, but some systems write it for an unknown date."
+            ] = None
+        return date
+
+    def _date(self, cell: Cell) -> datetime.date | None:
         if isinstance(cell, datetime.date):
             # A year typed into a cell that has a date format shows as a day of 1905.
             if not 1910 <= cell.year <= LAST_YEAR:
                 raise BadCell("is not a likely date; check the cell's format")
             return cell
         text = cell_text(cell)
+        if text.isdigit() and self._code_answers:
+            raise BadCell("the digits can be read as a date in more than one way.", *self._code_answers)
+        if self._code and (coded := coded_date(text, self._code)):
+            self.notes[f"dates were read as {self._code.upper()}."] = None
+            return coded
         if (serial := _SERIAL.fullmatch(text)) and int(serial[1]) < 70_000:
             system = 1904 if self._from_1904 else 1900
             self.notes[f"numbers were read as spreadsheet dates, in the {system} system."] = None
@@ -186,7 +206,8 @@ class DateParser:
                 return None
             raise BadCell(_NOT_A_DATE)
         if not found.whole:
-            if not self._partial:
+            # 14-May may be a day that has lost its year.
+            if found.short_year and not self._is_manufacture:
                 raise BadCell("is not a whole date; give the day, month and year, as in 2024-05-14")
             self.notes["a year or month alone was read as its first day."] = None
         date = self._in_order(found) if found.shape else found.dates[_ANY_ORDER]
@@ -202,11 +223,10 @@ class DateParser:
         else:
             orders = sorted(self._orders[found.shape] or found.dates)
         if len({found.dates[order] for order in orders}) > 1:
-            choices = " or ".join(f'"{order}"' for order in orders)
             what = "day, month and year" if "ymd" in orders else "day and month"
             raise BadCell(
-                f"{what} cannot be told apart; say which comes first in lotwatch.toml: "
-                f"[reading] date_order = {choices}"
+                f"{what} cannot be told apart.",
+                *(setting("date_order", order, _ORDER_NAMES[order].capitalize()) for order in orders),
             )
         if len(orders) == 1:
             self.notes[f"dates were read as {_ORDER_NAMES[orders[0]]}."] = None

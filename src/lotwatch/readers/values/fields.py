@@ -9,13 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotwatch.readers.grid import Cell, Positions, cell_text, column_letters
-from lotwatch.readers.problems import Findings, Problem, quoted
+from lotwatch.readers.problems import Answer, Findings, Problem, quoted
 from lotwatch.readers.vocabulary import is_word
 from lotwatch.schemas.records.kind import Mask
 
 
 class BadCell(Exception):
     """A cell cannot be read. The message is the cause, and is the same for every cell that has this fault."""
+
+    def __init__(self, cause: str, *answers: Answer) -> None:
+        super().__init__(cause)
+        self.answers = answers
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,7 @@ class Field:
     which: Positions
     rows: Positions
     across: Positions | None = None
+    layout: str = ""
 
     def where(self, test: Callable[[Cell], bool]) -> Mask:
         return np.fromiter(map(test, self.cells), dtype=bool, count=len(self.cells))[self.which]
@@ -58,6 +63,10 @@ class Field:
         value = cell_text(self.cells[self.which[position]])
         return Problem(self.sheet, int(self.rows[position]), column, value, cause)
 
+    def problem_with(self, cell: Cell, cause: str) -> Problem:
+        """At the first record that has this cell."""
+        return self.problem(int((self.which == self.cells.index(cell)).argmax()), cause)
+
     def refuse(self, where: Mask, cause: str, findings: Findings) -> None:
         """A cell that serves many rows is reported once."""
         if where.any():
@@ -72,19 +81,27 @@ class Field:
         self, parse: Callable[[Cell], Any], blanks: NDArray[Any], findings: Findings
     ) -> tuple[NDArray[Any], Mask]:
         """Each record's value, and which were refused. `blanks` has an entry for each distinct cell."""
-        causes: dict[str, list[int]] = {}
+        causes: dict[tuple[str, tuple[Answer, ...]], list[int]] = {}
         for at, cell in enumerate(self.cells):
             try:
                 if cell != "" and (value := parse(cell)) is not None:
                     blanks[at] = value
             except BadCell as fault:
-                causes.setdefault(str(fault), []).append(at)
+                causes.setdefault((str(fault), fault.answers), []).append(at)
         refused = np.zeros(len(self.which), dtype=bool)
-        for cause, positions in causes.items():
+        for (cause, answers), positions in causes.items():
             where = np.isin(self.which, positions)
-            self.refuse(where, cause, findings)
+            if not answers:
+                self.refuse(where, cause, findings)
+            elif where.any():
+                findings.ask(self.layout, self.problem(int(where.argmax()), cause), answers)
             refused |= where
         return blanks[self.which], refused
+
+
+def setting(key: str, value: str | tuple[str, ...], label: str) -> Answer:
+    """An answer that holds for all of a lab's files."""
+    return Answer(label, ("reading",), key, value)
 
 
 def is_missing(cell: Cell) -> bool:

@@ -40,6 +40,10 @@ def filled_down(
     If it repeats its value from one row to the next elsewhere, a blank is an omission, and stays blank.
     """
     fields = {name: _without_dittos(field, findings) for name, field in fields.items()}
+    if "characteristic" in fields and "sample" in fields and (unnamed := fields["sample"].blank()).any():
+        # A sample is named once, above its characteristics.
+        goes_on = unnamed & _changes(fields["characteristic"])
+        fields["sample"] = fields["sample"].taken(_last(~goes_on))
     shared = [name for name in fields if columns[name].shared]
     blanks = {name: fields[name].blank() for name in shared}
     if not any(blank.any() for blank in blanks.values()):

@@ -5,8 +5,9 @@ import re
 from collections.abc import Iterable
 
 from lotwatch.readers.grid import Cell, cell_text
-from lotwatch.readers.values.dates import MONTH_NAMES, full_year
-from lotwatch.readers.values.fields import BadCell
+from lotwatch.readers.values.date_codes import full_year
+from lotwatch.readers.values.dates import MONTH_NAMES
+from lotwatch.readers.values.fields import BadCell, Field, setting
 
 _MONTH = "(?:" + "|".join(name[:3].title() for name in MONTH_NAMES) + ")"
 # How spreadsheets write out what they took for a date, or for a long number.
@@ -17,9 +18,10 @@ _ONCE_A_DATE = re.compile(
 _ONCE_A_NUMBER = re.compile(r"\d(?:[.,]\d+)?E\+\d\d")
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|#{2,})")
 _RETYPE = "format the column as text and type it again"
-_IF_RIGHT = 'if it is right, set in lotwatch.toml: [reading] lot_numbers = "as-written"'
+_AS_WRITTEN = setting("lot_numbers", "as-written", "The lots are right as they stand")
 # Maker, year, month, interfix, any letter for a special kind of lot, sequence, any suffix.
-_MIL_STD_1168 = re.compile(r"[A-Z][A-Z0-9-]{0,2}?(\d\d)([A-HJ-M])\d{3}[-A-Z]\d{3}[A-Z]?")
+# A lot of propellant has a serial number after the month.
+_MIL_STD_1168 = re.compile(r"[A-Z][A-Z0-9-]{0,2}?(\d\d)([A-HJ-M])(?:\d{3}[-A-Z]\d{3}[A-Z]{0,2}|-\d{5,6})")
 _MONTH_LETTERS = "ABCDEFGHJKLM"
 
 
@@ -41,7 +43,8 @@ def parse_name(cell: Cell, suspect_text: bool = False) -> str:
         for pattern, what in ((_ONCE_A_DATE, "date"), (_ONCE_A_NUMBER, "number")):
             if pattern.fullmatch(cell):
                 raise BadCell(
-                    f"looks like a name that a spreadsheet turned into a {what}; {_RETYPE}, or {_IF_RIGHT}"
+                    f"looks like a name that a spreadsheet turned into a {what}; if so, {_RETYPE}.",
+                    _AS_WRITTEN,
                 )
     return cell if cell.isprintable() else " ".join(cell.split())
 
@@ -71,12 +74,16 @@ def similar_names(names: Iterable[str]) -> list[list[str]]:
     return [group for group in groups.values() if len(group) > 1]
 
 
+def are_mil_std_1168(lots: Field | None) -> bool:
+    return lots is not None and all(month_of_manufacture(cell_text(cell)) for cell in lots.cells)
+
+
 def month_of_manufacture(lot: str, tested_in: int | None = None) -> datetime.date | None:
     """The month in a MIL-STD-1168 lot number, or None. Its century is one that does not follow the test."""
     found = _MIL_STD_1168.fullmatch("".join(lot.upper().split()))
     if found is None:
         return None
     year = full_year(found[1])
-    if tested_in is not None and year > tested_in + 10:
+    if year > (tested_in + 10 if tested_in else datetime.date.today().year):
         year -= 100
     return datetime.date(year, _MONTH_LETTERS.index(found[2]) + 1, 1)

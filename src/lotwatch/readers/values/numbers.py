@@ -7,12 +7,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from lotwatch.readers.grid import Cell
-from lotwatch.readers.values.fields import BadCell, Field, is_missing
+from lotwatch.readers.values.fields import BadCell, Field, is_missing, setting
 
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _PLAIN_WITH_COMMA = re.compile(r"-?\d+,\d+", re.ASCII)
 _COMMA_IS_DECIMAL = "the comma was read as the decimal mark."
 _NUMBER = re.compile(r"([+-]?) ?([.,]?\d(?:[\d.,'’ ]*\d)?\.?)([eE][+-]?\d+)? ?(\D.{0,20})?", re.ASCII)
+MEAN_WITH_SD = re.compile(r"([\d.,]+) *(?:±|\+/-|\+-|\((?:[sS][dD]?[ =]*)?) *([\d.,]+)\)?")
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _FORMS = {
     ".": re.compile(r"(?:\d*|[1-9]\d{0,2}([,'’ ])\d{3}(?:\1\d{3})*|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.\d*)?"),
@@ -23,7 +24,9 @@ _LETTER_FOR_DIGIT = re.compile(r"[+-]?(?=.*\d)(?=.*[OolI])[\d.,OolI]+")
 _NO_UNIT = re.compile(r"^[^\w%°\"℃℉㎀-㏟]|^[OolI][\d.,]*$|\d\d|[.,]\d")
 _MINUS = str.maketrans("−–", "--")
 _MARK_NAMES = {".": "point", ",": "comma"}
-_SET_THE_MARK = 'say which in lotwatch.toml: [reading] decimal = "." or ","'
+_MARK_ANSWERS = [
+    setting("decimal", mark, f"The {name} is the decimal mark") for mark, name in _MARK_NAMES.items()
+]
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,16 @@ def written(text: str) -> Written | None:
     if either and exponent:
         return Written({either[1]: values[either[1]]}, unit)
     return Written(values, unit.strip(), either[1] if either else "") if values else None
+
+
+def rough_number(cell: Cell) -> float:
+    """With the point as the decimal mark where that is possible. NaN for a cell that is no number."""
+    if not isinstance(cell, str):
+        return math.nan if isinstance(cell, datetime.date) else float(cell)
+    if _PLAIN.fullmatch(cell):
+        return float(cell)
+    number = written(cell)
+    return next(iter(number.values.values())) if number and not _NO_UNIT.search(number.unit) else math.nan
 
 
 def marks_shown(cells: Iterable[Cell]) -> set[str]:
@@ -122,7 +135,7 @@ class NumberParser:
         if self._mark is not None and (self._is_set or not self._stands_out(number.values[as_thousands])):
             return as_thousands
         name = _MARK_NAMES[number.either]
-        raise BadCell(f"the {name} may be a decimal mark or a thousands separator; {_SET_THE_MARK}")
+        raise BadCell(f"the {name} may be a decimal mark or a thousands separator.", *_MARK_ANSWERS)
 
     def _stands_out(self, value: float) -> bool:
         """Among 2.64 and 2.51, the cell 2,247 is more likely a slip than two thousand."""

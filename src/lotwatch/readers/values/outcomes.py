@@ -2,20 +2,16 @@
 
 import re
 
-from lotwatch.readers.grid import Cell, cell_text
-from lotwatch.readers.values.fields import BadCell, Field, is_missing
+from lotwatch.readers.grid import Cell, cell_text, is_figure
+from lotwatch.readers.values.fields import BadCell, Field, is_missing, setting
 from lotwatch.readers.vocabulary import is_word, word_key, words
 from lotwatch.schemas.settings.reading import ReadingSettings
 
 _LEGEND = re.compile(r"([^\s,;/=:]+)\s*[=:]\s*([^,;/=:]+?)(?=\s*(?:[,;/]|$|\s\S+\s*[=:]))")
-_NOT_AN_OUTCOME = (
-    "is not an outcome; write go or no-go, or add the word in lotwatch.toml: "
-    "[reading] go_words or no_go_words"
-)
-_O_OR_X = (
-    "O and X mean opposite things in different labs; set in lotwatch.toml: "
-    '[reading] o_means = "go" or "no-go"'
-)
+_O_OR_X = [
+    setting("o_means", "go", "O is go, and X is no-go"),
+    setting("o_means", "no-go", "O is no-go, and X is go"),
+]
 
 
 class OutcomeParser:
@@ -35,6 +31,7 @@ class OutcomeParser:
         meanings |= dict.fromkeys(map(word_key, reading.no_go_words), False)
         self._meanings = meanings | _legend(field.remark, meanings)
         self._legend_is_unclear = "=" in field.remark and not _legend(field.remark, meanings)
+        self._unknown: set[str] = set()
         self.notes: dict[str, None] = {}
 
     def __call__(self, cell: Cell) -> bool | None:
@@ -45,7 +42,16 @@ class OutcomeParser:
         if meaning is None or "?" in text:
             if is_missing(cell):
                 return None
-            raise BadCell(_O_OR_X if is_word(text, "mark_o") or is_word(text, "mark_x") else _NOT_AN_OUTCOME)
+            if is_word(text, "mark_o") or is_word(text, "mark_x"):
+                raise BadCell("O and X mean opposite things in different labs.", *_O_OR_X)
+            if "?" in text or is_figure(cell) or len(text) > 30 or len(self._unknown) > 10:
+                raise BadCell("is not an outcome; write go or no-go")
+            self._unknown.add(text)
+            raise BadCell(
+                "is not an outcome that Lotwatch knows.",
+                setting("go_words", (text,), "The unit functioned"),
+                setting("no_go_words", (text,), "The unit did not function"),
+            )
         if word_key(text) not in ("go", "nogo"):
             self.notes[f'"{text}" was read as {"go" if meaning else "no-go"}.'] = None
         return meaning

@@ -52,9 +52,13 @@ class Parsing:
             return field.parsed(lambda cell: parse_flag(cell, column.name), blanks, self._findings)
         parser: DateParser | OutcomeParser
         if column.type == "date":
-            order, partial = self._reading.date_order, column.name == "manufactured"
             parser = DateParser(
-                field, order, self._orders, partial=partial, from_1904=self._grid.dates_from_1904
+                field,
+                self._reading.date_order,
+                self._orders,
+                self._findings,
+                is_manufacture=column.name == "manufactured",
+                from_1904=self._grid.dates_from_1904,
             )
         else:
             parser = OutcomeParser(field, self._reading)
@@ -65,7 +69,7 @@ class Parsing:
     def numbers(self, field: Field, column: Column) -> tuple[NDArray[np.float64], Mask, dict[str, Mask]]:
         """Also the units that were typed in the cells, each with the records that have it."""
         is_velocity = column.name == "velocity_m_s"
-        parser = NumberParser(field, self._marks, never_small=is_velocity)
+        parser = NumberParser(field, self._marks, never_small=column.name.endswith("velocity_m_s"))
         units: dict[Cell, str] = {}
 
         def parse(cell: Cell) -> float | None:

@@ -42,6 +42,11 @@ def unit_name(spelling: str, canonical: str) -> str | None:
     return _spellings(canonical).get(unit_key(spelling))
 
 
+def usual_spelling(spelling: str, canonical: str) -> str:
+    spellings = vocabulary("units").get(canonical, {}).get(unit_name(spelling, canonical) or "")
+    return spellings[0] if spellings else spelling
+
+
 def usual_units(canonical: str) -> str:
     return ", ".join(spellings[0] for spellings in vocabulary("units").get(canonical, {}).values())
 
