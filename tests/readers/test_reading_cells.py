@@ -48,7 +48,7 @@ def test_numbers(cells, values):
         "30 5",
         "3O",
         "30l",
-        ">30",
+        "<30",
         "30-31",
         "30±1",
         "30?",
@@ -67,9 +67,9 @@ def test_what_is_no_pressure_is_refused_with_its_row(cell):
 
 
 def test_a_mark_that_may_be_either_needs_the_setting():
-    assert "[reading] decimal" in faults(bursts("burst (psi)", "4,350"))
-    assert "[reading] decimal" in faults(bursts("burst (psi)", "4.350", mark=";"))
-    assert "[reading] decimal" in faults(bursts("burst (MPa)", "2.64", "2,247"))
+    assert "reading.decimal" in faults(bursts("burst (psi)", "4,350"))
+    assert "reading.decimal" in faults(bursts("burst (psi)", "4.350", mark=";"))
+    assert "reading.decimal" in faults(bursts("burst (MPa)", "2.64", "2,247"))
     assert records(bursts("burst (MPa)", "4,350"), "burst_pressure_mpa", decimal=",") == [4.35]
     assert records(bursts("burst (MPa)", "4,350"), "burst_pressure_mpa", decimal=".") == [4350]
 
@@ -150,7 +150,7 @@ def test_feet_per_second_typed_as_metres_are_caught():
     assert "far from" in faults(ABOVE + "round,velocity_m_s\n1,56.12", items=items)
     assert records(ABOVE + "round,zone,velocity_m_s\n1,3,280", "velocity_m_s", items=items) == [280]
     assert "no unit" in faults(ABOVE + "round,velocity\n1,1841.2")
-    assert "mentions fps" in faults("Velocities in fps\n" + ABOVE + "round,velocity\n1,900")
+    assert "mentions ft/s" in faults("Velocities in fps\n" + ABOVE + "round,velocity\n1,900")
     assert "m/s was assumed" in notes(ABOVE + "round,velocity\n1,561.2")
     assert records(ABOVE + 'round,MV (fps)\n1,"1,000"', "velocity_m_s") == [304.8]
 
@@ -179,9 +179,13 @@ def test_dates(cell):
 @pytest.mark.parametrize(
     "cell", ["1988-04", "1988.4", "04/1988", "Apr 1988", "Apr-88", "1988년 4월", "198804"]
 )
-def test_a_month_alone_serves_for_manufacture_only(cell):
+def test_a_month_alone_is_its_first_day(cell):
     assert records(made(cell, "1988"), "manufactured") == ["1988-04-01", "1988-01-01"]
-    assert "whole date" in faults(f"item;lot;test_date;trials;failures\nX;A;{cell};5;0")
+    tested = f"item;lot;test_date;trials;failures\nX;A;{cell};5;0"
+    if "1988" in cell:
+        assert records(tested, "test_date") == ["1988-04-01"]
+    else:
+        assert "whole date" in faults(tested)
 
 
 @pytest.mark.parametrize("cell", ["03/04/2024", "03.04.2024", "24.05.14", "14/05/24", "240514"])

@@ -171,7 +171,7 @@ def test_the_kind_is_told_from_the_columns(kind, table):
         ),
         (HEAD + 'X,"A1,2024-05-14,1,561\n' + FULL, "quotation mark"),
         (FULL + HEAD + LAST, "above the header"),
-        (ABOVE + "serial,burst (MPa),Status\n1,30,burst\n2,25,held", 'value "held"'),
+        (ABOVE + "serial,burst (MPa),Status\n1,30,burst\n2,25,leak then burst", 'value "leak then burst"'),
         (ABOVE + "energy_j,n,Go (%)\n20,8,5", "give the count"),
         (HEAD, "no records"),
         ("", "empty"),

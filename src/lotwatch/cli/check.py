@@ -26,7 +26,7 @@ _ASIDE_SHOWN = 20
 def check(context: click.Context, file: Path, as_json: bool) -> None:
     """Read and validate FILE, and store nothing.
 
-    Shows what was read, set aside and assumed, or every fault and question. Needs no workspace, but follows the
+    Shows what was read, set aside and assumed, or every fault. Needs no workspace, but follows the
     settings of one.
     """
     from lotwatch.pipeline.ingest.stock_checks import stock_problems

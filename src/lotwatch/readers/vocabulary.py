@@ -55,7 +55,7 @@ _short_key = functools.lru_cache(maxsize=1024)(word_key)
 
 @functools.cache
 def phrases(name: str) -> re.Pattern[str]:
-    """Finds the words listed under `name` in `spaced` text. Korean words take endings, so they match in part."""
+    """Finds the words listed under `name` in `spaced` text. Korean words may have endings."""
     entries = sorted(map(spaced, _word_lists()[name]), key=len, reverse=True)
     latin = "|".join(re.escape(entry).replace(r"\ ", " ?") for entry in entries if entry.isascii())
     others = [re.escape(entry).replace(r"\ ", " ?") for entry in entries if not entry.isascii()]

@@ -73,6 +73,12 @@ def _best_delimiter(sample: list[str], is_header: Callable[[str], bool]) -> str:
     if not present:
         known, share_as_wide, _ = _fit([line.strip() for line in sample], " ", is_header)
         return " " if known > 1 and share_as_wide == 1 else best
+    if best == "\0":
+        # A title may be the only known name, above a table with a column for each lot.
+        for mark in present:
+            for upper, lower in itertools.pairwise(line.split(mark) for line in sample):
+                if len(upper) == len(lower) > 2 and is_header(upper[0]):
+                    return mark
     return best
 
 

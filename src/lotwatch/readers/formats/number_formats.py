@@ -1,4 +1,4 @@
-"""A spreadsheet's number formats, where they say more than the number: a unit, a sign, a percentage, a mask."""
+"""Number formats that say more than the number: a unit, a sign, a percentage, a mask."""
 
 import functools
 import operator

@@ -8,7 +8,7 @@ from lotwatch.readers.layout.headers import Assigned, Headers, Match, Rank, assi
 from lotwatch.readers.layout.table import IGNORED, Table
 from lotwatch.readers.problems import Findings
 from lotwatch.readers.values.units import is_unit, unit_name
-from lotwatch.readers.vocabulary import mentions, squeezed
+from lotwatch.readers.vocabulary import mentions, spaced, squeezed
 from lotwatch.schemas.records.kind import Column
 
 LIMIT = "limit"
@@ -28,9 +28,14 @@ def with_answers(table: Table, ignored: Sequence[str], known: Headers, findings:
             given[at] = answer
         elif squeezed(header) in skipped:
             given[at] = IGNORED
-        elif matches and matches[0].rank < Rank.CHOSEN and mentions(matches[0].remark, "limit"):
+        elif matches and matches[0].rank < Rank.CHOSEN and _is_qualified_as_limit(header):
             given[at] = LIMIT
     return table.giving(given)
+
+
+def _is_qualified_as_limit(header: str) -> bool:
+    """As in Failures (allowed). "Spec no." is a specimen."""
+    return mentions(" ".join(spaced(header).split()[1:]), "limit")
 
 
 def without_line_numbers(assigned: Assigned, table: Table, known: Headers) -> Assigned:

@@ -40,7 +40,9 @@ def _is_shorter(table: Table, position: int) -> bool:
     *others, own = table.grid.texts(table.codes[-_COMPARED:, position])
     if own in others:
         return False
-    if not own or not is_figure(own):
+    if not own:
+        return bool(table.codes[-1, position - 1])
+    if not is_figure(own):
         return any(other.startswith(own) for other in others)
     figures = [other for other in others if is_figure(other)]
     # 9.8 is shorter than 10.2 and 10.4, but has as many decimals.

@@ -83,6 +83,7 @@ def _unused_rows(table: Table, columns: Mapping[int, Column], name: int | None) 
         )
         used = np.flatnonzero(others.any(axis=1))
         unused[used[-1] + 1 if len(used) else len(unused) :] = True
+        unused &= table.codes[:, name] != BLANK
         unused &= unused.sum() > 1 or np.count_nonzero(table.codes[-1]) == 1
     return unused
 

@@ -3,6 +3,8 @@
 import functools
 from collections.abc import Collection, Iterator, Sequence
 
+import numpy as np
+
 from lotwatch.readers.layout.choosing import without_line_numbers
 from lotwatch.readers.layout.counts import with_counts_settled
 from lotwatch.readers.layout.headers import Assigned, Headers, Rank, assign, spellings_of, stated_unit, stem
@@ -161,7 +163,12 @@ def _is_function_by_unit(table: Table, assigned: Assigned, as_any: Assigned) -> 
         MEASURES - {"outcome", "value", "trials", "time_ms", "time_h"}
     ):
         return False
-    if "characteristic" in as_any or "trials" in assigned:
+    outcomes = table.numbers(assigned["outcome"][0][0], slice(50))
+    if (
+        "characteristic" in as_any
+        or "trials" in assigned
+        or not np.isin(outcomes[~np.isnan(outcomes)], (0, 1)).all()
+    ):
         return False
     others = set(range(len(table.headers))) - {at for found in assigned.values() for at, _ in found}
     others = {at for at in others if not mentions(table.headers[at], "bystander")}

@@ -1,4 +1,4 @@
-"""Rows that are no specimen, told by their place, their name and their arithmetic, whatever they are called."""
+"""Rows that are no specimen, told by their place, their name and their arithmetic."""
 
 import re
 from collections.abc import Mapping
@@ -26,7 +26,7 @@ def _shape(name: str) -> str:
 
 
 def _may_be_odd(cell: Cell) -> bool:
-    if not isinstance(cell, str) or is_word(cell, "ditto"):
+    if not isinstance(cell, str) or not cell or is_word(cell, "ditto"):
         return False
     if _DIGIT.search(cell):
         return (" " in cell or "σ" in cell) and (
@@ -95,12 +95,17 @@ class _Rows:
     def _add_new_shapes_at_the_foot(self) -> None:
         start = max(0, len(self._gone) - _FOOT_ROWS)
         if (summaries := start + np.flatnonzero(self._gone[start:])).any():
-            usual = {_shape(self._text(at)) for at in range(max(0, start - 100), summaries[0])}
-            for at in range(summaries[0], len(self._gone)):
+            first = int(summaries[0])
+            while first > start and not self._table.codes[first - 1, self._results].any():
+                first -= 1
+            usual = {_shape(self._text(at)) for at in range(max(0, start - 100), first)}
+            for at in range(first, len(self._gone)):
                 self._candidates[at] |= self._is_name[at] and _shape(self._text(at)) not in usual
 
     def _reason(self, at: int) -> str | None:
         name, above = self._text(at), self._above(at)
+        if not self._is_name[at] and (len(above) < 2 or self._labels[at] in self._labels[at + 1 : at + 2]):
+            return None
         if any(mentions(name, marks) for marks in ("void", "quality_control", "control")) and not mentions(
             name, "statistic"
         ):
@@ -109,23 +114,14 @@ class _Rows:
         breaks = len(rest) > 0 and not self._candidates[above].any()
         has_result = self._table.grid.figures(self._table.codes[at, self._results]).any()
         if not has_result:
-            return (
-                REMARK
-                if self._gone[max(0, at - 1)] and self._is_at_foot(at) and self._lacks_words(at)
-                else None
-            )
+            is_beside_summary = self._gone[max(0, at - _FOOT_ROWS) : at + _FOOT_ROWS].any()
+            return REMARK if is_beside_summary and self._is_at_foot(at) and self._lacks_words(at) else None
         is_worded = mentions(name, "limit") or mentions(name, "statistic")
-        if (
-            is_worded
-            and (breaks or self._is_at_foot(at))
-            and not _DIGIT.search(self._text(0) if _shape(self._text(0)) == _shape(name) else "")
-        ):
-            if (
-                self._is_name[at]
-                or not (self._table.codes[at, self._shared] != BLANK).all()
-                or not self._shared
-            ):
-                return LIMIT if mentions(name, "limit") else STATISTIC
+        # Spec 3 follows Spec 1. And a row that has its lot and date is a record, whatever its lot is called.
+        is_in_series = _DIGIT.search(name) and _shape(self._text(0)) == _shape(name)
+        is_complete = not self._is_name[at] and self._shared and self._table.codes[at, self._shared].all()
+        if is_worded and (breaks or self._is_at_foot(at)) and not (is_in_series or is_complete):
+            return STATISTIC if mentions(name, "statistic") else LIMIT
         everything = np.flatnonzero(~self._gone[:at])[-_MOST_ABOVE:]
         if any(
             self._equals_a_statistic(
@@ -192,7 +188,7 @@ class _Rows:
     def _equals_a_statistic(
         self, at: int, above: Positions, *, only_far: bool, only_sums: bool = False
     ) -> bool:
-        """In every column of results that the row fills. `only_far`: a statistic unlike any one result."""
+        """In every column of results that the row fills. `only_far`: unlike any one result."""
         verdicts = []
         for position in self._results if len(above) > 1 else ():
             (value,) = self._table.numbers(position, np.array([at]))

@@ -73,7 +73,8 @@ def in_canonical_unit(
     if left.any():
         if mentioned or np.median(np.abs(values[left])) > _TAKEN_UP_TO.get(column.unit, -1):
             hint = f", and a line above mentions {mentioned}" if mentioned else ""
-            cause = f'has no unit{hint}; it can be written in the header, as in "{field.header} ({mentioned or column.unit})".'
+            example = quoted(f"{field.header} ({mentioned or column.unit})")
+            cause = f"has no unit{hint}; it can be written in the header, as in {example}."
             units = dict.fromkeys([mentioned or column.unit, *usual_units(column.unit).split(", ")])
             answers = [
                 layout_answer(table.layout, topic, unit, f"The values are in {unit}") for unit in units

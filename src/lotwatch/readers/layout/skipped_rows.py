@@ -134,16 +134,12 @@ def records_only(
     asides = _Asides(table.taken(~summaries), columns, known, shared)
     kept = np.ones(len(summaries), dtype=bool)
     kept[others[asides.rows]] = False
-    records = table.rows[others[~asides.rows]]
-    remarks, unclear = [], []
+    remarks = []
     for at in others[asides.remarks].tolist():
         row, text = int(table.rows[at]), " ".join(table.texts(at).values())
         findings.note(f"Skipped row {row}, a remark: {quoted(text)}.", table.sheet)
         findings.set_aside.append(table.set_aside(at, REMARK))
         remarks.append(Problem(table.sheet, row, None, text, ""))
-        if row < records.max(initial=0) and not _COMMENT.match(text) and ":" not in text:
-            cause = 'may head another lot or condition; write it as "Lot: A1", or start a remark with #'
-            unclear.append(Problem(table.sheet, row, None, text, cause))
     table, summaries = table.taken(kept), summaries[kept]
     reasons = odd_rows(table, columns, summaries, findings)
     reasons[STATISTIC] = reasons.get(STATISTIC, False) | summaries
@@ -156,6 +152,14 @@ def records_only(
             places = f"summary column {listed(list(map(column_letters, table.across[gone].tolist())))}"
         findings.note(f"Skipped {places}.", table.sheet)
     table = table.taken(~gone)
+    cause = 'may head another lot or condition; write it as "Lot: A1", or start a remark with #'
+    unclear = [
+        replace(remark, cause=cause)
+        for remark in remarks
+        if (remark.row or 0) < table.rows.max(initial=0)
+        and not _COMMENT.match(text := remark.value or "")
+        and ":" not in text
+    ]
     above = np.r_[0, table.rows][np.searchsorted(table.rows, [label.row for label in asides.labels])]
     labels = [replace(label, after=int(row)) for label, row in zip(asides.labels, above, strict=True)]
     return Sorted(table, labels, remarks, unclear)

@@ -14,7 +14,7 @@ from lotwatch.readers.grid import BLANK, Cell, Codes, Grid, Positions, cell_text
 from lotwatch.readers.layout.labels import Label
 from lotwatch.readers.problems import Problem, SetAside
 from lotwatch.readers.values.fields import Field
-from lotwatch.readers.values.numbers import rough_number
+from lotwatch.readers.values.numbers import marks_shown, rough_number
 from lotwatch.readers.vocabulary import squeezed
 from lotwatch.schemas.records.kind import Mask
 
@@ -86,7 +86,9 @@ class Table:
     def numbers(self, position: int, rows: slice | Positions = slice(None)) -> NDArray[np.float64]:
         """A column's numbers, roughly: enough for arithmetic on the layout. NaN for any other cell."""
         which, used = pd.factorize(self.codes[rows, position])
-        return np.array([rough_number(self.grid.cells[code]) for code in used.tolist()], dtype=float)[which]
+        cells = [self.grid.cells[code] for code in used.tolist()]
+        mark = "," if marks_shown(cells) == {","} else "."
+        return np.array([rough_number(cell, mark) for cell in cells], dtype=float)[which]
 
     def name(self, position: int) -> str:
         return self.headers[position] or column_letters(position)

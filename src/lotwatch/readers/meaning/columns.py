@@ -24,6 +24,8 @@ _MOST_LEVELS = 4
 # How many SDs from the others a result must lie to stand apart, by the number of those others.
 _SDS_APART = np.array([np.inf, np.inf, 6, 5, 4])
 _LEAST_SHARE_APART = 0.01
+# Nothing stands apart from results whose own SD is above this share: for velocities, and for the rest.
+_MOST_SCATTER = {True: 0.02, False: 0.25}
 
 
 def marks_in_column(
@@ -60,10 +62,11 @@ class _Column:
         self._is_status = mentions(header, "status")
         self._is_bystander = mentions(header, "bystander") and not self._is_status
         self._has_results = bool(gathered.result or gathered.fields.keys() & {"outcome", "trials", "failed"})
+        is_flag = len(field.cells) < 4 and set(map(cell_text, field.cells)) <= {"", "0", "1"}
         self._texts = {
             code: cell_text(cell)
             for code, cell in enumerate(field.cells)
-            if cell != "" and ((cell_text(cell) in ("0", "1") and len(field.cells) < 4) or not _is_number(cell))
+            if cell != "" and (is_flag or not _is_number(cell))
         }
 
     def sure(self) -> Iterator[int]:
@@ -75,7 +78,8 @@ class _Column:
         has_ordinary = any(is_word(text, "ordinary") for text in self._texts.values())
         names_types = len(field.cells) > 1 and (self._is_status or self._is_remarks or has_ordinary)
         for code, text in self._texts.items():
-            if (means_valid and is_word(text, "no")) or (means_void and (is_word(text, "yes") or is_word(text, "mark_x") or text in "*✓✔")):
+            is_ticked = is_word(text, "yes") or is_word(text, "mark_x") or text in "*✓✔"
+            if (means_valid and is_word(text, "no")) or (means_void and is_ticked):
                 yield code
             elif (
                 self._is_bystander
@@ -129,18 +133,21 @@ class _Column:
         if not texts or 2 * counts[usual] < counts.sum():
             return
         few = np.isin(field.which, list(texts)) & self._open
-        apart = set(field.which[few & self._stand_apart(~few & self._open)].tolist())
+        is_apart = self._stand_apart(~few & self._open)
+        # A remark that ordinary results have too is no mark.
+        marked = np.bincount(field.which[few & is_apart], minlength=len(counts))
+        apart = set(np.flatnonzero(2 * marked > counts).tolist())
         by_place = self._marks_by_its_place(few, usual, int((counts > 0).sum()))
         for code, text in texts.items():
             if code in apart and not (self._is_remarks and _INITIALS.fullmatch(text)):
                 yield (
                     code,
-                    "marks a result that stands apart from the others, and may say that it does not count.",
+                    "marks a result that is unlike the others, and may say that it does not count.",
                 )
             elif by_place and (self._is_status or not _INITIALS.fullmatch(text)):
                 yield (
                     code,
-                    "marks a few rows apart in a column that is not read, and may say that they do not count.",
+                    "marks a few rows apart, and may say that they do not count.",
                 )
 
     def _marks_by_its_place(self, few: Mask, usual: int, levels: int) -> bool:
@@ -166,6 +173,8 @@ class _Column:
         tests = pd.Series(np.where(others, values, np.nan)).groupby(gathered.tests())
         centre, sd, count = (tests.transform(how).to_numpy() for how in ("median", "std", "count"))
         with np.errstate(invalid="ignore"):
+            most = _MOST_SCATTER["velocity" in gathered.result] * np.abs(centre)
+            sd = np.where(sd <= most, sd, np.nan)
             reach = _SDS_APART[np.minimum(count, len(_SDS_APART) - 1)] * sd
             return np.asarray(
                 np.abs(values - centre) > np.maximum(reach, _LEAST_SHARE_APART * np.abs(centre))

@@ -100,7 +100,10 @@ def _detection_limit(gathered: Gathered, at: int, settings: Settings, findings: 
     item = settings.items.get(gathered.text("item", at) or "")
     for name, assay in item.assays.items() if item else ():
         if squeezed(name) == squeezed(gathered.text("characteristic", at) or "") and assay.limit > 0:
-            note = f"{quoted(name)} was not detected, and no detection limit is given. It was taken as below its limit, {assay.limit:g}."
+            note = (
+                f"{quoted(name)} was not detected, and no detection limit is given. "
+                f"It was taken as below its limit, {assay.limit:g}."
+            )
             findings.note(note, table.sheet)
             return assay.limit
     return ""

@@ -86,7 +86,9 @@ def _suited(gathered: Gathered, name: str) -> Iterator[int]:
         suits = {
             "date": all(map(spelt, texts)),
             "number": 2 * len(numbers) > len(texts),
-            "whole": len(numbers) == len(texts) and not (numbers % 1).any(),
+            "whole": len(numbers) == len(texts)
+            and not (numbers % 1).any()
+            and (name != "rounds" or numbers.min() > 1),
             "outcome": len(set(texts)) < 4
             and (not len(numbers) or all(is_word(t, "go") or is_word(t, "no_go") for t in texts)),
         }

@@ -90,7 +90,9 @@ def _is_rival(table: Table, at: int, position: int, match: Match, known: Headers
     if is_constant or mentions(header, "statistic") or {"next", "previous"} & set(spaced(header).split()):
         return False
     same_unit = name != "value" and match.remark and unit_key(stated_unit(header)) == unit_key(match.remark)
-    is_alike = np.median(np.abs(other - own) - _ALIKE * np.abs(own)) < 0
+    # A column that never changes, beside one that does, may be the value that was aimed at.
+    reach = 1 if len(own) > 1 and np.ptp(own) == 0 and name in RESULTS else _ALIKE
+    is_alike = np.median(np.abs(other - own) - reach * np.abs(own)) < 0
     return bool(is_alike and (same_unit or _names(header, name, known)))
 
 

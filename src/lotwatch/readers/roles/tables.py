@@ -195,8 +195,8 @@ class RoleSearch:
         for name, opposite in (("censored", "failed"), ("failed", "censored")):
             if name in self._mapped and _means(self._mapped[name]) == opposite:
                 raise WrongCall(
-                    f"--column {name}={self._mapped[name]}: {opposite} is the opposite of {name}. Did you mean "
-                    "to leave the option out? The column is then read the right way round."
+                    f"--column {name}={self._mapped[name]}: {opposite} is the opposite of {name}. "
+                    "Did you mean to leave the option out? The column is then read the right way round."
                 )
         for name, positions in clashes.items():
             option = "--by HEADER" if name == GROUP else f"--column {name}=HEADER"

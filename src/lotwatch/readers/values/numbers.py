@@ -56,14 +56,16 @@ def written(text: str) -> Written | None:
     return Written(values, unit.strip(), either[1] if either else "") if values else None
 
 
-def rough_number(cell: Cell) -> float:
-    """With the point as the decimal mark where that is possible. NaN for a cell that is no number."""
+def rough_number(cell: Cell, mark: str = ".") -> float:
+    """With this decimal mark where that is possible. NaN for a cell that is no number."""
     if not isinstance(cell, str):
         return math.nan if isinstance(cell, datetime.date) else float(cell)
-    if _PLAIN.fullmatch(cell):
+    if mark == "." and _PLAIN.fullmatch(cell):
         return float(cell)
     number = written(cell)
-    return next(iter(number.values.values())) if number and not _NO_UNIT.search(number.unit) else math.nan
+    if number is None or _NO_UNIT.search(number.unit):
+        return math.nan
+    return number.values.get(mark, next(iter(number.values.values())))
 
 
 def marks_shown(cells: Iterable[Cell]) -> set[str]:
