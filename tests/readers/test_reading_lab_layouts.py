@@ -32,6 +32,7 @@ SIX_ROUNDS = (
 )
 TWO_LOTS = ("lots", "item quantity", [("KM4A2", 1200), ("KM4A2", 800)])
 TWO_DPA = ("assay", "value qualifier")
+CODED_MONTHS = ["2007-04", "1995-12", "1988-08", "2007-04", "2007-04", "1983-11", "2007-09", "1949-01"]
 TALLY = [0] * 7 + [1] + [0] * 2 + [1] * 6
 
 
@@ -135,14 +136,7 @@ READ = {
     "no_refs.xlsx": ("firing", "lot", ["007"] * 3),
     "mfg_yymm.csv": ("lots", "manufactured", ["2019-04-01", "2020-03-01"]),
     "mfg_yyyymm.csv": ("lots", "manufactured", ["1995-03-01", "2008-04-01"]),
-    "mil_forms.csv": (
-        "lots",
-        "manufactured",
-        [
-            f"{month}-01"
-            for month in ["2007-04", "1995-12", "1988-08", "2007-04", "2007-04", "1983-11", "2007-09", "1949-01"]
-        ],
-    ),
+    "mil_forms.csv": ("lots", "manufactured", [f"{month}-01" for month in CODED_MONTHS]),
     "future.csv": rounds(1, 2),
     "function_unit_rows.csv": counts((3, 1)),
     "fired_passed.csv": counts((20, 2)),
@@ -249,10 +243,10 @@ def test_analyze_accounts_for_counts_and_failures():
     def analysed(model, name, *options):
         return lotwatch("analyze", model, LAYOUTS / name, "--json", *options)
 
-    assert analysed("strength", "analyze_count.csv").json["n"] == 30
-    assert analysed("strength", "stats_block.csv").json["n"] == 6
+    assert analysed("strength", "analyze_count.csv").json["count"] == 30
+    assert analysed("strength", "stats_block.csv").json["count"] == 6
     flagged = analysed("strength", "analyze_failed_flag.csv").json
-    assert (flagged["n"], flagged["censored"]) == (8, 2)
+    assert (flagged["count"], flagged["censored"]) == (8, 2)
     assert "opposite" in analysed("strength", "analyze_failed_flag.csv", "--column", "censored=failed").err
     units = analysed("oneshot", "analyze_unit_rows.csv").json
     assert (units["trials"], units["failures"]) == (10, 4)

@@ -104,7 +104,9 @@ class _Rows:
 
     def _reason(self, at: int) -> str | None:
         name, above = self._text(at), self._above(at)
-        if not self._is_name[at] and (len(above) < 2 or self._labels[at] in self._labels[at + 1 : at + 2]):
+        if not self._is_name[at] and (
+            (~self._gone[:at]).sum() < 2 or self._labels[at] in self._labels[at + 1 : at + 2]
+        ):
             return None
         if any(mentions(name, marks) for marks in ("void", "quality_control", "control")) and not mentions(
             name, "statistic"
@@ -148,7 +150,7 @@ class _Rows:
         return not any(is_word(cells[position], "misfire") for position in self._results)
 
     def _ask(self, at: int, topic: str, doubt: str) -> bool:
-        """True unless the row is said to be a result. While the question is open, it raises no other fault."""
+        """True unless the row is said to be a result. An open question raises no other fault."""
         table = self._table
         place = Problem(table.sheet, int(table.rows[at]), table.name(self._places[at]), self._text(at), doubt)
         return self._findings.settled(table.layout, topic, place, _ANSWERS) != "result"
