@@ -250,3 +250,13 @@ def test_analyze_accounts_for_counts_and_failures():
     assert "opposite" in analysed("strength", "analyze_failed_flag.csv", "--column", "censored=failed").err
     units = analysed("oneshot", "analyze_unit_rows.csv").json
     assert (units["trials"], units["failures"]) == (10, 4)
+
+
+def test_an_age_counts_from_the_stored_date_of_manufacture(tmp_path):
+    (tmp_path / "lots.csv").write_text("item,lot,manufactured\nKM4A2,95-A,1995-03-14\n")
+    workspace = tmp_path / "workspace"
+    assert lotwatch("init", workspace).status == 0
+    assert lotwatch("-w", workspace, "ingest", tmp_path / "lots.csv").status == 0
+    found = lotwatch("-w", workspace, "check", LAYOUTS / "age_only.csv", "--json").json
+    assert [record["test_date"] for record in found["records"]] == ["2014-03-14"] * 2
+    assert lotwatch("-w", workspace, "ingest", LAYOUTS / "age_only.csv").status == 0

@@ -60,10 +60,12 @@ def _waiting_files(store: OpenStore) -> dict[str | None, str]:
     for path in inbox_files(store.workspace):
         from lotwatch.readers import read_records
         from lotwatch.readers.formats import file_content
+        from lotwatch.store.lot_dates import stored_dates
 
         name, content = file_name(path), file_content(path)
         if sha256_of(content) not in store.catalogue.sources:
-            reading = read_records(content, name, store.settings.settings)
+            made = stored_dates(store.workspace, lambda: store.catalogue)
+            reading = read_records(content, name, store.settings.settings, made)
             if reading.problems:
                 return {None: f"{name} waits in the inbox, and cannot be read"}
             for item in {item for frame in reading.tables.values() for item in frame["item"]}:

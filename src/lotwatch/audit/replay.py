@@ -11,6 +11,7 @@ from lotwatch.schemas.ledger import DataBody
 from lotwatch.schemas.records import KINDS
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.ledger import Entry, Ledger
+from lotwatch.store.lot_dates import stored_dates
 from lotwatch.store.merge import compare, has_key
 from lotwatch.store.records import Tables, from_parquet, in_key_order, parquet_bytes
 from lotwatch.store.settings_history import settings_at
@@ -21,7 +22,7 @@ class RawFiles:
     """Reads a "data" entry's file again, with the settings that it was first read with."""
 
     def __init__(self, workspace: Workspace, ledger: Ledger) -> None:
-        self._workspace = workspace
+        self._workspace, self._ledger = workspace, ledger
         self._settings_at = functools.cache(functools.partial(settings_at, workspace, ledger))
 
     def tables(self, entry: Entry[DataBody]) -> Tables:
@@ -30,7 +31,8 @@ class RawFiles:
             return {}
         settings = self._settings_at(entry.body["settings_version"])
         content = self._workspace.read_stored(raw_path(source["sha256"]), source["sha256"])
-        reading = read_records(content, source["name"], settings.settings)
+        made = stored_dates(self._workspace, lambda: Catalogue.at(self._ledger, entry.body["version"] - 1))
+        reading = read_records(content, source["name"], settings.settings, made)
         if reading.problems:
             raise LotwatchError(
                 f"This Lotwatch refuses {source['name']}, which made data version {entry.body['version']}: "

@@ -12,6 +12,7 @@ from lotwatch.plain import Json, readable_json
 
 if TYPE_CHECKING:
     from lotwatch.readers import Reading, SetAside
+    from lotwatch.store.catalogue import Catalogue
 
 # Past this many records, indenting the JSON would take longer than reading the file.
 _MOST_INDENTED = 10_000
@@ -33,8 +34,11 @@ def check(context: click.Context, file: Path, as_json: bool) -> None:
     from lotwatch.readers import read_records
     from lotwatch.readers.formats import file_content
     from lotwatch.settings_file import settings_or_default
+    from lotwatch.store.lot_dates import stored_dates
+    from lotwatch.store.workspace import Workspace
 
-    reading = read_records(file_content(file), file.name, settings_or_default(context.obj))
+    made = stored_dates(Workspace(context.obj), lambda: _catalogue(context.obj))
+    reading = read_records(file_content(file), file.name, settings_or_default(context.obj), made)
     if faults := list(stock_problems(reading.tables, {})):
         reading = dataclasses.replace(reading, tables={}, problems=faults)
     if as_json:
@@ -44,6 +48,18 @@ def check(context: click.Context, file: Path, as_json: bool) -> None:
     else:
         click.echo(_as_text(file.name, reading))
     context.exit(0 if reading.ok else 1)
+
+
+def _catalogue(folder: Path) -> "Catalogue":
+    """Empty outside a workspace."""
+    from lotwatch.store.catalogue import Catalogue
+    from lotwatch.store.ledger import Ledger
+    from lotwatch.store.workspace import Workspace
+
+    if not (path := Workspace(folder).ledger_path).is_file():
+        return Catalogue()
+    with Ledger(path) as ledger:
+        return Catalogue.at(ledger)
 
 
 def _as_json(reading: "Reading") -> Json:

@@ -14,6 +14,7 @@ from lotwatch.progress import progress
 from lotwatch.readers import Problem, Reading, problems_text, read_records, similar_names
 from lotwatch.readers.formats import file_content
 from lotwatch.schemas.ledger import DataDetails
+from lotwatch.store.lot_dates import stored_dates
 from lotwatch.store.merge import compare
 from lotwatch.store.records import Tables, read_tables, with_source
 from lotwatch.store.revision import Revision
@@ -52,7 +53,8 @@ def take_file(store: OpenStore, path: Path, correction_reason: str | None = None
 
 def examine(store: OpenStore, name: str, content: bytes, correcting: bool = False) -> Examined:
     """Stores nothing."""
-    reading, sha256 = read_records(content, name, store.settings.settings), sha256_of(content)
+    made = stored_dates(store.workspace, lambda: store.catalogue)
+    reading, sha256 = read_records(content, name, store.settings.settings, made), sha256_of(content)
     revision = Revision(store.writer, store.catalogue)
     problems = [*reading.problems, *stock_checks.stock_problems(reading.tables, store.catalogue.built_from)]
     remarks: list[str] = []
