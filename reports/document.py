@@ -65,10 +65,14 @@ class Section:
 
 @dataclass(frozen=True)
 class Page:
-    """A whole report. `notices` stand above everything else, and `links` are left out of print."""
+    """A whole report. `links` are left out of print.
+
+    `notices` stand above everything else, or with `answer_first`, after the first section.
+    """
 
     title: str
     subtitle: str
     sections: Sequence[Section]
     notices: Sequence[str] = ()
     links: Sequence[Link] = ()
+    answer_first: bool = False

@@ -1,4 +1,4 @@
-"""A lot's report: the conclusion, warnings, evidence, method and provenance."""
+"""A lot's report: its standing and what to do, then the evidence, method and provenance."""
 
 from collections.abc import Iterator
 
@@ -7,13 +7,13 @@ from lotwatch.reports.document import Facts, Page, Section, Table
 from lotwatch.reports.pages import parts
 from lotwatch.reports.pages.stock import use_blocks
 from lotwatch.reports.paths import history_path, lot_anchor, report_path
-from lotwatch.schemas.reports import LotReport
+from lotwatch.schemas.reports import VERDICT_WORDS, LotReport
 from lotwatch.schemas.results.common import Finding, Level
 from lotwatch.wording import fixed, month
 
 _LEVELS: dict[str, Level] = {"fails": "fail", "meets": "pass"}
 _RULE = (
-    "A lot fails if any requirement below fails. Its storage life is the shortest lower bound among its "
+    "A lot fails if any requirement fails. Its storage life is the shortest lower bound among its "
     "characteristics. This report informs a decision; it does not make one."
 )
 
@@ -21,9 +21,8 @@ _RULE = (
 def lot_page(report: LotReport) -> Page:
     item, lot, conclusion = report["item"], report["lot"], report["conclusion"]
     evidence = parts.evidence_sections(report)
-    verdict = Finding(_LEVELS.get(conclusion["verdict"], "warn"), "verdict", conclusion["text"], _RULE)
     forecast = report_path(item, None, report["forecast_version"], "html")
-    results = parts.findings_at(report, "fail", "pass", "info")
+    judged, notes = parts.findings_at(report, "fail", "pass"), parts.findings_at(report, "info")
     return Page(
         title=f"{item}, lot {lot}",
         subtitle=parts.subtitle(report, "Lot report"),
@@ -34,14 +33,36 @@ def lot_page(report: LotReport) -> Page:
             parts.link_to(report, "Versions and decisions", history_path(item), lot_anchor(lot)),
         ],
         sections=[
-            Section("Conclusion", [verdict, *results], [Facts(list(_key_facts(report)))]),
+            Section("Conclusion", [_standing(report)], [Facts(list(_what_to_do(report)))]),
+            *([Section("Requirements", judged)] if judged else []),
             *parts.warnings_section(report),
+            Section("The lot", blocks=[Facts(list(_key_facts(report)))]),
             *_uses(report),
             *parts.evidence_only(evidence, with_forecasts=conclusion["verdict"] != "fails"),
-            *parts.method_section(evidence),
+            *([Section("Other results", notes)] if notes else []),
+            *parts.method_section(evidence, [_RULE]),
             parts.provenance_section(report, *_sources(report)),
         ],
+        answer_first=True,
     )
+
+
+def _standing(report: LotReport) -> Finding:
+    conclusion = report["conclusion"]
+    verdict, reason = conclusion["verdict"], conclusion.get("reason")
+    text, more = (reason, conclusion["text"]) if reason and verdict != "meets" else (conclusion["text"], "")
+    return Finding(_LEVELS.get(verdict, "warn"), "verdict", text, more, VERDICT_WORDS[verdict])
+
+
+def _what_to_do(report: LotReport) -> Iterator[tuple[str, str]]:
+    conclusion, life = report["conclusion"], report["life"]
+    if action := conclusion.get("next_action"):
+        why = "" if action["why"] == conclusion.get("reason") else f"{action['why']} "
+        yield "What to do", why + action["action"]
+        yield "By when", month(action["by"]) or "Now"
+    elif life and life["retest_by"]:
+        yield "What to do", "Retest it." if report["facts"]["last_tested"] else "Test it."
+        yield "By when", str(month(life["retest_by"]))
 
 
 def _key_facts(report: LotReport) -> Iterator[tuple[str, str]]:

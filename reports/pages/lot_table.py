@@ -1,4 +1,4 @@
-"""The table of all lots, as the stockpile page, `status` and the spreadsheet show it."""
+"""The table of all lots, as the stockpile page and the spreadsheet show it."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,7 @@ from lotwatch.reports.pages.decisions import SHEET_COLUMNS, decision_cell, sheet
 from lotwatch.reports.pages.stock import components_cell, location_cell
 from lotwatch.schemas.reports import VERDICT_WORDS
 from lotwatch.schemas.stockpile import ATTENTION_WORDS, LotStanding
-from lotwatch.wording import month
+from lotwatch.wording import first_sentence, month
 
 HEADER = (
     "Item",
@@ -30,6 +30,7 @@ def lot_table(lots: Sequence[LotStanding]) -> tuple[list[str], list[list[str | i
         ("Location", map(location_cell, lots)),
         ("Stock date", (lot["stock_date"] for lot in lots)),
         ("Components", map(components_cell, lots)),
+        ("Why", map(_why, lots)),
     ):
         if any(column := list(cells)):
             header.append(name)
@@ -43,10 +44,20 @@ def lots_xlsx(lots: Sequence[LotStanding]) -> bytes:
     from lotwatch.reports.render.spreadsheets import xlsx_bytes
 
     header, rows = lot_table(lots)
-    rows = [[*row, *sheet_cells(lot)] for row, lot in zip(rows, lots, strict=True)]
+    for row, lot in zip(rows, lots, strict=True):
+        action = lot.get("next_action")
+        row += [action and action["action"], action and (month(action["by"]) or "now"), *sheet_cells(lot)]
     return xlsx_bytes(
-        "Lots", [*header, *SHEET_COLUMNS], rows, text_columns=["Reason"], date_columns=["Until"]
+        "Lots",
+        [*header, "What next", "By when", *SHEET_COLUMNS],
+        rows,
+        text_columns=["Reason"],
+        date_columns=["Until"],
     )
+
+
+def _why(lot: LotStanding) -> str | None:
+    return None if lot["verdict"] == "meets" else first_sentence(lot.get("reason", "")) or None
 
 
 def lot_row(lot: LotStanding) -> list[str | int | None]:
@@ -60,7 +71,7 @@ def lot_row(lot: LotStanding) -> list[str | int | None]:
         lot["quantity"],
         lot["grade"],
         VERDICT_WORDS[lot["verdict"]] if lot["verdict"] else "No report yet",
-        life and month(life["until"]),
+        month(life["until"]) if life and lot["verdict"] != "fails" else None,
         life and month(life["retest_by"]),
         decision_cell(lot),
         ", ".join(words for code, words in ATTENTION_WORDS.items() if code in codes) if codes else None,

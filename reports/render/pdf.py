@@ -30,6 +30,7 @@ def page_pdf(page: Page, issued_at: str) -> bytes:
         "title": page.title,
         "subtitle": page.subtitle,
         "notices": list(page.notices),
+        "answer_first": page.answer_first,
         "sections": sections,
     }
     pdf: bytes = typst.compile(
@@ -71,5 +72,7 @@ def _drawable(value: Any) -> Any:
         return {name: _drawable(member) for name, member in value.items()}
     if isinstance(value, list):
         return [_drawable(member) for member in value]
+    if not isinstance(value, str):
+        return value
     known = _characters()
     return "".join(c if c in known else " " if c.isspace() else f"[U+{ord(c):04X}]" for c in value)

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 
 from lotwatch.reports.document import Block, Facts, Heading, Link, Paragraph, Section, Table
 
-_LINE_WIDTH = 100
+LINE_WIDTH = 100
 
 
 def section_text(section: Section) -> str:
     parts = [f"{section.title}\n{'=' * text_width(section.title)}"]
     for finding in section.findings:
-        parts.append(_wrap(f"[{finding.level}] {finding.text} {finding.rule}"))
+        parts.append(wrapped(f"[{finding.label.lower() or finding.level}] {finding.text} {finding.rule}"))
     for block in section.blocks:
         parts.extend(_block_text(block))
     return "\n\n".join(parts)
@@ -35,11 +35,15 @@ def _block_text(block: Block) -> Iterator[str]:
     if isinstance(block, Heading):
         yield f"{block.text}\n{'-' * text_width(block.text)}"
     elif isinstance(block, Paragraph):
-        yield _wrap(block.text)
+        yield wrapped(block.text)
     elif isinstance(block, Facts):
-        yield table_text((), block.rows)
+        width = max((text_width(name) for name, _ in block.rows), default=0) + 2
+        lines = (
+            wrapped(printable(name).ljust(width) + printable(value), width) for name, value in block.rows
+        )
+        yield "\n".join(lines)
     elif isinstance(block, Table):
-        yield f"{_wrap(block.caption)}\n{table_text(block.header, block.rows)}"
+        yield f"{wrapped(block.caption)}\n{table_text(block.header, block.rows)}"
 
 
 def printable(cell: str | Link) -> str:
@@ -48,8 +52,23 @@ def printable(cell: str | Link) -> str:
     return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
 
 
-def _wrap(text: str) -> str:
-    return textwrap.fill(printable(text), _LINE_WIDTH, break_on_hyphens=False)
+def wrapped(text: str, indent: int = 0) -> str:
+    """Within the terminal's width, with lines after the first indented."""
+    text = printable(text)
+    wide = text_width(text) - len(text)
+    if len(text) + wide <= LINE_WIDTH:
+        return text
+    width = max(LINE_WIDTH - wide, LINE_WIDTH // 2)
+    return textwrap.fill(text, width, subsequent_indent=" " * min(indent, width // 2), break_on_hyphens=False)
+
+
+def clipped(text: str, width: int) -> str:
+    if text_width(text) <= width:
+        return text
+    text = text[: width - 1]
+    while text_width(text) >= width:
+        text = text[:-1]
+    return text + "…"
 
 
 def text_width(text: str) -> int:

@@ -25,6 +25,7 @@
 
 #let finding(found) = {
   let (name, ink, tint) = levels.at(found.level)
+  if found.label != "" { name = name.split(" ").first() + " " + found.label }
   block(width: 100%, spacing: 5pt, inset: 6pt, breakable: false, fill: rgb(tint), stroke: (left: 3pt + rgb(ink)), grid(
     columns: (22mm, 1fr),
     text(rgb(ink), weight: "bold", name),
@@ -63,11 +64,13 @@
 
 #text(soft, content.subtitle)
 
-#for notice in content.notices {
+#let notices = for notice in content.notices {
   block(width: 100%, spacing: 5pt, inset: 6pt, fill: rgb("#f4f6f8"), stroke: (paint: soft, thickness: 0.5pt, dash: "dashed"), notice)
 }
-#for section in content.sections {
+#if not content.answer_first { notices }
+#for (place, section) in content.sections.enumerate() {
   heading(level: 1, section.title)
   for found in section.findings { finding(found) }
   for it in section.blocks { part(it) }
+  if place == 0 and content.answer_first { notices }
 }

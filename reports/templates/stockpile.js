@@ -23,7 +23,8 @@ function rowElement(row) {
   const element = document.createElement("tr");
   row.slice(0, -1).forEach((value, column) => {
     let holder = element.insertCell();
-    if (String(value).length <= 16) holder.className = "short";
+    const length = String(value).length;
+    holder.className = length <= 16 ? "short" : length > 40 ? "long" : "";
     if (column === LOT && row.at(-1)) {
       holder = holder.appendChild(document.createElement("a"));
       holder.href = row.at(-1);

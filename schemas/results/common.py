@@ -21,12 +21,14 @@ class Finding:
     fail: a requirement is not met. pass: it is. info: a result with no requirement to meet.
     warn: a reason to doubt a result or to look closer, or "these data cannot tell".
     `code` is a stable snake_case name. `rule` is the requirement and decision rule behind the text.
+    `label` is shown in place of the level's own word, and is not stored.
     """
 
     level: Level
     code: str
     text: str
     rule: str = ""
+    label: str = ""
 
 
 def stored_findings(findings: Iterable[Finding]) -> list[StoredFinding]:
