@@ -3,6 +3,7 @@
 python benchmarks/life_speed.py [GAAS_LASER_CSV]
 """
 
+import functools
 import os
 import sys
 import time
@@ -12,9 +13,9 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 import pandas as pd
-from life_coverage import fleet_and_fit
-from life_fleets import Case
+from life_drift import Case, simulate
 
+from lotwatch.analyses.storage_life import analysis
 from lotwatch.models.storage_life import fit_increments
 
 LASERS = Path(__file__).resolve().parents[2] / "shared/reference/degradation/gaas_laser.csv"
@@ -44,13 +45,12 @@ def against_surpyval(path):
 
 
 def against_size():
-    sizes = (25, 100, 400, 1600)
-    calls = [
-        lambda lots=lots: fleet_and_fit(Case(lots, 3, speed_cv=0.25), np.random.default_rng(lots))[1].life()
-        for lots in sizes
-    ]
-    for lots, seconds in zip(sizes, best_seconds(calls, rounds=3), strict=True):
-        print(f"{lots} lots, 3 noisy visits each, with bounds: {seconds:.2f} s")
+    """An item's whole analysis: the fit, its backtest, and every lot's forecast."""
+    for lots in (35, 100, 400, 2000):
+        case = Case(lots=lots, second_maker=True, hot="later", energy_stated=False, slip=True)
+        (job,) = analysis.jobs(simulate(case, np.random.default_rng(lots))[0])
+        (seconds,) = best_seconds([functools.partial(analysis.run, job)], rounds=3)
+        print(f"{lots} lots, with two makers, two stores and a wild sample: {seconds:.2f} s")
 
 
 if __name__ == "__main__":

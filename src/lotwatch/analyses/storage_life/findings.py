@@ -7,7 +7,7 @@ from lotwatch.schemas.results.common import Finding, Level
 from lotwatch.schemas.results.storage_life.characteristic import FitSummary, Limit, Refusal, limit_text, title
 from lotwatch.schemas.results.storage_life.item import CharacteristicFit, age_text
 from lotwatch.schemas.results.storage_life.lot import LotLife, LotWithoutLife
-from lotwatch.wording import fixed, percent
+from lotwatch.wording import percent
 
 
 def item_findings(part: CharacteristicFit) -> Iterator[Finding]:
@@ -58,11 +58,11 @@ def lot_findings(part: LotWithoutLife | LotLife) -> Iterator[Finding]:
         yield Finding("info", "never_tested", text)
     if part.get("extrapolated"):
         text = (
-            f"{name}: the forecast reaches far past the oldest age tested, "
-            f"{fixed(part['oldest_age'], 1, 'years')}. Its bound allows for ageing that speeds up."
+            f"{name}: the forecast reaches far past the ageing of any lot tested. Its bound allows for "
+            "ageing that speeds up."
         )
         bound, median = part["far_reach"]
-        rule = f"Noted when the bound is over {bound:g} times that age, or the median {median:g} times."
+        rule = f"Noted when the bound is over {bound:g} times as far, or the median {median:g} times."
         yield Finding("info", "extrapolated", text, rule)
 
 
