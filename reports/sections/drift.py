@@ -118,15 +118,19 @@ def summary_blocks(part: DriftSummary, y_label: str, backtest: bool = True) -> I
         yield Table(
             "Makers. The item's lives and band are those of the maker with the most lots."
             + " Speeds are relative to the most tested maker." * shows_speed,
-            ["Maker", "Lots tested", f"When new: {y_label}", *["Speed (90% interval)"] * shows_speed],
+            ["Maker", "Lots tested", f"{y_label}, when new", *["Speed (90% interval)"] * shows_speed],
             [
                 [maker["name"] or "Not recorded", str(maker["tested_lots"]), amount(maker["start"])]
-                + ["{1:g} ({0:g} to {2:g})".format(*maker["speed"])] * shows_speed
+                + [_speed(*maker["speed"])] * shows_speed
                 for maker in part["makers"]
             ],
         )
     if "store" in part:
         yield Paragraph("The item's lives are for its commonest store. " + store_text(part["store"]))
+
+
+def _speed(low: float, middle: float, high: float) -> str:
+    return "1 (the reference)" if low == high == 1 else f"{middle:g} ({low:g} to {high:g})"
 
 
 def joined_by_lot(lots: Sequence[str], ages: Sequence[float], levels: Sequence[float]) -> Line:

@@ -101,6 +101,7 @@ class DriftSummary(Scope):
     forms: NotRequired[dict[str, float]]
     speed_cv: NotRequired[float]
     makers: NotRequired[list[Maker]]
+    commonest_maker: NotRequired[str]
     energy: NotRequired[ActivationEnergy]
     store: NotRequired[Store]
     backtest: NotRequired[DriftBacktest]

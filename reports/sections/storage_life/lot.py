@@ -33,8 +33,8 @@ def life_table(parts: Sequence[LotLife]) -> Iterator[Table]:
                 [
                     title(part),
                     limit_text(part),
-                    _when(part["life_lower"], part["life_lower_date"]),
-                    _when(part["life_median"], part["life_median_date"]),
+                    _when(part, part["life_lower"], part["life_lower_date"]),
+                    _when(part, part["life_median"], part["life_median_date"]),
                 ]
                 for part in forecast
             ],
@@ -68,7 +68,15 @@ def _to_its_error(row: LotReading, unit: str) -> str:
     return fixed(row["value"], max(0, math.ceil(-math.log10(error / 3))), unit)
 
 
-def _when(age_years: float | None, date: str | None) -> str:
+def _is_behind(part: LotLife, age_years: float | None) -> bool:
+    """The lot's test then says more than its forecast does, and may have moved its life to that date."""
+    last_age = max((row["age"] or 0 for row in part["results"]), default=0)
+    return "scope" in part and age_years is not None and age_years < last_age
+
+
+def _when(part: LotLife, age_years: float | None, date: str | None) -> str:
+    if _is_behind(part, age_years):
+        return "Reached by its last test"
     return fixed(age_years, 1, "years") + (f" ({date[:7]})" if date else "")
 
 
@@ -86,7 +94,7 @@ def figure(parts: Sequence[LotLife]) -> Iterator[Figure]:
         Line(state["age"], state["mean"], "Expected"),
         Rule("y", part["limit"], "Limit"),
     ]
-    if life_years <= state["age"][-1]:
+    if life_years <= state["age"][-1] and not _is_behind(part, life_years):
         marks.append(Rule("x", life_years, "Life, lower bound", "third"))
     if rows := part["results"]:
         errors = [row["standard_error"] or 0 for row in rows]

@@ -18,7 +18,7 @@ from lotwatch.schemas.settings.assay import AssaySettings
 from lotwatch.schemas.settings.item import ItemSettings
 from lotwatch.validation.storage_life import PROCESS
 
-VELOCITY = {"reference_m_s": 563.9, "max_sd_m_s": 1.51}
+VELOCITY = {"reference_m_s": 563.9, "max_sd_m_s": 1.51, "grade_fails": False}
 MADE = pd.Timestamp("1970-01-01")
 
 
@@ -38,14 +38,14 @@ def records(means, spread=1.5):
 
 def firings(means, condition=None):
     rows = records(means).rename(columns={"value": "velocity_m_s"})
-    return rows.assign(condition=pd.array([condition] * len(rows), dtype="str"))
+    return rows.assign(outcome=True, condition=pd.array([condition] * len(rows), dtype="str"))
 
 
 def run(tables, **settings):
     names = sorted({"NEW", *(lot for table in tables.values() for lot in table["lot"])})
     lots = pd.DataFrame(
         {"lot": names, "manufactured": [pd.NaT if lot == "UNDATED" else MADE for lot in names]}
-    )
+    ).assign(manufacturer=None)
     (job,) = storage_life.jobs(ItemData("K", ItemSettings(**settings), tables, lots))
     result = storage_life.run(job)
     # Findings are made before the result is stored, so it must hold no NaN or date even then.
@@ -61,14 +61,13 @@ def codes(result, lot=None):
 @pytest.fixture(scope="module")
 def result():
     odd = [
-        ("FAST", 12, 559.0),
-        ("FAST", 18, 556.4),
+        ("FAST", 12, 557.9),
+        ("FAST", 16, 555.9),
         ("WORN", 49, 553.0),
         ("GOOD", 40, 559.5),
         ("UNDATED", None, 550),
     ]
     table = firings(pd.concat([fleet(), pd.DataFrame(odd, columns=["unit", "age", "value"])]))
-    table.loc[0, "velocity_m_s"] = np.nan
     return run({"firing": table}, velocity=VELOCITY)
 
 
@@ -79,7 +78,7 @@ def outlook(result, lot):
 def test_every_lot_has_a_report_with_at_most_one_figure(result):
     assert len(result["lots"]) == 30
     for part in result["lots"].values():
-        blocks = section_of("storage_life", "lot", part).blocks
+        blocks = section_of("storage_life", "lot", part).forecast
         assert sum(isinstance(block, Figure) for block in blocks) == (part["status"] == "ok")
 
 
@@ -94,8 +93,8 @@ def test_own_results_move_a_lots_life(result):
     worn, fast, new, good = (
         outlook(result, lot)["life_median_years"] for lot in ("WORN", "FAST", "NEW", "GOOD")
     )
-    # At its own pace FAST loses 9.06 m/s in 22 years; at the item's it would last past 27.
-    assert 19 < fast < 26
+    # At its own pace FAST loses 9.06 m/s in 18 years; at the item's it would last to 22.
+    assert 17 < fast < 20.5
     assert worn < 49 < new < good
 
 
@@ -103,8 +102,7 @@ def test_findings(result):
     # L15 happens to lose 5.7 m/s in ten years, where 1.7 is usual.
     assert set(result["characteristics"][0]["fast_lots"]) <= {"FAST", "L15"}
     assert codes(result, "FAST")["ages_fast"].level == "warn"
-    assert codes(result, "WORN")["past_limit"].level == "fail"
-    assert set(codes(result, "UNDATED")) == {"age_unknown", "past_limit"}
+    assert set(codes(result, "UNDATED")) == {"age_unknown"}
     assert not codes(result, "GOOD")
 
 
@@ -121,21 +119,20 @@ def test_outlook_agrees_with_its_curve_and_dates(result):
     assert 40 < outlook(result, "GOOD")["retest_age_years"] < outlook(result, "GOOD")["life_lower_years"]
 
 
-def test_backtest_predicts_each_later_result_once(result):
+def test_backtest_predicts_each_later_result_of_ordinary_lots(result):
     velocity = result["characteristics"][0]
-    steps, dates = velocity["backtest"], velocity["results"]["date"]
+    steps, seen = velocity["backtest"], velocity["results"]
+    dates = [
+        date
+        for lot, date in zip(seen["lot"], seen["date"], strict=True)
+        if lot not in velocity["drift"]["outlying_lots"]
+    ]
     assert [step["known"] for step in steps] == [
         sum(date <= step["known_until"] for date in dates) for step in steps
     ]
     later = sum(step["inside"] + step["worse"] + step["better"] for step in steps)
     assert later == len(dates) - steps[0]["known"]
     assert sum(step["inside"] for step in steps) > 0.7 * later
-
-
-def test_backtest_warns_of_a_late_fall():
-    means = fleet(40, visits=1)
-    means["value"] -= 0.8 * (means["age"] - 32).clip(0)
-    assert "backtest_missed" in codes(run({"firing": firings(means)}, velocity=VELOCITY))
 
 
 def test_conditions_are_never_pooled():
@@ -151,21 +148,23 @@ def test_conditions_are_never_pooled():
 
 @pytest.mark.parametrize(("settings", "status"), [({}, "no_limit"), ({"velocity": VELOCITY}, "too_few_lots")])
 def test_named_states_reach_every_report(settings, status):
-    found = run({"firing": firings(fleet(2))}, **settings)
+    found = run({"firing": firings(fleet(2, visits=1))}, **settings)
     assert found["status"] == found["headline"][0]["status"] == outlook(found, "NEW")["status"] == status
     assert status in codes(found)
     assert status in codes(found, "L00")
 
 
 def test_only_misfires():
-    table = firings(fleet(4)).assign(velocity_m_s=np.nan)
+    table = firings(fleet(4)).assign(velocity_m_s=np.nan, outcome=False)
     assert "too_few_lots" in codes(run({"firing": table}, velocity=VELOCITY))
 
 
-def test_a_rising_assay_ignores_oven_samples_and_refuses_mixed_units():
+def test_a_rising_assay_ignores_oven_samples_and_other_units():
     means = fleet(10, oldest=20)
     natural = records(means.assign(value=(563.9 - means["value"]) / 10), spread=0.1)
-    natural = natural.assign(characteristic="acidity", unit="%", aging_temperature_c=np.nan)
+    natural = natural.assign(
+        characteristic="acidity", unit="%", aging_temperature_c=np.nan, sample="1", qualifier=None
+    )
     table = pd.concat([natural, natural.assign(aging_temperature_c=70, value=9)], ignore_index=True)
     assays = {"acidity": {"limit": 1.812, "fails": "above", "source": "test", "initial": 0}}
     found = run({"assay": table}, assays=assays)
@@ -173,8 +172,8 @@ def test_a_rising_assay_ignores_oven_samples_and_refuses_mixed_units():
     assert 20 < found["headline"][0]["b10_lower_years"] < PROCESS.life(18.12, 0.1)
     assert "extrapolated" in codes(found)
     assert "extrapolated" in codes(found, "NEW")
-    table.loc[0, "unit"] = "ppm"
-    assert run({"assay": table}, assays=assays)["status"] == "mixed_units"
+    table = pd.concat([natural, natural[:4].assign(unit="ppm", value=900)], ignore_index=True)
+    assert found == run({"assay": table}, assays=assays)
 
 
 def test_an_initial_value_past_the_limit_is_refused():

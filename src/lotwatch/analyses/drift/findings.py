@@ -47,7 +47,7 @@ def item_findings(fit: DriftFit, title: str) -> Iterator[Finding]:
     kinds = [(fit.names[lot], outlier.kind) for lot, outlier in sorted(fit.outliers.items())]
     yield from fast_lots_finding([name for name, kind in kinds if kind == "fast"], title)
     if wild := [name for name, kind in kinds if kind not in ("fast", "slow")]:
-        text = f"{title}: left out of the fit for results far from all others: {named(wild)}."
+        text = f"{title}: results far from all others are left out of the fit, in {named(wild)}."
         yield Finding("warn", "suspect_result", text, OUTLIER_RULE)
     if (energy := energy_of(fit.posterior)) and energy.source == "assumed":
         text = f"{title}: lots are stored at different temperatures. {_assumed(energy)}"

@@ -99,7 +99,7 @@ def drift_summary(fit: DriftFit, show: Show = np.asarray) -> DriftSummary:
         summary["forms"] = {form: round(chance, 2) for form, chance in posterior.forms.items()}
         summary["speed_cv"] = round(float(np.median(posterior.spreads[:, SPEED_SD])), 2)
     if posterior.model.maker.any():
-        summary["makers"] = _makers(fit, show)
+        summary["makers"], summary["commonest_maker"] = _makers(fit, show), fit.makers[-1]
     if energy := energy_of(posterior):
         middle, low, high = rounded([energy.ev, energy.low_ev, energy.high_ev], 3)
         summary["energy"] = {"source": energy.source, "ev": middle, "low_ev": low, "high_ev": high}

@@ -19,7 +19,7 @@ def curves_of(lot: LotDrift, failure_ages: Floats, oldest: float, bounds: list[f
     life_ages = np.linspace(0, min(late, 2 * median, 3 * early) or oldest, 61)
     # Smoothed over a few percent of age, since the density of life is drawn from this curve.
     apart = np.log(np.maximum(life_ages[:, None], 1e-9) / np.clip(failure_ages, 1e-12, 1e12))
-    width = max(0.15 * np.log(max(median, 1e-9) / max(early, 1e-9)), 0.01)
+    width = max(0.3 * np.log(max(median, 1e-9) / max(early, 1e-9)), 0.01)
     failed = (0.5 + 0.5 * np.tanh(apart / width)).mean(axis=1)
     return {
         "value": {

@@ -7,7 +7,7 @@ from lotwatch.schemas.results.common import Finding, Level
 from lotwatch.schemas.results.storage_life.characteristic import FitSummary, Limit, Refusal, limit_text, title
 from lotwatch.schemas.results.storage_life.item import CharacteristicFit, age_text
 from lotwatch.schemas.results.storage_life.lot import LotLife, LotWithoutLife
-from lotwatch.wording import percent
+from lotwatch.wording import amount, percent
 
 
 def item_findings(part: CharacteristicFit) -> Iterator[Finding]:
@@ -23,11 +23,24 @@ def item_findings(part: CharacteristicFit) -> Iterator[Finding]:
     elif b10["lower"] is not None:
         text = f"{name}: B10 life is at least {age_text(part, b10['lower'])} ({level})"
         text += "." if b10["estimate"] is None else f"; the estimate is {age_text(part, b10['estimate'])}."
-        yield Finding("info", "storage_life", text, rule)
+        yield Finding("info", "storage_life", text + _which_lots(part), rule)
         yield from _doubts(part)
     if part.get("lots_without_age"):
         text = f"{name}: left out for want of a date of manufacture: {named(part['lots_without_age'])}."
         yield Finding("warn", "age_unknown", text)
+
+
+def _which_lots(part: CharacteristicFit) -> str:
+    if "drift" not in part:
+        return ""
+    drift, kinds = part["drift"], []
+    if "commonest_maker" in drift:
+        kinds.append(
+            f"made by {drift['commonest_maker']}" if drift["commonest_maker"] else "of no recorded maker"
+        )
+    if "store" in drift and "one_store" not in drift["allowed_for"]:
+        kinds.append(f"stored at {amount(drift['store']['temperature_c'], '°C')}")
+    return f" That is for lots {' and '.join(kinds)}; others may differ." if kinds else ""
 
 
 def _doubts(part: CharacteristicFit) -> Iterator[Finding]:

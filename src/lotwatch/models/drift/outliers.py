@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.special import chdtrc
 
+from lotwatch.models.drift.first_look import straight_residuals
 from lotwatch.models.drift.inputs import Flags, Floats, Tests
 from lotwatch.models.drift.model import Model
 from lotwatch.models.drift.own_tests import Conditioned, Freedom
@@ -15,7 +16,7 @@ from lotwatch.models.drift.search import FEWEST_LOTS_TO_SCREEN, Search
 FALSE_ALARM_RATE = 0.05
 # A departure matters from this share of the allowed change.
 MATTERS = 0.1
-_WORTH_A_LOOK, _EXPLAINED = 4 * FALSE_ALARM_RATE, 0.01
+_WORTH_A_LOOK, _EXPLAINED, _FEWEST_TESTS = 4 * FALSE_ALARM_RATE, 0.01, 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,8 @@ class Outlier:
 
 def screen(model: Model, tests: Tests) -> tuple[Posterior, dict[int, Outlier]]:
     """The fit without its outlying lots. If they are the oldest lots, ageing has set in, and they stay."""
+    if model.tested_lots < FEWEST_LOTS_TO_SCREEN:
+        return _without_wild_result(model, tests) or (draw(Search(model, tests)), {})
     posterior, outliers = _screened(Search(model, tests), tests)
     lots, fast = np.unique(tests.lot), [lot for lot, one in outliers.items() if one.kind == "fast"]
     oldest = np.zeros(lots.max() + 1)
@@ -43,11 +46,27 @@ def screen(model: Model, tests: Tests) -> tuple[Posterior, dict[int, Outlier]]:
     return _screened(Search(model, tests, by_age[among[:count]].tolist()), tests)
 
 
+def _without_wild_result(model: Model, tests: Tests) -> tuple[Posterior, dict[int, Outlier]] | None:
+    """A few lots cannot show that one of them is odd, but many tests can still show that one result is."""
+    residual, scatter = straight_residuals(model, tests)
+    row = int(np.abs(residual).argmax())
+    lot, rest = int(tests.lot[row]), np.arange(len(tests)) != row
+    own, is_worse = tests.rows_of(lot), residual[row] > 0 or model.options.worse == "either"
+    if len(tests) < _FEWEST_TESTS or abs(residual[row]) < max(5 * scatter, MATTERS):
+        return None
+    if is_worse and row == own.stop - 1:
+        return None
+    posterior = draw(Search(model, tests[rest]))
+    chance = float(Conditioned(posterior, tests[own]).chance[0])
+    is_wild = chance < FALSE_ALARM_RATE / len(tests)
+    return (posterior, {lot: Outlier("wild result", chance, rest[own])}) if is_wild else None
+
+
 def _screened(search: Search, tests: Tests) -> tuple[Posterior, dict[int, Outlier]]:
     """Each doubtful lot is tested against a fit without it, and goes back in unless it fails."""
     lots = search.visits.lots
     chances = chdtrc(search.visits.counts, search.misfit)
-    doubtful = (chances < _WORTH_A_LOOK / len(lots)) & (len(lots) >= FEWEST_LOTS_TO_SCREEN)
+    doubtful = chances < _WORTH_A_LOOK / len(lots)
     doubtful &= ~search.trusted
     doubtful[np.argsort(chances, kind="stable")[len(lots) // 3 :]] = False
     search.settle(1.0 - doubtful)

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from lotwatch.models.drift import shapes
+from lotwatch.models.drift.first_look import straight_residuals
 from lotwatch.models.drift.inputs import Flags, Floats, Indices, Tests, Visits
 from lotwatch.models.drift.kalman import Filtered, Spread, run_filter, sum_by_lot
 from lotwatch.models.drift.model import SPEED_SD, START_SD, WANDER_SD, Model
@@ -43,7 +44,8 @@ class Search:
 
     def __init__(self, model: Model, tests: Tests, trusted: Sequence[int] = ()) -> None:
         self.model, self.visits, self.rng = model, Visits(tests), np.random.default_rng(0)
-        scatter, self.trust = _first_look(model, self.visits)
+        residual, scatter = straight_residuals(model, self.visits.tests)
+        self.trust = _first_trust(self.visits, residual, scatter)
         self.trusted = np.isin(self.visits.lots, trusted)
         self.trust[self.trusted] = 1
         self.medians = _MEDIANS * np.where(_OF_SCATTER, scatter, 1)
@@ -173,20 +175,9 @@ def _normalised(log_weight: Floats) -> Floats:
     return np.asarray(weight / weight.sum())
 
 
-def _first_look(model: Model, visits: Visits) -> tuple[float, Floats]:
-    """The results' scatter about a robust straight line, and little trust for lots that are far from it."""
-    tests = visits.tests
-    age = model.equivalent_age(model.prior_mean[None], tests.lot, tests.age)[0]
-    some = np.argsort(age, kind="stable")[:: 1 + len(age) // 100]
-    run, rise = (values[some, None] - values[some] for values in (age, tests.level))
-    apart = run > 0.1 * np.ptp(age)
-    residual = tests.level - (np.median(rise[apart] / run[apart]) if apart.any() else 0) * age
-    residual -= np.median(residual)
-    for maker in np.flatnonzero(np.bincount(model.maker[visits.lots]) > 2):
-        theirs = model.maker[tests.lot] == maker
-        residual[theirs] -= np.median(residual[theirs])
-    scatter = max(1.48 * float(np.median(np.abs(residual))), float(np.median(tests.error)), 0.01)
+def _first_trust(visits: Visits, residual: Floats, scatter: float) -> Floats:
+    """Little for lots that are over 5 SDs from a straight line."""
     if len(visits.lots) < FEWEST_LOTS_TO_SCREEN:
-        return scatter, np.ones(len(visits.lots))
-    far = sum_by_lot(visits, (residual**2 / (scatter**2 + tests.error**2))[None])[0] / visits.counts
-    return scatter, np.minimum(1, 25 / np.maximum(far, 1)) ** 1.5
+        return np.ones(len(visits.lots))
+    far = sum_by_lot(visits, (residual**2 / (scatter**2 + visits.tests.error**2))[None])[0] / visits.counts
+    return np.asarray(np.minimum(1, 25 / np.maximum(far, 1)) ** 1.5)
