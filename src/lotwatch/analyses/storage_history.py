@@ -1,14 +1,16 @@
-"""How fast a lot has aged in the places that it has been stored, by Arrhenius' law."""
+"""One lot's stays, for analyses that take lots one at a time with a known activation energy."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from lotwatch.models.arrhenius import BOLTZMANN_EV_K, ZERO_C_IN_K, coldness
+from lotwatch.models.arrhenius import coldness
+from lotwatch.models.drift.storage import Storage, temperature_c
 
 Floats = NDArray[np.float64]
 Temperatures = Sequence[tuple[float, float]]
@@ -24,26 +26,31 @@ class History:
     from_ages: tuple[float, ...]
     temperatures_c: tuple[Temperatures, ...]
 
+    @cached_property
+    def _storage(self) -> Storage:
+        return Storage.of([list(zip(self.from_ages, self.temperatures_c, strict=True))])
+
+    def _rates(self, energy_ev: float, reference_c: float) -> Floats:
+        return self._storage.rates(np.array([energy_ev]), float(coldness(reference_c)))
+
     def equivalent_ages(self, ages: ArrayLike, energy_ev: float, reference_c: float) -> Floats:
         """The times at `reference_c` that age a lot as much. The last stay goes on for ever."""
-        speeds = [speed(one, energy_ev, reference_c) for one in self.temperatures_c]
-        since = np.maximum(np.asarray(ages, dtype=float)[..., None] - self.from_ages, 0)
-        return np.asarray(since @ np.diff(speeds, prepend=0))
+        flat, rates = np.asarray(ages, dtype=float).ravel(), self._rates(energy_ev, reference_c)
+        return self._storage.equivalent_age(rates, np.zeros(len(flat), np.intp), flat).reshape(np.shape(ages))
 
     def ages(self, equivalent_ages: ArrayLike, energy_ev: float, reference_c: float) -> Floats:
         """The inverse of `equivalent_ages`."""
-        slowness = [1 / speed(one, energy_ev, reference_c) for one in self.temperatures_c]
-        starts = self.equivalent_ages(self.from_ages, energy_ev, reference_c)
-        since = np.maximum(np.asarray(equivalent_ages, dtype=float)[..., None] - starts, 0)
-        return np.asarray(since @ np.diff(slowness, prepend=0))
+        return self._storage.age_when(
+            self._rates(energy_ev, reference_c), 0, np.asarray(equivalent_ages, float)
+        )
 
     def present_c(self, energy_ev: float) -> float:
-        return _temperature_of(speed(self.temperatures_c[-1], energy_ev, 0.0), energy_ev)
+        return round(float(self._storage.steady_c(energy_ev)[self._storage.place[0, -1]]), 2)
 
     def steady_c(self, age: float, energy_ev: float) -> float:
         """The constant temperature that would have aged the lot as much by `age`."""
-        age = max(age, 1e-6)
-        return _temperature_of(float(self.equivalent_ages(age, energy_ev, 0.0)) / age, energy_ev)
+        rate = self.equivalent_ages(max(age, 1e-6), energy_ev, 0.0) / max(age, 1e-6)
+        return round(float(temperature_c(rate, energy_ev, float(coldness(0.0)))), 2)
 
 
 def histories(
@@ -58,13 +65,3 @@ def histories(
         for lot, own in by_lot.items()
         if all(place for _, place in own)
     }
-
-
-def speed(temperatures_c: Temperatures, energy_ev: float, reference_c: float) -> float:
-    degrees, shares = np.transpose(temperatures_c)
-    return float(shares @ np.exp(energy_ev * (coldness(reference_c) - coldness(degrees))))
-
-
-def _temperature_of(speed_over_0_c: float, energy_ev: float) -> float:
-    cold = coldness(0.0) - np.log(speed_over_0_c) / energy_ev
-    return round(float(1 / (BOLTZMANN_EV_K * cold) - ZERO_C_IN_K), 2)

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from lotwatch.models.arrhenius import coldness
 from lotwatch.models.drift import Storage, Tests, age_at_risk, first_crossing
 from lotwatch.models.drift.inputs import Visits
 from lotwatch.models.drift.kalman import Spread, run_filter
-from lotwatch.models.drift.storage import coldness
 
 OFFSET, SPEED, WANDER, NOISE = 0.3, 0.05, 0.02, 0.1
 

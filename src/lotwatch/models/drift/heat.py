@@ -5,9 +5,10 @@ from typing import Literal
 
 import numpy as np
 
+from lotwatch.models.arrhenius import coldness
 from lotwatch.models.drift.model import ENERGY_SD_EV
 from lotwatch.models.drift.posterior import Posterior
-from lotwatch.models.drift.storage import UNKNOWN, coldness
+from lotwatch.models.drift.storage import UNKNOWN
 
 COOLER_BY_C = (5, 10)
 # A store is hot if it ages a lot this much faster than the tested lots' usual store.

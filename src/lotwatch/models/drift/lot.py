@@ -82,10 +82,7 @@ class LotDrift:
 
     def _years(self, equivalent: Floats) -> Floats:
         assert self.posterior is not None
-        knots = np.append(self.posterior.model.storage.begins[self.index], 1e5)
-        return np.asarray(
-            np.interp(equivalent, self._equivalent(knots, self.posterior.usual_rates)[0], knots)
-        )
+        return self.posterior.model.storage.age_when(self.posterior.usual_rates, self.index, equivalent)
 
     def levels(self, ages: ArrayLike | None = None) -> Floats:
         """A row for each draw, and a column for each age."""

@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lotwatch.models.arrhenius import coldness
 from lotwatch.models.drift.inputs import DriftOptions, Floats, Indices, Tests
 from lotwatch.models.drift.shapes import YOUNGEST, look_up
-from lotwatch.models.drift.storage import UNKNOWN, Storage, coldness
+from lotwatch.models.drift.storage import UNKNOWN, Storage
 
 # The first two effects, and the spreads in the order that they are kept.
 START, CHANGE = 0, 1
