@@ -44,8 +44,8 @@ def needs_of(summary: LotSummary, today: str, horizon: str) -> Iterator[Attentio
     if has_failed or (life := summary["life"]) is None:
         return
     if life["until"] and life["until"] <= horizon:
-        tense = "ended" if life["until"] < today else "ends"
-        text = f"The life that the data support {tense} in {month(life['until'])}: {life['characteristic']}."
+        tense = "passed" if life["until"] < today else "falls"
+        text = f"Its life bound, set by its {life['characteristic']}, {tense} in {month(life['until'])}."
         yield {"code": "end_of_life", "text": text}
     if doubts := [flag["text"] for flag in summary["flags"] if flag["code"] == "may_fail"]:
         yield {"code": "test_needed", "text": " ".join(doubts)}
