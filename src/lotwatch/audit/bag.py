@@ -11,6 +11,7 @@ import bagit
 from lotwatch.audit.chain import MALFORMED, ChainCheck, Verification
 from lotwatch.audit.inventory import Inventory
 from lotwatch.errors import WrongCall
+from lotwatch.files.litter import is_litter, litter_notes
 from lotwatch.plain import Json
 from lotwatch.schemas.audit import SigningRules
 from lotwatch.store.ledger import FORMAT_VERSION, Entry
@@ -25,6 +26,14 @@ _TOP_NAMES = ("data", "bagit.txt", "bag-info.txt", "manifest-sha256.txt", "tagma
 
 # It logs each fault as well as raising it.
 logging.getLogger("bagit").addHandler(logging.NullHandler())
+
+
+class _BagWithLitter(bagit.Bag):  # type: ignore[misc]
+    """bagit checks no hash once it has found a file that the manifest does not list."""
+
+    def payload_files(self) -> Iterator[str]:
+        listed = self.payload_entries()
+        return (path for path in super().payload_files() if path in listed or not is_litter(Path(path).name))
 
 
 def ledger_line(entry: Entry, shown: bool) -> Json:
@@ -50,7 +59,7 @@ def verify_bag(folder: Path, head: str | None = None, rules: SigningRules | None
     chain = ChainCheck(payload.read_stored, head, rules)
     found, tags = chain.found, {}
     try:
-        bag = bagit.Bag(str(folder))
+        bag = _BagWithLitter(str(folder))
         tags = bag.info
         if int(tags.get(FORMAT_TAG, 0)) > FORMAT_VERSION:
             found.problems.append(f"This bag has store format {tags[FORMAT_TAG]}. Upgrade Lotwatch.")
@@ -58,7 +67,9 @@ def verify_bag(folder: Path, head: str | None = None, rules: SigningRules | None
         found.problems += _manifest_faults(bag)
     except (bagit.BagError, LookupError, TypeError, ValueError) as error:
         found.problems.append(f"The bag is not valid: {error}")
-    present = {member.name for member in folder.iterdir() if not member.name.startswith(".")}
+    litter = [path for path in folder.rglob("*") if is_litter(path.name) and not path.is_dir()]
+    found.notes += litter_notes([path.relative_to(folder).as_posix() for path in litter])
+    present = {member.name for member in folder.iterdir() if not _is_hidden_or_litter(member)}
     found.problems += [f"{name} was slipped in." for name in sorted(present.difference(_TOP_NAMES))]
     found.problems += [f"{name} was removed." for name in _TOP_NAMES if name not in present]
     try:
@@ -68,6 +79,12 @@ def verify_bag(folder: Path, head: str | None = None, rules: SigningRules | None
     if tags and tags.get(HEAD_TAG) != found.head:
         found.problems.append("The entries do not lead to the head hash in bag-info.txt.")
     return chain.finish()
+
+
+def _is_hidden_or_litter(member: Path) -> bool:
+    if member.name == "__MACOSX":
+        return all(path.is_dir() or is_litter(path.name) for path in member.rglob("*"))
+    return member.name.startswith(".") or (is_litter(member.name) and not member.is_dir())
 
 
 def _manifest_faults(bag: bagit.Bag) -> list[str]:

@@ -12,6 +12,7 @@ from lotwatch.audit.history import concerns, history, history_lines
 from lotwatch.audit.replay import RawFiles
 from lotwatch.audit.settings_changes import RecordedSettings
 from lotwatch.errors import LotwatchError, WrongCall
+from lotwatch.files.held import when_free
 from lotwatch.pipeline.issued import issued_report
 from lotwatch.plain import compact_json
 from lotwatch.reports.render.spreadsheets import csv_bytes
@@ -77,7 +78,7 @@ def export_lot(workspace: Workspace, ledger: Ledger, item: str, lot: str, folder
         warnings += _other_disclosures(workspace, ledger, shown, item, payload)
         if folder.exists():
             folder.rmdir()
-        draft.rename(folder)
+        when_free(draft, lambda: draft.rename(folder))
     return {"path": str(folder), "ledger_head": {"entry": seq, "hash": head}, "warnings": warnings}
 
 

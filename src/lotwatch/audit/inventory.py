@@ -10,16 +10,16 @@ import stat
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
+from lotwatch.files.litter import is_litter
 from lotwatch.store.workspace import is_store_path
 
 _CHUNK_BYTES = 1 << 18
-# A file browser leaves these in any folder that it shows.
-_BROWSER_FILES = (".DS_Store", "Thumbs.db", "desktop.ini")
 
 
 class Inventory:
     def __init__(self, root: Path) -> None:
         self._root = f"{root}/"
+        self.litter: list[str] = []
         self._db = sqlite3.connect("")
         self._db.execute("CREATE TABLE listed (path PRIMARY KEY, sha256, entry, before) WITHOUT ROWID")
 
@@ -45,12 +45,18 @@ class Inventory:
         return self._listing(path) is not None
 
     def suspects(self, *folders: str) -> Iterator[str]:
-        """Listed files that are not as listed, and files in `folders` that are not listed."""
+        """Listed files that are not as listed, and unlisted files in `folders`, bar those put in `litter`."""
         for path, sha256 in self._db.execute("SELECT path, sha256 FROM listed"):
             if self._hash(path) != sha256:
                 yield path
         for folder in folders:
-            yield from (path for path in self._walk(folder) if not self.lists(path))
+            for path in self._walk(folder):
+                if self.lists(path):
+                    continue
+                if is_litter(path.rpartition("/")[2]):
+                    self.litter.append(path)
+                else:
+                    yield path
 
     def fault(self, path: str, may_lag: bool = False) -> str | None:
         """`may_lag`: a page may still be as it was before its last entry."""
@@ -76,7 +82,7 @@ class Inventory:
                 for member in members:
                     if member.is_dir(follow_symlinks=False):
                         yield from self._walk(f"{folder}/{member.name}")
-                    elif member.name not in _BROWSER_FILES:
+                    else:
                         yield f"{folder}/{member.name}"
 
     def _hash(self, path: str) -> str | None:

@@ -1,7 +1,6 @@
 """Ed25519 keys. A public key is spelt as OpenSSH spells it, so a person's SSH key will do."""
 
 import base64
-import os
 from collections.abc import Callable
 from pathlib import Path
 
@@ -10,6 +9,7 @@ from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 
 from lotwatch.errors import WrongCall
+from lotwatch.files.private import create_private
 from lotwatch.schemas.ledger import Signature
 
 PASSPHRASE_VARIABLE = "LOTWATCH_KEY_PASSPHRASE"
@@ -25,11 +25,9 @@ def new_key(path: Path, passphrase: str = "") -> Ed25519PrivateKey:
     )
     pem = key.private_bytes(serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, encryption)
     try:
-        descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
+        create_private(path, pem)
     except FileExistsError:
         raise WrongCall(f"{path} exists, and a key is never overwritten. Name another file.") from None
-    with os.fdopen(descriptor, "wb") as file:
-        file.write(pem)
     return key
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from lotwatch.audit.chain import MALFORMED, ChainCheck, Verification
 from lotwatch.audit.inventory import Inventory
 from lotwatch.errors import LotwatchError
+from lotwatch.files.litter import litter_notes
 from lotwatch.plain import sha256_of
 from lotwatch.schemas.audit import SigningRules
 from lotwatch.store.ledger import Ledger
@@ -50,6 +51,7 @@ class _WorkspaceCheck:
         suspects = [path for path in self._listed.suspects("store", "reports") if path not in _OWN_FILES]
         found.problems += self._confirmed(sorted(suspects))
         found.files = len(self._listed)
+        found.notes += litter_notes(self._listed.litter)
         if seal == "behind" or self._workspace.pending_path.exists():
             found.notes.append(
                 "A command is writing, or was interrupted, so its unfinished files and the ledger's seal "

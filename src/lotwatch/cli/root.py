@@ -61,6 +61,7 @@ class _ProgressLines(logging.Handler):
         "verify": "verify",
         "reproduce": "reproduce",
         "export": "export",
+        "backup": "backup",
         "keygen": "keygen",
         "confirm-clock": "confirm_clock",
         "validation": "validation",

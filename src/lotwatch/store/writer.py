@@ -5,6 +5,7 @@ writer reads that list and either removes the files (the ledger never took them)
 """
 
 import contextlib
+import functools
 import json
 import os
 from collections.abc import Iterator, Mapping
@@ -15,6 +16,7 @@ from typing import TypedDict
 from filelock import BaseFileLock, FileLock, Timeout
 
 from lotwatch.errors import LotwatchError
+from lotwatch.files.held import remove_when_free, when_free
 from lotwatch.plain import sha256_of
 from lotwatch.progress import progress
 from lotwatch.store.clock import clock_fault
@@ -169,11 +171,11 @@ class Writer:
             for page in pending["pages"]:
                 staged = root / (page + STAGED_SUFFIX)
                 if committed and staged.exists():
-                    staged.replace(root / page)
-                staged.unlink(missing_ok=True)
+                    when_free(root / page, functools.partial(staged.replace, root / page))
+                remove_when_free(staged)
             for path in () if committed else pending["files"]:
-                (root / path).unlink(missing_ok=True)
-        self.workspace.pending_path.unlink(missing_ok=True)
+                remove_when_free(root / path)
+        remove_when_free(self.workspace.pending_path)
 
 
 def read_pending(workspace: Workspace) -> Pending | None:

@@ -6,10 +6,12 @@ import sys
 import time
 from pathlib import Path
 
+from lotwatch.files.held import is_held, is_open_on_windows
+from lotwatch.files.litter import is_litter
+from lotwatch.pipeline.ingest.leftovers import leftovers
 from lotwatch.store.workspace import Workspace
 
 _UNFINISHED_SUFFIXES = (".tmp", ".part", ".partial", ".filepart", ".crdownload", ".download", ".swp", "~")
-_SYSTEM_NAMES = ("thumbs.db", "desktop.ini", "__macosx")
 
 Stamp = tuple[int, int]
 
@@ -17,17 +19,28 @@ Stamp = tuple[int, int]
 def is_ignored(name: str) -> bool:
     """Hidden files, office lock files, and the names that programs give to unfinished copies."""
     lowered = name.lower()
-    return (
-        lowered.startswith((".", "~$")) or lowered.endswith(_UNFINISHED_SUFFIXES) or lowered in _SYSTEM_NAMES
-    )
+    return is_litter(name) or lowered.startswith((".", "__macosx")) or lowered.endswith(_UNFINISHED_SUFFIXES)
 
 
 def inbox_files(workspace: Workspace) -> list[Path]:
-    found = []
-    for folder, subfolders, names in os.walk(workspace.inbox):
+    """Those that wait for a run. A folder that cannot be listed counts as a file that cannot be read."""
+    found: list[Path] = []
+
+    def unlisted(error: OSError) -> None:
+        if not isinstance(error, FileNotFoundError):
+            found.append(Path(error.filename))
+
+    for folder, subfolders, names in os.walk(workspace.inbox, onerror=unlisted):
         subfolders[:] = [name for name in subfolders if not is_ignored(name)]
-        found += [Path(folder, name) for name in names if not is_ignored(name)]
-    return sorted(path for path in found if path.is_file())
+        found += filter(_may_be_file, (Path(folder, name) for name in names if not is_ignored(name)))
+    return sorted(set(found).difference(leftovers(workspace)))
+
+
+def _may_be_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:
+        return True
 
 
 def stamp(path: Path) -> Stamp | None:
@@ -35,6 +48,8 @@ def stamp(path: Path) -> Stamp | None:
         status = path.stat()
     except FileNotFoundError:
         return None
+    except OSError:
+        return 0, 0
     return status.st_size, status.st_mtime_ns
 
 
@@ -52,7 +67,7 @@ def ready_files(workspace: Workspace, settle_s: float) -> dict[Path, Stamp]:
 def _touched(path: Path) -> float:
     try:
         status = path.stat()
-    except FileNotFoundError:
+    except OSError:
         return 0.0
     return max(status.st_mtime, status.st_ctime)
 
@@ -70,11 +85,9 @@ def _being_written(path: Path) -> bool:
     except BlockingIOError:
         # Network file systems answer so whenever they hold no lease of their own.
         return _is_local(path)
-    except PermissionError:
-        return sys.platform == "win32"
-    except OSError:
-        return False
-    return False
+    except OSError as error:
+        return is_held(path, error)
+    return is_open_on_windows(path)
 
 
 def _is_local(path: Path) -> bool:

@@ -5,6 +5,7 @@ import os
 import shutil
 from pathlib import Path
 
+from lotwatch.files.held import when_free
 from lotwatch.schemas.ledger import DATA, REFUSAL, RefusalBody
 from lotwatch.store.ledger import Entry, Ledger
 from lotwatch.store.workspace import Workspace
@@ -25,12 +26,10 @@ def refuse(writer: Writer, path: Path, sha256: str, faults: str, first_fault: st
     workspace, name = writer.workspace, file_name(path)
     workspace.rejected.mkdir(exist_ok=True)
     copy = workspace.rejected / name.encode()[-_LONGEST_NAME_BYTES:].decode(errors="ignore")
-    if copy.exists() and not filecmp.cmp(path, copy, shallow=False):
+    if copy.exists() and not _is_copy(path, copy):
         copy = copy.with_stem(f"{copy.stem}-{sha256[:8]}")
-    if not (copy.exists() and copy.samefile(path)):
-        shutil.copyfile(path, copy)
-        with copy.open("rb+") as file:
-            os.fsync(file.fileno())
+    if not _is_copy(path, copy):
+        when_free(copy, lambda: _copy_durably(path, copy))
     note = copy.with_name(copy.name + _NOTE_SUFFIX)
     note.write_text(
         f"{name} was refused, and nothing from it was stored.\n\n{faults}\n\n"
@@ -47,6 +46,21 @@ def refuse(writer: Writer, path: Path, sha256: str, faults: str, first_fault: st
     if all(entry.body != body for entry in open_refusals(workspace, writer.ledger)):
         writer.commit(Batch().add(REFUSAL, body))
     return body["note"]
+
+
+def _is_copy(path: Path, copy: Path) -> bool:
+    try:
+        return filecmp.cmp(path, copy, shallow=False)
+    except OSError:
+        # There is none yet, or somebody is mending it in Excel.
+        return False
+
+
+def _copy_durably(path: Path, copy: Path) -> None:
+    with path.open("rb") as source, copy.open("wb") as file:
+        shutil.copyfileobj(source, file)
+        file.flush()
+        os.fsync(file.fileno())
 
 
 def open_refusals(workspace: Workspace, ledger: Ledger) -> list[Entry[RefusalBody]]:

@@ -1,21 +1,29 @@
-"""Empty the inbox into the store."""
+"""Empty the inbox into the store. A file that cannot be read or deleted stays, and stops nothing."""
 
+import time
 from collections.abc import Mapping
 from pathlib import Path
 
+from lotwatch.files.held import is_held
 from lotwatch.pipeline.ingest.inbox import Stamp, inbox_files, ready_files, stamp
 from lotwatch.pipeline.ingest.intake import take_file
+from lotwatch.pipeline.ingest.leftovers import clear_leftovers, leave, read_fault
 from lotwatch.pipeline.ingest.refusals import file_name
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.outcome import Intake
 from lotwatch.progress import progress
+from lotwatch.store.workspace import Workspace
+
+# A virus scanner lets go of a file, and a share comes back, in about this time. A later run tries again.
+_WAITS_S = (0.1, 0.4, 1.5)
 
 
 def settled_files(store: OpenStore) -> dict[Path, Stamp]:
+    clear_leftovers(store.workspace)
     ready = ready_files(store.workspace, store.settings.settings.pipeline.settle_seconds)
     for path in inbox_files(store.workspace):
         if path not in ready:
-            progress(f"{file_name(path)}: still being written, so left for the next run")
+            progress(f"{file_name(path)}: still being written or open elsewhere, so left for the next run")
     return ready
 
 
@@ -24,14 +32,41 @@ def sweep(store: OpenStore, files: Mapping[Path, Stamp], taken: list[Intake]) ->
     for path, seen in files.items():
         if stamp(path) != seen:
             continue
-        try:
-            path.open("rb").close()
-        except PermissionError:
-            taken.append(Intake(file_name(path), "refused", "no permission to read it; left in the inbox"))
-            continue
-        intake = take_file(store, path)
-        # The store or rejected/ has the bytes by now. A file that has grown since is left for the next sweep.
-        if stamp(path) == seen:
-            path.unlink()
+        unread = _unreadable(store.workspace, path)
+        intake = unread or take_file(store, path)
         taken.append(intake)
         progress(intake.text)
+        # The store or rejected/ has the bytes by now. A file that has grown since is left for the next sweep.
+        if not unread and stamp(path) == seen:
+            _remove(store.workspace, path)
+
+
+def _unreadable(workspace: Workspace, path: Path) -> Intake | None:
+    error = read_fault(path)
+    for wait_s in _WAITS_S:
+        if error and (not isinstance(error, PermissionError) or is_held(path, error)):
+            time.sleep(wait_s)
+            error = read_fault(path)
+    if error is None:
+        return None
+    leave(workspace, path, "unreadable")
+    summary = f"it cannot be read ({_cause(error)}); left in the inbox, and taken once it can be"
+    return Intake(file_name(path), "refused", summary)
+
+
+def _remove(workspace: Workspace, path: Path) -> None:
+    for wait_s in (*_WAITS_S, None):
+        try:
+            return path.unlink(missing_ok=True)
+        except OSError as error:
+            if wait_s is None or not is_held(path, error):
+                leave(workspace, path, "undeletable")
+                return progress(
+                    f"{file_name(path)} cannot be deleted from the inbox ({_cause(error)}). "
+                    "Lotwatch has a copy, and ignores the file until it changes."
+                )
+            time.sleep(wait_s)
+
+
+def _cause(error: OSError) -> str:
+    return (error.strerror or str(error)).rstrip(".")
