@@ -91,10 +91,14 @@ class RefusalBody(TypedDict):
 
 
 class AnalysisBody(WithFiles):
+    """`latest_only` has, by key, the path among `pages` of each result that the next one replaces."""
+
     model: str
     data_version: int
     settings_version: int | None
     lots: list[str]
+    latest_only: NotRequired[dict[str, str]]
+    pages: NotRequired[dict[str, str]]
 
 
 class Basis(TypedDict):

@@ -236,9 +236,12 @@ class ForecastVersion(TypedDict):
 
 
 class ItemForecast(Issue, ItemContent):
+    """Of a large item's `lots`, the stored file has only those with the shortest lives."""
+
     type: Literal["item_forecast"]
     format: int
     lots: list[ForecastLot]
+    lots_not_listed: NotRequired[int]
     history: list[ForecastVersion]
 
 

@@ -140,6 +140,19 @@ class Status(Stockpile):
     ledger_head: LedgerHead
 
 
+class KeptStandings(TypedDict):
+    """store/standings.json. `next_dates` has, for each of `lots`, the next day on which it may change."""
+
+    basis: str
+    as_of: str
+    data_version: int
+    settings_version: int | None
+    stale_items: list[str]
+    has_later_stock: bool
+    lots: list[LotStanding]
+    next_dates: list[str]
+
+
 class PublishedStockpile(Stockpile):
     issued_at: str
     ledger_head: LedgerHead

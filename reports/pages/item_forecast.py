@@ -63,6 +63,8 @@ def _lots(report: ItemForecast) -> Iterator[Section]:
         "Shortest life first, as this forecast has them. A lot's report is reissued only when its life "
         "moves by more than the set amount, so its dates may differ a little."
     )
+    if others := report.get("lots_not_listed"):
+        caption += f" These are the first {len(rows)} of {len(rows) + others:,}. The stockpile page has all."
     header = ("Lot", "Made", "Grade", "Standing", "Life until", "Governed by", "Retest by")
     if rows:
         yield Section("Lots", blocks=[Table(caption, header, rows)])

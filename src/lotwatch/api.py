@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lotwatch.audit.calls import approve, approve_sitting, decide, decide_sheet, decisions
-from lotwatch.pipeline.issued import issued_report, stored_report
+from lotwatch.pipeline.issued import issued_report, whole_report
 from lotwatch.pipeline.status import workspace_status
 from lotwatch.schemas.reports import Report
 from lotwatch.schemas.stockpile import Status
@@ -59,7 +59,7 @@ def report(folder: Path | str, item: str, lot: str | None = None, *, version: in
     """
     workspace = Workspace.at(folder)
     with Ledger(workspace.ledger_path) as ledger:
-        return stored_report(workspace, issued_report(ledger, item, lot, version))
+        return whole_report(ledger, issued_report(ledger, item, lot, version))
 
 
 def records(

@@ -56,6 +56,18 @@ def readable_json(value: Any) -> str:
     return json.dumps(value, indent=1, ensure_ascii=False, allow_nan=False)
 
 
+def outlined_json(value: Any, depth: int = 0) -> str:
+    """Indented for two levels and compact below, which is smaller and many times quicker than all through."""
+    if depth == 2 or not value or not isinstance(value, dict | list):
+        return json.dumps(value, separators=(",", ": "), ensure_ascii=False, allow_nan=False)
+    if isinstance(value, dict):
+        ends, lines = "{}", [f"{compact_json(k)}: {outlined_json(v, depth + 1)}" for k, v in value.items()]
+    else:
+        ends, lines = "[]", [outlined_json(member, depth + 1) for member in value]
+    margin = "\n" + " " * depth
+    return f"{ends[0]}{margin} {f',{margin} '.join(lines)}{margin}{ends[1]}"
+
+
 def sha256_of(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 

@@ -17,14 +17,15 @@ _SOURCE_SUFFIXES = (".css", ".html", ".js", ".py", ".toml", ".typ")
 def software_versions() -> dict[str, str]:
     return {
         "lotwatch": __version__,
-        "source": _source_digest(),
+        "source": source_digest(),
         "python": platform.python_version(),
         "platform": f"{platform.system()} {platform.machine()}",
         **{name: metadata.version(name) for name in _LIBRARIES},
     }
 
 
-def _source_digest() -> str:
+@functools.cache
+def source_digest() -> str:
     """Tells apart two copies of Lotwatch with one version number, as when a site has edited a model."""
     digest = hashlib.sha256()
     for package in _PACKAGES:

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from lotwatch.errors import WrongCall
 from lotwatch.judgement.verdict import verdict_of
 from lotwatch.reports.paths import report_path
-from lotwatch.schemas.reports import Report
+from lotwatch.schemas.ledger import REPORT
+from lotwatch.schemas.reports import ForecastLot, LotSummary, Report
 from lotwatch.store.ledger import Entry, Ledger
 from lotwatch.store.workspace import Workspace
 
@@ -34,6 +35,23 @@ def stored_json(workspace: Workspace, entry: Entry) -> bytes:
 def stored_report(workspace: Workspace, entry: Entry) -> Report:
     report: Report = json.loads(stored_json(workspace, entry))
     return report
+
+
+def whole_report(ledger: Ledger, entry: Entry) -> Report:
+    """The lots that a large item's forecast does not list are added, as their own reports had them."""
+    report = stored_report(ledger.workspace, entry)
+    if report["type"] == "item_forecast" and report.pop("lots_not_listed", 0):
+        lots, versions = {lot["lot"]: lot for lot in report["lots"]}, entry.body["issue"]["lot_reports"]
+        for issued in ledger.entries(REPORT, item=entry.item):
+            lot, version = str(issued.lot), issued.body["issue"]["version"]
+            if lot not in lots and versions.get(lot) == version:
+                lots[lot] = forecast_lot(lot, issued.body["summary"], version, report["as_of"])
+        report["lots"] = [lots[lot] for lot in sorted(lots)]
+    return report
+
+
+def forecast_lot(lot: str, summary: LotSummary, report_version: int, as_of: str) -> ForecastLot:
+    return {"lot": lot, **summary, "report_version": report_version, "verdict": verdict_of(summary, as_of)}
 
 
 def page_of(report: Report) -> "Page":

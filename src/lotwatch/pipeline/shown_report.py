@@ -3,7 +3,7 @@
 import dataclasses
 import datetime
 
-from lotwatch.pipeline.issued import issued_report, page_of, stored_report
+from lotwatch.pipeline.issued import issued_report, page_of, whole_report
 from lotwatch.pipeline.publish.decisions import DecisionBook
 from lotwatch.pipeline.publish.stockpile import stock_of_lot
 from lotwatch.reports.document import Page, Section
@@ -35,7 +35,7 @@ def shown_report(ledger: Ledger, item: str, lot: str | None, version: int | None
     """With no lot, the item's forecast. Today's stock is left out if a `version` is named."""
     today, decisions, stock = datetime.date.today(), [], None
     with ledger.snapshot():
-        report = stored_report(ledger.workspace, issued_report(ledger, item, lot, version))
+        report = whole_report(ledger, issued_report(ledger, item, lot, version))
         if lot is not None:
             catalogue = Catalogue.at(ledger)
             book = DecisionBook(ledger.workspace, ledger, catalogue, item)

@@ -1,13 +1,15 @@
 """A workspace's status. It takes no lock, so it answers while a run is under way."""
 
 import datetime
+import functools
 
 from lotwatch.errors import WrongCall
 from lotwatch.garbage_collection import collector_paused
 from lotwatch.pipeline.ingest.inbox import inbox_files
 from lotwatch.pipeline.ingest.refusals import file_name
-from lotwatch.pipeline.publish.stockpile import standing
-from lotwatch.pipeline.stale import stale_items
+from lotwatch.pipeline.item_inputs import stale_items
+from lotwatch.pipeline.publish.kept_standings import kept_standings, without_curve
+from lotwatch.pipeline.publish.stockpile import standing, stockpile_of
 from lotwatch.pipeline.storage import locations_in
 from lotwatch.schemas.stockpile import LotStanding, Status
 from lotwatch.store.catalogue import Catalogue
@@ -20,15 +22,21 @@ from lotwatch.wording import name_key
 @collector_paused()
 def workspace_status(workspace: Workspace, as_of: datetime.date, location: str | None = None) -> Status:
     with Ledger(workspace.ledger_path) as ledger, ledger.snapshot():
-        catalogue = Catalogue.at(ledger)
+        catalogue = functools.cache(lambda: Catalogue.at(ledger))
         settings = settings_on_disk(workspace, ledger)
-        found = standing(workspace, ledger, catalogue, settings.settings.reports, as_of)
+        rules = settings.settings.reports
+        if kept := kept_standings(ledger, rules, as_of, catalogue):
+            found = stockpile_of(workspace, ledger, kept["lots"], as_of.isoformat(), kept["data_version"])
+        else:
+            found = standing(workspace, ledger, catalogue(), rules, as_of)
+            found["lots"] = list(map(without_curve, found["lots"]))
+        if kept and settings.version is not None and kept["settings_version"] == settings.version:
+            stale = kept["stale_items"]
+        else:
+            stale = stale_items(ledger, catalogue(), settings)
+        if location is not None:
+            found["lots"] = _held_at(location, found["lots"], catalogue(), settings)
         seq, head = ledger.head()
-        stale = stale_items(ledger, catalogue, settings)
-    if location is not None:
-        found["lots"] = _held_at(location, found["lots"], catalogue, settings)
-    for life in filter(None, (lot["life"] for lot in found["lots"])):
-        del life["ages_years"], life["past_limit"]
     return {
         **found,
         "stale_items": stale,

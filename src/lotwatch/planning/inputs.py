@@ -12,12 +12,13 @@ from lotwatch.analyses.contract import ItemData
 from lotwatch.analyses.storage_life import analysis as storage_life
 from lotwatch.analyses.storage_life.velocity import round_sd_m_s
 from lotwatch.models.surveillance_plan.worth import Floats, cumulants
-from lotwatch.schemas.ledger import ANALYSIS, FORECAST
+from lotwatch.schemas.ledger import FORECAST
 from lotwatch.schemas.plan import Gap, PlanLot
 from lotwatch.schemas.results.storage_life import LotPart
 from lotwatch.schemas.results.storage_life.lot import LotCharacteristic
 from lotwatch.schemas.stockpile import LotStanding
 from lotwatch.store.ledger import Ledger
+from lotwatch.store.results import stored_results
 from lotwatch.store.workspace import Workspace, result_path
 
 _REASONS = {
@@ -74,12 +75,11 @@ def forecast_file(ledger: Ledger, item: str) -> tuple[str, str] | None:
     forecast = ledger.latest(FORECAST, item=item)
     if forecast is None:
         return None
-    paths = {result_path(key) for key in forecast.body["analyses"]}
-    for entry in ledger.entries(ANALYSIS, item=item):
-        if entry.body["model"] == "storage_life":
-            for path in paths.intersection(entry.body["files"]):
-                return path, entry.body["files"][path]
-    return None
+    results = {key: one for key, one in stored_results(ledger, item).items() if one.model == "storage_life"}
+    # A run that is under way may have replaced a large result already.
+    large = [key for key, one in list(results.items())[-1:] if one.path != result_path(key)]
+    key = next((key for key in (*forecast.body["analyses"], *large) if key in results), None)
+    return None if key is None else (results[key].path, results[key].sha256)
 
 
 def stored_parts(workspace: Workspace, file: tuple[str, str] | None) -> tuple[dict[str, LotPart], bool]:

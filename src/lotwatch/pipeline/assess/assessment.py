@@ -1,8 +1,9 @@
 """The store's side of bringing one item up to date: what to compute, and keeping what comes back."""
 
 import datetime
-import json
 from collections.abc import Collection, Iterator, Mapping
+
+from pydantic_core import from_json
 
 from lotwatch.differences import differences
 from lotwatch.judgement.evidence import ItemEvidence
@@ -12,9 +13,9 @@ from lotwatch.pipeline.assess.issuing import ReportOrder
 from lotwatch.pipeline.assess.item_state import ItemState, KeyedJob
 from lotwatch.pipeline.assess.reissue import Changes, DataChange
 from lotwatch.pipeline.assess.uses import uses_by_lot
+from lotwatch.pipeline.item_inputs import item_inputs
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.outcome import ItemOutcome
-from lotwatch.pipeline.stale import item_inputs
 from lotwatch.pipeline.storage import location_changes
 from lotwatch.progress import progress
 from lotwatch.readers import similar_names
@@ -27,6 +28,7 @@ from lotwatch.software import software_versions
 from lotwatch.store.catalogue import change_text
 from lotwatch.store.ledger import Entry, utc_now
 from lotwatch.store.records import Tables, read_tables
+from lotwatch.store.results import MOST_BYTES_KEPT_FOR_GOOD, latest_result_path, stored_results
 from lotwatch.store.settings_history import settings_at
 from lotwatch.store.workspace import result_path
 from lotwatch.store.writer import Batch
@@ -57,17 +59,14 @@ class Assessment:
         state = ItemState(item, tables, store.settings, store.catalogue)
         self._lots = state.lot_records()
         self._jobs = state.jobs()
-        self._stored = {
-            path: sha256
-            for entry in store.ledger.entries(ANALYSIS, item=item)
-            for path, sha256 in entry.body["files"].items()
-        }
+        self._stored = stored_results(store.ledger, item)
         self._computed: dict[str, bytes] = {}
+        self._held: dict[str, bytes] = {}
 
     def jobs_to_run(self) -> dict[str, list[KeyedJob]]:
         by_model: dict[str, list[KeyedJob]] = {}
         for keyed in self._jobs:
-            if result_path(keyed.key) not in self._stored:
+            if keyed.key not in self._stored:
                 by_model.setdefault(keyed.model, []).append(keyed)
         return by_model
 
@@ -81,11 +80,25 @@ class Assessment:
             "settings_version": self._store.settings.version,
             "lots": sorted({keyed.job.lot for keyed in done if keyed.job.lot is not None}),
         }
-        files = {result_path(key): content for key, content in results.items()}
-        self._store.writer.commit(Batch().add(ANALYSIS, body, item=self.item, files=files))
+        model = body["model"]
+        of_item = [keyed.key for keyed in self._jobs if keyed.model == model and keyed.job.lot is None]
+        large = {
+            key: latest_result_path(self.item, model, number)
+            for number, key in enumerate(of_item)
+            if len(results.get(key, b"")) > MOST_BYTES_KEPT_FOR_GOOD
+        }
+        if large:
+            body["latest_only"] = large
+            # Another of the model's results may lie where one of these goes.
+            for key in of_item:
+                if key not in self._computed:
+                    self._held[key] = self._result(key)
+        files = {result_path(key): content for key, content in results.items() if key not in large}
+        pages = {path: results[key] for key, path in large.items()}
+        self._store.writer.commit(Batch().add(ANALYSIS, body, item=self.item, files=files, pages=pages))
 
     def evidence(self) -> ItemEvidence:
-        analyses = [json.loads(self._result(keyed.key)) for keyed in self._jobs]
+        analyses = [from_json(self._result(keyed.key)) for keyed in self._jobs]
         return ItemEvidence(
             self.item, self._store.settings.settings.for_item(self.item), self._lots, analyses
         )
@@ -117,8 +130,9 @@ class Assessment:
         return ItemOutcome(self.item, len(self._computed), lots, forecast.body["issue"]["version"])
 
     def _result(self, key: str) -> bytes:
-        path = result_path(key)
-        return self._computed.get(key) or self._store.workspace.read_stored(path, self._stored[path])
+        if content := self._computed.get(key) or self._held.get(key):
+            return content
+        return self._store.workspace.read_stored(self._stored[key].path, self._stored[key].sha256)
 
     def _settings_changes(self, version: int) -> Iterator[str]:
         now = self._store.settings

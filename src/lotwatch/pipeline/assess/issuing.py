@@ -7,7 +7,6 @@ from typing import TypeVar
 from lotwatch.judgement.conclusion import conclusion_of
 from lotwatch.judgement.item import JudgedItem
 from lotwatch.judgement.summary import summary_of
-from lotwatch.judgement.verdict import verdict_of
 from lotwatch.methods import MODEL_VERSIONS
 from lotwatch.pipeline.assess.reissue import (
     Changes,
@@ -16,14 +15,14 @@ from lotwatch.pipeline.assess.reissue import (
     reasons_to_reissue,
     use_changes,
 )
-from lotwatch.plain import canonical_json, readable_json
+from lotwatch.pipeline.issued import forecast_lot
+from lotwatch.plain import canonical_json, outlined_json
 from lotwatch.reports.pages.layout import report_layout
 from lotwatch.reports.paths import report_path
 from lotwatch.reports.render.html import page_html
 from lotwatch.schemas.ledger import FORECAST, REPORT, Downgrade, ForecastBody, ReportBody
 from lotwatch.schemas.reports import (
     ForecastIssue,
-    ForecastLot,
     ForecastVersion,
     Issue,
     ItemForecast,
@@ -38,6 +37,8 @@ from lotwatch.schemas.stock import Use
 from lotwatch.store.writer import Batch
 
 REPORT_FORMAT = 1
+# Each new lot brings a new forecast, which must not store thousands of other lots again.
+_MOST_LOTS_LISTED = 200
 _Plain = TypeVar("_Plain")
 
 
@@ -106,11 +107,10 @@ def lot_report(content: LotContent, issue: LotIssue) -> LotReport:
 
 def item_forecast(judged: JudgedItem, issue: ForecastIssue, earlier: Sequence[ForecastBody]) -> ItemForecast:
     """`earlier` holds the bodies of the item's earlier "forecast" entries."""
-    lots: list[ForecastLot] = []
-    for lot, version in sorted(issue["lot_reports"].items()):
-        summary = summary_of(judged.lot(lot))
-        verdict = verdict_of(summary, issue["as_of"])
-        lots.append({"lot": lot, **summary, "report_version": version, "verdict": verdict})
+    lots = [
+        forecast_lot(lot, summary_of(judged.lot(lot)), version, issue["as_of"])
+        for lot, version in sorted(issue["lot_reports"].items())
+    ]
     versions = [(body["issue"], body["headline"]) for body in earlier] + [(issue, judged.content["headline"])]
     history: list[ForecastVersion] = [
         {
@@ -123,7 +123,7 @@ def item_forecast(judged: JudgedItem, issue: ForecastIssue, earlier: Sequence[Fo
     ]
     # The table of lots gives each report's version.
     heading: Issue = json.loads(canonical_json({k: v for k, v in issue.items() if k != "lot_reports"}))
-    return {
+    forecast: ItemForecast = {
         "type": "item_forecast",
         "format": REPORT_FORMAT,
         **heading,
@@ -131,13 +131,18 @@ def item_forecast(judged: JudgedItem, issue: ForecastIssue, earlier: Sequence[Fo
         "lots": lots,
         "history": _key_sorted(history),
     }
+    if len(lots) > _MOST_LOTS_LISTED:
+        shortest = sorted(lots, key=lambda lot: (lot["life"] and lot["life"]["until"]) or "9999")
+        forecast["lots"] = sorted(shortest[:_MOST_LOTS_LISTED], key=lambda lot: lot["lot"])
+        forecast["lots_not_listed"] = len(lots) - _MOST_LOTS_LISTED
+    return forecast
 
 
 def report_files(report: Report) -> dict[str, bytes]:
     """A lot's report or an item's forecast, as JSON and as a page that is made from that JSON alone."""
     place = (report["item"], report["lot"], report["version"])
     return {
-        report_path(*place, "json"): (readable_json(report) + "\n").encode(),
+        report_path(*place, "json"): (outlined_json(report) + "\n").encode(),
         report_path(*place, "html"): page_html(report_layout(report)).encode(),
     }
 

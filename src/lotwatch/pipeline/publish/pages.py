@@ -7,9 +7,11 @@ from lotwatch.garbage_collection import collector_paused
 from lotwatch.judgement.assembly import uses_of
 from lotwatch.judgement.decisions import notice_date
 from lotwatch.pipeline.ingest.refusals import open_refusals
+from lotwatch.pipeline.item_inputs import stale_items
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.publish.alerts import add_alerts
 from lotwatch.pipeline.publish.history import history_rows
+from lotwatch.pipeline.publish.kept_standings import STANDINGS_PATH, standings_file
 from lotwatch.pipeline.publish.stockpile import standing
 from lotwatch.plain import compact_json, fingerprint, plain
 from lotwatch.reports.paths import STOCKPILE_PAGE, history_path, summary_path
@@ -77,7 +79,9 @@ def refresh_pages(store: OpenStore, as_of: datetime.date, dated: bool = False) -
     for item in sorted({*_items_with_news(store), *assembled}):
         page = history_page(item, history_rows(store, item), assembled.get(item, {}))
         pages[history_path(item)] = page.encode()
-    add_alerts(store, _standing_today(store, stock, as_of), batch)
+    today = _standing_today(store, stock, as_of)
+    pages[STANDINGS_PATH] = standings_file(store, today, stale_items(ledger, store.catalogue, store.settings))
+    add_alerts(store, today, batch)
     store.writer.commit(batch.add(PAGES, {"basis": basis, "as_of": as_of.isoformat()}, pages=pages))
     return path
 

@@ -20,12 +20,19 @@ def standing(
     reports = {(str(entry.item), str(entry.lot)): entry.body for entry in ledger.latest_of_each(REPORT)}
     stored = {(item, lot) for item in catalogue.items() for lot in catalogue.lots(item)}
     today = as_of.isoformat()
+    lots = LotStandings(ledger, catalogue, rules, today, reports.get).of(sorted({*stored, *reports}))
+    return stockpile_of(workspace, ledger, lots, today, catalogue.version)
+
+
+def stockpile_of(
+    workspace: Workspace, ledger: Ledger, lots: list[LotStanding], today: str, data_version: int
+) -> Stockpile:
     forecasts = {str(entry.item): entry for entry in ledger.latest_of_each(FORECAST)}
     verified = ledger.latest(VERIFICATION)
     return {
         "as_of": today,
-        "data_version": catalogue.version,
-        "lots": LotStandings(ledger, catalogue, rules, today, reports.get).of(sorted({*stored, *reports})),
+        "data_version": data_version,
+        "lots": lots,
         "items": [
             {"item": item, "forecast": report_place(item, None, forecasts[item].body["issue"])}
             for item in sorted(forecasts)
@@ -50,10 +57,15 @@ def stock_of_lot(
     is_listed = any(name[1] in file.lots for file in catalogue.files(name[0], "stock"))
     if not (is_listed or name in catalogue.built_from or name in catalogue.used_in):
         return None
+    standings = lots_on_demand(ledger, catalogue, ReportSettings(), as_of.isoformat())
+    return standings.of([name])[0], standings.uses(name)
 
-    def report_of(other: LotName) -> ReportBody | None:
-        entry = ledger.latest(REPORT, item=other[0], lot=other[1])
+
+def lots_on_demand(ledger: Ledger, catalogue: Catalogue, rules: ReportSettings, today: str) -> LotStandings:
+    """Reads only the reports of the lots that are asked for."""
+
+    def report_of(name: LotName) -> ReportBody | None:
+        entry = ledger.latest(REPORT, item=name[0], lot=name[1])
         return entry.body if entry else None
 
-    standings = LotStandings(ledger, catalogue, ReportSettings(), as_of.isoformat(), report_of)
-    return standings.of([name])[0], standings.uses(name)
+    return LotStandings(ledger, catalogue, rules, today, report_of)
