@@ -38,7 +38,9 @@ def test_only_the_latest_large_result_is_kept_and_the_first_forecast_still_repro
 
 
 def test_a_replaced_result_is_computed_again_when_its_records_return(large):
-    withdrawn = lotwatch("-w", large, "withdraw", "firing", "--item", "KM4A2", "--lot", "NEW", "--reason", "wrong gun")
+    withdrawn = lotwatch(
+        "-w", large, "withdraw", "firing", "--item", "KM4A2", "--lot", "NEW", "--reason", "wrong gun"
+    )
     assert withdrawn.status == 0, withdrawn.err
     run_steps(large)
     first, last = (api.report(large, "KM4A2", version=version)["analyses"] for version in (1, None))
@@ -64,6 +66,8 @@ def judged_afresh(workspace, day):
 def test_kept_standings_are_those_of_a_fresh_judgement_on_any_later_day(tmp_path):
     workspace = new_workspace(tmp_path)
     drop_in(workspace, "fleet.csv", fleet_file() + firing_file("KIT", item="KIT").split("\n", 1)[1])
+    for year in (2018, 2020, 2022, 2025):
+        drop_in(workspace, f"{year}.csv", firing_file(f"T{year}", tested=f"{year}-05-14"))
     drop_in(workspace, "parts.csv", "item,lot,component_item,component_lot\nKIT,KIT,KM4A2,L5\n")
     drop_in(workspace, "stock.csv", "item,lot,stock_date,quantity\nKM4A2,L1,2025-01-01,40\n")
     run_steps(workspace)
