@@ -1,6 +1,7 @@
 """Stress–strength reliability, as a section of a report."""
 
 from collections.abc import Iterator
+from typing import cast
 
 from lotwatch.reports.document import Block, Facts, Heading, Section, Table
 from lotwatch.reports.sections import centre_and_spread
@@ -52,13 +53,13 @@ _AGEING_TITLE = "Stress–strength reliability against age"
 
 def item_section(result: MarginResult | AgeingItem) -> Section:
     if "followed" in result:
-        return centre_and_spread.item_section(_AGEING_TITLE, result)
+        return centre_and_spread.item_section(_AGEING_TITLE, cast(AgeingItem, result))
     return _device_section(result)
 
 
 def lot_section(result: MarginResult | AgeingLot) -> Section:
     if "followed" in result:
-        return centre_and_spread.lot_section(_AGEING_TITLE, result, with_centres=False)
+        return centre_and_spread.lot_section(_AGEING_TITLE, cast(AgeingLot, result), with_centres=False)
     return _device_section(result)
 
 

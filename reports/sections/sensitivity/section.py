@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import cast
 
 from lotwatch.reports.document import Block, Facts, Heading, Paragraph, Section, Table
 from lotwatch.reports.sections import centre_and_spread
@@ -38,7 +39,7 @@ def item_section(result: AgeingItem) -> Section:
 
 def lot_section(result: SensitivityResult | AgeingLot) -> Section:
     if "followed" in result:
-        return centre_and_spread.lot_section(_AGEING_TITLE, result, with_centres=True)
+        return centre_and_spread.lot_section(_AGEING_TITLE, cast(AgeingLot, result), with_centres=True)
     chain = result["energy_chain"]
     shots = _shot_blocks(result) if "series" in result else [Paragraph(result["reason"] or "")]
     method = _method(result) if "series" in result and result["status"] == "ok" else ()

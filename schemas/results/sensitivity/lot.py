@@ -10,7 +10,6 @@ from lotwatch.schemas.results.sensitivity.series import (
 )
 
 
-@final
 class ShotsResult(SeriesResult):
     energy_chain: EnergyChain
 

@@ -38,7 +38,7 @@ def standing_of(tests: Sequence[Tested], settings: DropSettings, confidence: flo
     standing: Standing = {"outcome": governs.margin["judged"]["outcome"], "latest": governs.shown()}
     failures = [one for one in tests if one.outcome == "failed"]
     if failures:
-        standing["failed_on"] = (failures[0].series.dates or [None])[-1]
+        standing["failed_on"] = max(failures[0].series.dates or (), default=None)
     if governs.outcome == "failed":
         return standing
     for failure in failures:
@@ -72,7 +72,7 @@ def check_of(standing: Standing) -> Check:
         "requirement": "drop.requirement",
         "characteristic": CHARACTERISTIC,
         "outcome": standing["outcome"],
-        "tested": (standing["latest"]["series"]["dates"] or [None])[-1],
+        "tested": max(standing["latest"]["series"]["dates"] or (), default=None),
     }
     if "failed_on" in standing:
         check["failed_on"] = standing["failed_on"]
