@@ -10,7 +10,7 @@ from lotwatch.schemas.results.grade import Condition, FiringDay, under_condition
 from lotwatch.wording import amount, counted, percent
 
 # A correction beyond this many largest allowed SDs is more than a sound gun and control should need.
-_LARGE_CORRECTION_SDS = 3
+_LARGE_CORRECTION_SDS = 6
 
 
 def on_rounds(part: Condition, confidence: float, reliability_required: bool) -> Iterator[Finding]:

@@ -81,8 +81,8 @@ class FirstFailure:
         """The largest share allowed; None where only the want of rounds, and not age, would end a life."""
         if self.required_reliability is None or self.misfires is None:
             return None
-        allowed, oldest = 1 - self.required_reliability, np.array([self.days["age_years"].max()])
-        is_demonstrated = np.mean(self.misfires.paths(None, oldest) <= allowed) >= self.confidence
+        allowed, usual_age = 1 - self.required_reliability, np.array([self.days["age_years"].median()])
+        is_demonstrated = np.mean(self.misfires.paths(None, usual_age) <= allowed) >= self.confidence
         return allowed if is_demonstrated or self.misfires.support >= _SUGGESTIVE_SUPPORT else None
 
     @property

@@ -21,11 +21,11 @@ from lotwatch.models.grade.rules import Floats
 
 Indices = NDArray[np.intp]
 _POINTS = 1024
-_POWERS = (0.7, 6.0)
+_POWERS = (0.8, 8.0)
 # The Bayes factor at which growth counts as shown. Chance gives it to under 1% of items.
 SHOWN_SUPPORT = 10.0
-# Assumed: lots' growth after their last test differs by this log SD, about 12% in speed where b = 3.
-_LOT_GROWTH_SD = 0.35
+# Assumed: lots' growth after their last test differs by this log SD, a sixth in speed where b = 3.
+_LOT_GROWTH_SD = 0.5
 # The true SD varies a little from day to day, so no one test is worth more degrees of freedom than this.
 _MOST_DEGREES = 40
 _NEIGHBOURS, _OUTLYING_CHANCE = 8, 0.001
