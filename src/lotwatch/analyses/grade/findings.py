@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from lotwatch.analyses.grade.standing import Standing
 from lotwatch.schemas.results.common import Finding, Level, Outcome
-from lotwatch.schemas.results.grade import Condition, GradeRule, rule_text, under_condition
+from lotwatch.schemas.results.grade import Condition, GradeRule, Visit, rule_text, under_condition
 from lotwatch.wording import chance, counted
 
 _DOUBTFUL_CHANGE_CHANCE = 0.25
@@ -54,20 +54,30 @@ def _grade(part: Condition, rule: GradeRule, standing: Standing | None) -> Itera
         text = f"No functional grade on {visit['test_date']}{under}: {visit['reason']}."
         yield Finding("fail" if outcome == "failed" else "warn", visit["status"], text, decision)
         return
-    dates = sorted({day["test_date"] for day in visit.get("days", ())})
-    when = f"from {dates[0]} to {dates[-1]}" if len(dates) > 1 else f"on {visit['test_date']}"
-    text = f"Functional grade {visit['grade']}, from {counted(visit['rounds'], 'round')} fired {when}{under}."
-    if "offset_m_s" in visit:
-        side = "below" if visit["offset_m_s"] >= 0 else "above"
-        text += f" The mean is {abs(visit['offset_m_s']):.2f} m/s {side} the reference"
-        text += "." if visit["sd_m_s"] is None else f", and the SD is {visit['sd_m_s']:.2f} m/s."
-        text += f" The chance that its true grade differs is {chance(visit['wrong_grade_chance'])}."
     level: Level = "fail" if outcome == "failed" else "warn"
     if visit["grade"] == grades[0] and outcome != "failed":
         level = "pass" if outcome == "met" else "info"
-    yield Finding(level, "functional_grade", text, f"{rule_text(rule)} {decision}")
+    yield Finding(level, "functional_grade", _grade_text(visit, under), f"{rule_text(rule)} {decision}")
     if (change := visit["change_chance"]) is None:
         yield Finding("warn", "grade_uncertain", f"The grade's certainty is unknown: {visit['reason']}.")
     elif change >= _DOUBTFUL_CHANGE_CHANCE:
         chances = ", ".join(f"{grade} {chance(visit['repeat_chances'][grade])}" for grade in grades)
         yield Finding("info", "grade_uncertain", f"A repeat test{under} may give another grade: {chances}.")
+
+
+def _grade_text(visit: Visit, under: str) -> str:
+    """The first sentence gives the causes, because `status` shows no more."""
+    rounds, causes = counted(visit["rounds"], "round"), []
+    if visit["failures"]:
+        causes.append(f"{visit['failures']} of {rounds} failed")
+    if "offset_m_s" in visit:
+        side = "below" if visit["offset_m_s"] >= 0 else "above"
+        causes.append(f"the mean is {abs(visit['offset_m_s']):.2f} m/s {side} the reference")
+    if visit["sd_m_s"] is not None:
+        causes.append(f"the SD is {visit['sd_m_s']:.2f} m/s")
+    dates = [day["test_date"] for day in visit.get("days", ())]
+    when = f"from {dates[0]} to {dates[-1]}" if len(dates) > 1 else f"on {visit['test_date']}"
+    text = f"Functional grade {visit['grade']}{under}: {'; '.join(causes)}. It is from {rounds} fired {when}."
+    if "wrong_grade_chance" in visit:
+        text += f" The chance that its true grade differs is {chance(visit['wrong_grade_chance'])}."
+    return text

@@ -62,10 +62,8 @@ def _on_control(
     if latest[-1]["control"] == "unknown":
         yield Finding("warn", "control_unknown", unknown_control_text(control_lot))
     elif latest[-1]["control"] == "itself":
-        text = (
-            f"This is the control lot. Its mean{under} is taken as given, so only its scatter and misfires "
-        )
-        yield Finding("warn", "control_lot", text + "are judged. Check its mean against another standard.")
+        text = f"This is the control lot, so its mean{under} is taken as given. Only its scatter and misfires"
+        yield Finding("warn", "control_lot", f"{text} are judged. Check its mean against another standard.")
     if missing := [day["test_date"] for test in tests for day in test.days if day["control"] == "missing"]:
         text = f"The control lot {control_lot} was not fired on {', '.join(missing)}{under}. "
         text += "Those velocities are not corrected, and carry a larger test-day error."

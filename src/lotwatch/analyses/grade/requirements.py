@@ -77,7 +77,7 @@ class OnVelocity:
         parts = [counted(sample.rounds, "round")]
         parts += [f"{sample.failures} failed"] * bool(sample.failures)
         parts += [f"{name} {m_s:.2f} m/s" for name, m_s in (("mean", sample.mean), ("SD", sample.sd)) if m_s]
-        return f"{', '.join(parts)}; the chance of that is {chance(self.fail_chance(sample))}"
+        return f"{', '.join(parts)}; chance of failure {chance(self.fail_chance(sample))}"
 
     def settled_by(self, sample: Sample) -> str:
         """The smallest test that would, if it showed the same."""

@@ -51,7 +51,7 @@ class Standing:
         tests = [test for test in (self.earlier, self.latest) if test]
         seen = " ".join(f"On {test.date}: {self.requirement.seen(test.sample)}." for test in tests)
         if self.conflict:
-            text = f"The firings conflict. An earlier one showed the lot to {failure}. {seen}"
+            text = f"The firings conflict: that of {tests[0].date} showed the lot to {failure}. {seen}"
             yield Finding("warn", "conflicting_tests", text, f"Only a withdrawal takes a failure out. {rule}")
         elif self.outcome == "doubtful":
             yield Finding("warn", "may_fail", f"The lot may {failure}. {seen} {self.settled_by}", rule)
