@@ -111,12 +111,13 @@ def _gamma_text(gamma: Gamma) -> str:
 
 def _paper_rows(part: CharacteristicFit) -> Iterator[list[str]]:
     moments, trend = part["paper"]["moments"], part["paper"]["regression"]
+    lives = part["firing"]["condition_failure"]["life"] if "firing" in part else part["life"]
     yield [
         "Lotwatch",
         "The nearest gamma process: " * ("drift" in part) + _gamma_text(part["gamma"])
         if part["gamma"]["b"]
         else "–",
-        *(age_text(part, life["estimate"]) for life in part["life"]),
+        *(age_text(part, life["estimate"]) for life in lives),
     ]
     text = _gamma_text(moments) if moments["status"] == "ok" else state_words(moments["status"])
     yield ["Gamma process by moments", text, *(age_text(part, life) for life in moments["life"])]

@@ -139,3 +139,10 @@ def test_summaries_give_the_life_that_their_rounds_would():
 def test_nothing_but_misfires_is_a_named_state():
     result = forecast(fleet(duds=lambda age: 1))
     assert result["status"] == "too_few_lots" and page(result)
+
+
+def test_a_path_carried_back_to_age_0_ends_no_life():
+    """Only old lots were fired, and their line would have begun above the upper edge of the grades."""
+    tests = [test for test in fleet(loss=lambda age: 0.3 * (age - 20)) if test.loc[0, "age_years"] >= 18]
+    lower, median = life(forecast(tests), "L05")
+    assert lower > 26 and median == pytest.approx(20 + GRADE_D_M_S / 0.3, rel=0.1)

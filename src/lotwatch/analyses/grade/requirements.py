@@ -1,7 +1,6 @@
 """The three requirements that firings are set against, and the decision rule of each."""
 
 import dataclasses
-import math
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -136,7 +135,7 @@ class OnMisfires:
 
     def seen(self, sample: Sample) -> str:
         lower, upper = self._bounds(sample)
-        bounds = f"at least {math.floor(1000 * lower) / 1000:.3f}" + f" and at most {upper:.3f}" * (upper < 1)
+        bounds = f"at least {lower:.3f}" + f" and at most {upper:.3f}" * (upper < 1)
         return f"{sample.failures} of {counted(sample.rounds, 'round')} failed; reliability is {bounds}"
 
     def settled_by(self, sample: Sample) -> str:

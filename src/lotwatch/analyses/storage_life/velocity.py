@@ -17,7 +17,7 @@ from lotwatch.analyses.grade.rule import grade_rule
 from lotwatch.analyses.storage_life import velocity_parts as parts
 from lotwatch.analyses.storage_life.characteristic import Forecast, LotForecast, forecast_of
 from lotwatch.analyses.storage_life.paper import paper_methods
-from lotwatch.analyses.storage_life.velocity_failure import FirstFailure, failing_offset_m_s
+from lotwatch.analyses.storage_life.velocity_failure import FirstFailure, drift_side, failing_offset_m_s
 from lotwatch.models.drift import DriftFit, DriftOptions, LotDrift, age_at_risk
 from lotwatch.models.grade.rules import Floats
 from lotwatch.plain import finite
@@ -139,8 +139,8 @@ def _tests(days: pd.DataFrame, usual_sd_m_s: float) -> pd.DataFrame:
 def _limit_on_the_mean(about: Firings, fit: DriftFit, rooms_m_s: Mapping[int, float]) -> Limit:
     """Where a lot of the usual scatter fails, on the side to which lots drift. Charts and the plan use it."""
     side, rule = 1 if about["fails"] == "below" else -1, about["rule"]
-    if rule["grade_fails"] and fit.posterior and fit.posterior.trend:
-        side = -fit.posterior.trend * int(np.sign(fit.posterior.model.unit))
+    if rule["grade_fails"]:
+        side = drift_side(fit.posterior) or side
     limit: Limit = {
         "characteristic": about["characteristic"],
         "unit": about["unit"],

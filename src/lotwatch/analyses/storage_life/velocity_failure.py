@@ -9,6 +9,7 @@ import pandas as pd
 
 from lotwatch.analyses.grade.rule import grading_model
 from lotwatch.models.drift import DRAWS, LotDrift, first_crossing
+from lotwatch.models.drift.posterior import Posterior
 from lotwatch.models.grade.growth import Growth, fit_misfires, fit_scatter
 from lotwatch.models.grade.rules import Floats
 from lotwatch.schemas.results.grade import GradeRule
@@ -39,8 +40,11 @@ class FirstFailure:
                 if self.scatter
                 else self.rule["max_sd_m_s"]
             )
-            margin = grading_model(self.rule).margin(reference - lot.levels(), sd, share)
-            found.append(first_crossing(ages, margin))
+            offset = reference - lot.levels()
+            # On the side that lots drift away from, only the path carried back to age 0 could fail.
+            if lot.outlier is None and (side := drift_side(lot.posterior)):
+                offset = side * np.maximum(side * offset, 0)
+            found.append(first_crossing(ages, grading_model(self.rule).margin(offset, sd, share)))
         if (limit := self.rule.get("limit_m_s")) is not None:
             found.append(lot.first_past(low=limit) if limit < reference else lot.first_past(high=limit))
         if self.most_misfires is not None:
@@ -102,6 +106,11 @@ class FirstFailure:
             yield f"a mean past {amount(self.rule['limit_m_s'], 'm/s', 7)}"
         if self.most_misfires is not None:
             yield f"a reliability below {self.required_reliability:g}"
+
+
+def drift_side(posterior: Posterior | None) -> int:
+    """1 where the item's velocity is shown to fall, −1 where it rises, and otherwise 0."""
+    return -posterior.trend * int(np.sign(posterior.model.unit)) if posterior else 0
 
 
 def failing_offset_m_s(rule: GradeRule, sd_m_s: float, side: int) -> float:

@@ -14,8 +14,6 @@ from lotwatch.schemas.results.grade import unknown_control_text
 from lotwatch.schemas.results.storage_life.velocity import AGEING_WORDS, Ageing, ControlChart, Trend
 from lotwatch.wording import counted
 
-_MOST_DATES = 6
-
 
 def growths(failure: FirstFailure) -> Iterator[tuple[Ageing, Growth]]:
     """Those that some requirement depends on."""
@@ -78,7 +76,7 @@ def control_findings(days: pd.DataFrame, control_lot: str | None, title: str) ->
         text = (
             f"{title}: the control lot {control_lot} was not fired on {counted(len(missing), 'firing day')}, "
         )
-        text += f"lately {', '.join(missing[-_MOST_DATES:])}. Those velocities are not corrected."
+        text += f"the last on {missing[-1]}. Those velocities are not corrected."
         yield Finding("warn", "no_control", text)
 
 
