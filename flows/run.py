@@ -1,6 +1,7 @@
 """The pipeline, from the files in the inbox to published reports."""
 
 import datetime
+from contextlib import closing
 
 from prefect import flow
 
@@ -12,6 +13,7 @@ from lotwatch.tasks.judge import judge
 from lotwatch.tasks.publish import publish
 from lotwatch.tasks.report import report
 from lotwatch.tasks.run_context import run_name, store_for_run
+from lotwatch.workers.choice import RunWorkers
 
 
 @flow(name="lotwatch-run", flow_run_name=lambda: run_name("run"), persist_result=False)
@@ -23,8 +25,9 @@ def run_workspace(workspace: str, as_of: datetime.date | None = None) -> RunOutc
     """
     outcome, day = RunOutcome(), as_of or datetime.date.today()
     with store_for_run(workspace) as store:
-        ingest(store, outcome)
-        with stale_items_of(store, outcome) as items:
+        with closing(RunWorkers(store)) as workers:
+            ingest(store, workers, outcome)
+            items = stale_items_of(store, workers, outcome)
             analysed = analyse(items)
             judged = judge(items, analysed)
             report(items, judged, day)

@@ -15,7 +15,7 @@ from lotwatch.progress import progress
 from lotwatch.store.writer import CannotWrite
 from lotwatch.wording import counted
 from lotwatch.workers.base import Pending, Workers, WorkersLost
-from lotwatch.workers.choice import workers_for
+from lotwatch.workers.choice import RunWorkers
 
 Result = TypeVar("Result")
 
@@ -60,8 +60,6 @@ class StaleItems:
             yield pending()
 
 
-@contextlib.contextmanager
-def stale_items_of(store: OpenStore, outcome: RunOutcome) -> Iterator[StaleItems]:
+def stale_items_of(store: OpenStore, workers: RunWorkers, outcome: RunOutcome) -> StaleItems:
     names = stale_items(store.ledger, store.catalogue, store.settings)
-    with contextlib.closing(workers_for(store, names)) as workers:
-        yield StaleItems(names, store, workers, outcome)
+    return StaleItems(names, store, workers.for_items(names), outcome)

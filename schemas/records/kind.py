@@ -1,7 +1,8 @@
 """What a record kind is: its columns, its key, and the rules that its rows obey."""
 
+import copy
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -136,6 +137,16 @@ class Kind:
             unique=None if self.repeats else list(self.key),
             name=self.name,
         )
+
+    def validate_each(self, frames: Sequence[pd.DataFrame]) -> None:
+        """pandera takes as long over fifty rows as over thousands, so several tables go in one."""
+        if len(frames) == 1:
+            self.schema.validate(frames[0], inplace=True)
+        elif frames:
+            schema = copy.copy(self.schema)
+            schema.unique = None if self.repeats else [*self.key, "table"]
+            table = np.repeat(np.arange(len(frames)), [len(frame) for frame in frames])
+            schema.validate(pd.concat(frames, ignore_index=True).assign(table=table), inplace=True)
 
     def frame(self, values: Values, **further: Any) -> pd.DataFrame:
         typed = {field.name: field.typed(values[field.name]) for field in self.fields}

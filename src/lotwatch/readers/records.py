@@ -1,6 +1,6 @@
 """Read a file of test records, whole or not at all."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -104,7 +104,19 @@ def read_records(
     >>> reading.tables["firing"]["velocity_m_s"].round(2).tolist()
     [563.88]
     """
-    settings = settings or Settings()
+    reading = unvalidated_reading(content, settings or Settings(), made)
+    validate_readings([reading])
+    return reading
+
+
+def validate_readings(readings: Collection[Reading]) -> None:
+    """Every fault has been named by now, with its row: a failure here is a fault of the reader's own."""
+    for name, kind in KINDS.items():
+        kind.validate_each([reading.tables[name] for reading in readings if name in reading.tables])
+
+
+def unvalidated_reading(content: bytes, settings: Settings, made: Made | None) -> Reading:
+    """Pass it to `validate_readings` before its records are used."""
     findings, reading = Findings(settings.reading.answers), settings.reading
     kinds = kinds_for(reading)
     try:
@@ -157,10 +169,8 @@ def _checked_tables(
 def _frame(records: Records, kept: Mask) -> pd.DataFrame:
     rows = slice(None) if kept.all() else kept
     sheets = np.array([part.table.sheet for part in records.parts], dtype=object)[records.part_of[rows]]
-    frame = records.kind.frame(
+    return records.kind.frame(
         {name: values[rows] for name, values in records.values.items()},
         source_sheet=pd.array(sheets, dtype="str"),
         source_row=records.rows[rows].astype(np.int64),
     )
-    # Every fault has been named by now, with its row: a failure here is a fault of the reader's own.
-    return records.kind.schema.validate(frame, inplace=True)

@@ -17,14 +17,17 @@ Tables = dict[str, pd.DataFrame]
 
 
 def with_source(frame: pd.DataFrame, sha256: str, data_version: int) -> pd.DataFrame:
-    """A reader's table as it is stored."""
-    stamped = frame.assign(source_sha256=sha256, data_version=data_version)
-    return stamped[[*frame.columns.drop(list(SOURCE_COLUMNS), errors="ignore"), *SOURCE_COLUMNS]]
+    """A reader's table, which ends with its sheet and row, as it is stored."""
+    is_stamped = "source_sha256" in frame
+    stamped = frame.drop(columns=["source_sha256", "data_version"]) if is_stamped else frame.copy(deep=False)
+    stamped.insert(len(stamped.columns) - len(("source_sheet", "source_row")), "source_sha256", sha256)
+    stamped.insert(len(stamped.columns), "data_version", data_version)
+    return stamped
 
 
 def parquet_bytes(frame: pd.DataFrame) -> bytes:
     out = io.BytesIO()
-    pq.write_table(pa.Table.from_pandas(frame, preserve_index=False), out, compression="zstd")
+    pq.write_table(pa.Table.from_pandas(frame, preserve_index=False, nthreads=1), out, compression="zstd")
     return out.getvalue()
 
 

@@ -50,9 +50,13 @@ class Revision:
         self.changes.append({**_change(kind, item, rows, stored=0, removed=removed), "withdrawn_keys": keys})
 
     def commit(
-        self, action: DataAction, details: DataDetails, source: tuple[str, bytes] | None = None
+        self,
+        action: DataAction,
+        details: DataDetails,
+        source: tuple[str, bytes] | None = None,
+        hold: bool = False,
     ) -> None:
-        """`source` is the name and bytes of the file that the records came from."""
+        """`source` is the name and bytes of the file that the records came from. For `hold`, see Writer."""
         described: SourceFile | None = None
         if source is not None:
             name, content = source
@@ -74,7 +78,8 @@ class Revision:
             body["reader"] = METHOD_VERSIONS["reader"]
         if items := sorted({change["item"] for change in self.changes if change["kind"] in STOCK_KINDS}):
             body["registers"] = {item: self._add_register(item) for item in items}
-        (entry,) = self._writer.commit(Batch().add(DATA, body, files=self._files))
+        store = self._writer.hold if hold else self._writer.commit
+        (entry,) = store(Batch().add(DATA, body, files=self._files))
         self._catalogue.apply(entry)
 
     def _remove(self, kind: str, item: str, keys: list[Json]) -> int:

@@ -9,7 +9,7 @@ import functools
 import json
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypedDict
 
@@ -19,8 +19,9 @@ from lotwatch.errors import LotwatchError
 from lotwatch.files.held import remove_when_free, when_free
 from lotwatch.plain import sha256_of
 from lotwatch.progress import progress
+from lotwatch.store.account import account_name
 from lotwatch.store.clock import clock_fault
-from lotwatch.store.ledger import Draft, Entry, Ledger, LedgerNotWritten
+from lotwatch.store.ledger import Draft, Entry, Ledger, LedgerNotWritten, utc_now
 from lotwatch.store.seal import BROKEN_SEALS, seal_state, write_seal
 from lotwatch.store.workspace import Workspace, is_store_path
 
@@ -92,6 +93,8 @@ class Writer:
         self.workspace = workspace
         self.ledger = ledger
         self._has_appended = False
+        self._held = Batch()
+        self._held_head: tuple[int, str] | None = None
 
     @classmethod
     @contextlib.contextmanager
@@ -104,7 +107,34 @@ class Writer:
             finally:
                 writer._seal()
 
+    @property
+    def is_holding(self) -> bool:
+        return self._held_head is not None
+
+    def hold(self, batch: Batch) -> list[Entry]:
+        """The entries as they will be. Nothing is stored until `flush`, or the next commit.
+
+        A commit waits for the disk several times, which thousands of small files cannot each afford.
+        """
+        entries, head, time = [], self._held_head or self.ledger.head(), utc_now()
+        for draft in batch.drafts:
+            entries.append(entry := draft.entry_after(head, time, account_name()))
+            self._held.drafts.append(replace(draft, time=entry.time))
+            self._held_head = head = entry.seq, entry.hash
+        self._held.files.update(batch.files)
+        self._held.pages.update(batch.pages)
+        return entries
+
+    def flush(self) -> None:
+        if self.is_holding:
+            self.commit(self.drop_held())
+
+    def drop_held(self) -> Batch:
+        held, self._held, self._held_head = self._held, Batch(), None
+        return held
+
     def commit(self, batch: Batch) -> list[Entry]:
+        self.flush()
         try:
             self._settle()
             return self._commit(batch)

@@ -1,7 +1,7 @@
 """Take a file into the store, whole or not at all."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from lotwatch.progress import progress
 from lotwatch.readers import Problem, Reading, problems_text, read_records, similar_names
 from lotwatch.readers.formats import file_content
 from lotwatch.schemas.ledger import DataDetails
+from lotwatch.schemas.stock import STOCK_KINDS
 from lotwatch.store.lot_dates import stored_dates
 from lotwatch.store.merge import compare
 from lotwatch.store.records import Tables, read_tables, with_source
@@ -33,8 +34,16 @@ class Examined:
     notes: tuple[str, ...]
 
 
-def take_file(store: OpenStore, path: Path, correction_reason: str | None = None) -> Intake:
-    """Store the file's new records as one data version, or copy it to rejected/. `path` is left in place."""
+def take_file(
+    store: OpenStore,
+    path: Path,
+    correction_reason: str | None = None,
+    ahead: Mapping[str, Reading] | None = None,
+) -> Intake:
+    """Store the file's new records as one data version, or copy it to rejected/. `path` is left in place.
+
+    `ahead` has readings by the hash of their files. If one of them has only new lots, the writer holds it.
+    """
     name = file_name(path)
     content = file_content(path)
     sha256 = sha256_of(content)
@@ -43,18 +52,27 @@ def take_file(store: OpenStore, path: Path, correction_reason: str | None = None
             name, "nothing_new", f"stored already, in data version {store.catalogue.sources[sha256][1]}"
         )
 
-    found = examine(store, name, content, correcting=correction_reason is not None)
+    reading = ahead.get(sha256) if ahead else None
+    hold = reading is not None and _has_only_new_lots(store, reading.tables)
+    if not hold:
+        store.writer.flush()
+    found = examine(store, name, content, correction_reason is not None, reading)
     if found.problems:
         faults = problems_text(found.problems)
         note = refuse(store.writer, path, sha256, faults, found.problems[0].text)
         return Intake(name, "refused", f"see {note}", faults=faults)
-    return keep(store, found, correction_reason)
+    return keep(store, found, correction_reason, hold)
 
 
-def examine(store: OpenStore, name: str, content: bytes, correcting: bool = False) -> Examined:
+def examine(
+    store: OpenStore, name: str, content: bytes, correcting: bool = False, reading: Reading | None = None
+) -> Examined:
     """Stores nothing."""
     made = stored_dates(store.workspace, lambda: store.catalogue)
-    reading, sha256 = read_records(content, name, store.settings.settings, made), sha256_of(content)
+    reading, sha256 = (
+        reading or read_records(content, name, store.settings.settings, made),
+        sha256_of(content),
+    )
     revision = Revision(store.writer, store.catalogue)
     problems = [*reading.problems, *stock_checks.stock_problems(reading.tables, store.catalogue.built_from)]
     remarks: list[str] = []
@@ -66,7 +84,9 @@ def examine(store: OpenStore, name: str, content: bytes, correcting: bool = Fals
     return Examined(name, content, reading, revision, problems, (*reading.notes, *remarks))
 
 
-def keep(store: OpenStore, found: Examined, correction_reason: str | None = None) -> Intake:
+def keep(
+    store: OpenStore, found: Examined, correction_reason: str | None = None, hold: bool = False
+) -> Intake:
     """Store a file that was examined in this `store`, and has no problems."""
     name, content, reading, revision, notes = (
         found.name,
@@ -84,7 +104,7 @@ def keep(store: OpenStore, found: Examined, correction_reason: str | None = None
     }
     if latest := _latest_future_test(reading.tables):
         progress(f"{name} has a test dated {latest}, which is in the future. If that is a slip, withdraw it.")
-    revision.commit("ingest" if correction_reason is None else "correct", details, (name, content))
+    revision.commit("ingest" if correction_reason is None else "correct", details, (name, content), hold)
     return Intake(name, "stored", _summary(revision), notes)
 
 
@@ -92,9 +112,19 @@ def by_item(tables: Tables, sha256: str, data_version: int) -> dict[str, Tables]
     """A reader's tables in their stored form, item by item."""
     items: dict[str, Tables] = {}
     for kind, frame in tables.items():
-        for item, rows in with_source(frame, sha256, data_version).groupby("item"):
+        stamped, names = with_source(frame, sha256, data_version), frame["item"].unique()
+        for item, rows in [(names[0], stamped)] if len(names) == 1 else stamped.groupby("item"):
             items.setdefault(str(item), {})[kind] = rows
     return items
+
+
+def _has_only_new_lots(store: OpenStore, tables: Tables) -> bool:
+    """Such a file is compared with no stored record, so earlier files need not be on the disk yet."""
+    return not any(kind in STOCK_KINDS for kind in tables) and all(
+        store.catalogue.lots(item).isdisjoint(frame["lot"].unique())
+        for frame in tables.values()
+        for item in frame["item"].unique()
+    )
 
 
 def _revise(
@@ -106,7 +136,7 @@ def _revise(
     problems: list[Problem] = []
     for kind, incoming in tables.items():
         found = compare(kind, stored.get(kind), incoming)
-        new[kind] = incoming[found.new]
+        new[kind] = incoming if found.new.all() else incoming[found.new]
         replaced = None
         if kind == "stock" and kind in stored:
             problems += stock_checks.respelt_locations(stored[kind], new[kind])
@@ -118,7 +148,7 @@ def _revise(
                 continue
             replaced, kept[kind] = stored[kind][found.replaced], stored[kind][~found.replaced]
         if (found.new | found.changed).any():
-            taken[kind] = incoming[found.new | found.changed]
+            taken[kind] = incoming[found.new | found.changed] if found.changed.any() else new[kind]
             revision.add(kind, item, taken[kind], replaced)
     if not correcting:
         problems += clashes.other_manufacture_dates(stored, new)

@@ -12,6 +12,7 @@ from lotwatch.pipeline.ingest.refusals import file_name
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.outcome import Intake
 from lotwatch.progress import progress
+from lotwatch.readers import Reading
 from lotwatch.store.workspace import Workspace
 
 # A virus scanner lets go of a file, and a share comes back, in about this time. A later run tries again.
@@ -27,18 +28,38 @@ def settled_files(store: OpenStore) -> dict[Path, Stamp]:
     return ready
 
 
-def sweep(store: OpenStore, files: Mapping[Path, Stamp], taken: list[Intake]) -> None:
+def sweep(
+    store: OpenStore,
+    files: Mapping[Path, Stamp],
+    taken: list[Intake],
+    ahead: Mapping[str, Reading] | None = None,
+) -> None:
     """Appends to `taken` as it goes, so that a retry after a passing fault loses no outcome."""
-    for path, seen in files.items():
-        if stamp(path) != seen:
-            continue
-        unread = _unreadable(store.workspace, path)
-        intake = unread or take_file(store, path)
-        taken.append(intake)
-        progress(intake.text)
-        # The store or rejected/ has the bytes by now. A file that has grown since is left for the next sweep.
-        if not unread and stamp(path) == seen:
-            _remove(store.workspace, path)
+    waiting: list[tuple[Path, Intake, bool]] = []
+
+    def finish() -> None:
+        store.writer.flush()
+        for path, intake, was_read in waiting:
+            taken.append(intake)
+            progress(intake.text)
+            # The store or rejected/ has the bytes by now. A file that has grown is left for the next sweep.
+            if was_read and stamp(path) == files[path]:
+                _remove(store.workspace, path)
+        waiting.clear()
+
+    try:
+        for path, seen in files.items():
+            if stamp(path) == seen:
+                unread = _unreadable(store.workspace, path)
+                waiting.append((path, unread or take_file(store, path, ahead=ahead), not unread))
+                if not store.writer.is_holding:
+                    finish()
+        finish()
+    except BaseException:
+        # Files that were only held are still in the inbox, and the catalogue must forget them.
+        store.writer.drop_held()
+        vars(store).pop("catalogue", None)
+        raise
 
 
 def _unreadable(workspace: Workspace, path: Path) -> Intake | None:
