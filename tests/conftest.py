@@ -16,6 +16,13 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: item.path.name not in SLOWEST_FILES)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def profile_of_the_tests(tmp_path_factory):
+    """Keeps the tests' Prefect databases out of the user's own profile."""
+    for name in ("XDG_STATE_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA"):
+        os.environ[name] = str(tmp_path_factory.getbasetemp() / "profile")
+
+
 @pytest.fixture(scope="session")
 def prefect_api_url(tmp_path_factory):
     """One Prefect server on loopback, which spares each `lotwatch run` the start of its own."""

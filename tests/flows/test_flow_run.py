@@ -11,6 +11,7 @@ from command_line import lotwatch, lotwatch_process
 from workspaces import FIRING_HEADER, drop_in, evidence_bytes, firing_file, lots_of, new_workspace, report_of
 
 from lotwatch.hosting.api import call
+from lotwatch.hosting.home import DATABASE, prefect_home
 from lotwatch.hosting.own_server import temporary_server
 from lotwatch.store.workspace import Workspace
 
@@ -59,7 +60,7 @@ def test_it_ends_with_where_to_look_and_no_noise(first_run):
 
 def test_prefect_shows_each_stage_with_a_task_for_each_file_and_model(first_run):
     folder, _ = first_run
-    with contextlib.closing(sqlite3.connect(folder / ".lotwatch" / "prefect" / "prefect.db")) as db:
+    with contextlib.closing(sqlite3.connect(prefect_home(Workspace.at(folder)) / DATABASE)) as db:
         names = {name for (name,) in db.execute("SELECT name FROM task_run WHERE state_type = 'COMPLETED'")}
     assert names == {
         "ingest: list the inbox",
@@ -79,7 +80,7 @@ def test_a_users_automation_acts_on_an_alert_while_serve_is_down(tmp_path):
         call(server.address, "POST", "/automations/", automation)
     drop_in(folder, "bad.csv", FIRING_HEADER + "KM4A2,C,2010-04-01,2024-05-14,1,fast\n")
     assert lotwatch_process("-w", folder, "run", timeout=300).status == 1
-    with contextlib.closing(sqlite3.connect(folder / ".lotwatch" / "prefect" / "prefect.db")) as db:
+    with contextlib.closing(sqlite3.connect(prefect_home(Workspace.at(folder)) / DATABASE)) as db:
         events = [event for (event,) in db.execute("SELECT event FROM events")]
     assert events.count("prefect.automation.action.executed") == 1
 

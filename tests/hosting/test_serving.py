@@ -5,18 +5,20 @@ import json
 import re
 import signal
 import socket
-import stat
 import sys
 import zoneinfo
 from types import SimpleNamespace
 
 import httpx
 import pytest
+from private_files import is_private
 from watched_processes import Watched, flow_runs, ledger_entries, runs_in_state, webhook
 from workspaces import FIRING_HEADER, VELOCITY, drop_in, evidence_bytes, firing_file, lots_of, new_workspace
 
 from lotwatch.hosting.api import call, start_surveillance
 from lotwatch.hosting.environment import Server
+from lotwatch.hosting.home import prefect_home
+from lotwatch.store.workspace import Workspace
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses process groups and file leases")
 
@@ -69,9 +71,9 @@ def test_the_api_needs_the_password_and_the_ui_stays_on_this_machine(service):
         page = browser.get("/", headers={"Accept": "text/html"}, follow_redirects=True)
     assert "Prefect" in page.text
     assert page.headers["content-security-policy"].startswith("default-src 'self'")
-    assert (service.workspace / ".lotwatch" / "prefect" / "ui" / "v2" / "index.html").exists()
+    assert (prefect_home(Workspace.at(service.workspace)) / "ui" / "v2" / "index.html").exists()
     for name in ("serving.json", "password"):
-        assert stat.S_IMODE((service.workspace / ".lotwatch" / name).stat().st_mode) == 0o600
+        assert is_private(service.workspace / ".lotwatch" / name)
     assert service.server.auth not in service.serving.output
 
 

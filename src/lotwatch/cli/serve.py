@@ -15,6 +15,9 @@ from lotwatch.progress import progress
 if TYPE_CHECKING:
     from lotwatch.hosting.environment import Server
 
+# Windows has SIGBREAK for Ctrl-Break.
+_STOPS = [stop for stop in signal.Signals if stop.name in ("SIGINT", "SIGTERM", "SIGBREAK")]
+
 
 @click.command()
 @click.option(
@@ -51,7 +54,7 @@ def serve(folder: Path, port: int, poll: bool) -> None:
         click.echo(f"{table_text((), places)}\nWatching. Press Ctrl-C to stop.")
 
     progress_log.addFilter(_timed)
-    for stop in (signal.SIGINT, signal.SIGTERM):
+    for stop in _STOPS:
         signal.signal(stop, _stop)
     try:
         serve_workspace(workspace, port, poll, greet)
@@ -66,6 +69,6 @@ def _timed(record: logging.LogRecord) -> bool:
 
 def _stop(*_: object) -> None:
     # A second signal must not cut short the stopping of the children, which takes a second.
-    for stop in (signal.SIGINT, signal.SIGTERM):
+    for stop in _STOPS:
         signal.signal(stop, signal.SIG_IGN)
     raise KeyboardInterrupt

@@ -88,8 +88,8 @@ def announce_new_data(server: Server, workspace: Workspace) -> None:
     call(server, "POST", "/events", [event])
 
 
-def set_schedule(server: Server, cron: str, time_zone: str) -> None:
-    schedule = {"schedule": {"cron": cron, "timezone": time_zone}, "active": True}
+def set_schedule(server: Server, fields: dict[str, str]) -> None:
+    schedule = {"schedule": fields, "active": True}
     call(server, "PATCH", f"/deployments/{_surveillance_id(server)}", {"schedules": [schedule]})
 
 

@@ -2,10 +2,15 @@
 
 import os
 from dataclasses import dataclass
-from pathlib import Path
+from importlib import metadata
 
+from lotwatch.errors import LotwatchError
+from lotwatch.hosting.home import prefect_home, prepare_home
 from lotwatch.pipeline.privacy import PRIVATE
 from lotwatch.store.workspace import Workspace
+
+# server.py and runner.py call functions that Prefect may change in any release.
+TESTED_PREFECT = "3.9.8"
 
 _TUNING = {
     "PREFECT_SERVER_EPHEMERAL_ENABLED": "false",
@@ -33,13 +38,18 @@ class Server:
     auth: str | None = None
 
 
-def prefect_home(workspace: Workspace) -> Path:
-    return workspace.scratch / "prefect"
+def require_tested_prefect() -> None:
+    if (found := metadata.version("prefect")) != TESTED_PREFECT:
+        raise LotwatchError(
+            f"Prefect {found} is installed, and this Lotwatch works only with {TESTED_PREFECT}. "
+            f"Install that: pip install prefect=={TESTED_PREFECT}"
+        )
 
 
 def use_server(workspace: Workspace, server: Server) -> None:
     """Point this process, and those that it starts, at `server`. Call it before Prefect is imported."""
     environment = client_environment(workspace, server)
+    prepare_home(workspace)
     for name in os.environ.keys() - environment.keys():
         del os.environ[name]
     os.environ.update(environment)
@@ -52,6 +62,7 @@ def client_environment(workspace: Workspace, server: Server) -> dict[str, str]:
 
 def prefect_environment(workspace: Workspace) -> dict[str, str]:
     """Prefect settings from the user's shell are dropped: they may name somebody else's server."""
+    require_tested_prefect()
     kept = {name: value for name, value in os.environ.items() if not name.upper().startswith("PREFECT_")}
     direct = ",".join(filter(None, ["127.0.0.1", kept.get("no_proxy") or kept.get("NO_PROXY")]))
     # Python warns of the semaphores that it frees after a stopped process, which is no fault.

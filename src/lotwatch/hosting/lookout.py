@@ -1,6 +1,7 @@
 """Notice what calls for a run, and tell Prefect, once."""
 
 import contextlib
+import datetime
 import time
 from collections.abc import Iterator
 
@@ -9,10 +10,11 @@ from filelock import Timeout
 from lotwatch.errors import LotwatchError
 from lotwatch.hosting import api
 from lotwatch.hosting.environment import Server
+from lotwatch.hosting.schedule import prefect_schedule
 from lotwatch.pipeline.ingest.inbox import inbox_files, ready_files
 from lotwatch.pipeline.open_store import OpenStore, open_store
 from lotwatch.pipeline.stale import is_behind
-from lotwatch.pipeline.surveillance import local_now, next_run, run_was_missed, time_zone_of
+from lotwatch.pipeline.surveillance import local_now, next_run, run_was_missed
 from lotwatch.progress import progress
 from lotwatch.schemas.settings.schedule import ScheduleSettings
 from lotwatch.schemas.settings.workspace import Settings
@@ -60,6 +62,7 @@ class Lookout:
         self._server = server
         self._manages_schedule = manages_schedule
         self._schedule: ScheduleSettings | None = None
+        self._renew_at: datetime.datetime | None = None
         self._seen: object = None
         self._inbox_was_empty = True
         self._retry_at = 0.0
@@ -97,9 +100,10 @@ class Lookout:
     def _follow_schedule(self, store: OpenStore, catch_up: bool) -> None:
         schedule = store.settings.settings.schedule
         now = local_now(schedule)
-        if schedule != self._schedule:
-            api.set_schedule(self._server, schedule.cron, time_zone_of(schedule))
-            self._schedule = schedule
+        if schedule != self._schedule or (self._renew_at and now >= self._renew_at):
+            given = prefect_schedule(schedule, now)
+            api.set_schedule(self._server, given.fields)
+            self._schedule, self._renew_at = schedule, given.renew_at
             progress(f"Next surveillance run: {next_run(schedule, now):%a %Y-%m-%d %H:%M} {now.tzinfo}")
         if catch_up and run_was_missed(store.ledger, schedule, now):
             progress("A surveillance run was missed; starting it now")

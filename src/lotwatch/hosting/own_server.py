@@ -15,16 +15,14 @@ from pathlib import Path
 import platformdirs
 
 from lotwatch.errors import LotwatchError
-from lotwatch.hosting.environment import Server, prefect_environment, prefect_home
-from lotwatch.pipeline.prefect_names import NEW_DATA_TRIGGER
+from lotwatch.hosting.environment import Server, prefect_environment
+from lotwatch.hosting.home import DATABASE, UNFINISHED, has_users_automations, prepare_home
 from lotwatch.store.workspace import Workspace
+from lotwatch.workers.children import OUT_OF_CTRL_C
 
 _STOP_WAIT_S = 10
 # Prefect cannot say when the actions that a run has set off are done.
 _AUTOMATIONS_WAIT_S = 5
-_DATABASE = "prefect.db"
-# Present while a new database is being migrated: one that was cut short there cannot be used.
-_UNFINISHED = "unfinished"
 
 
 class OwnServer:
@@ -40,9 +38,9 @@ class OwnServer:
         if not self._ready:
             self._next_line()
             self._ready = True
-            if (self._home / _UNFINISHED).exists():
-                _keep_blank_database(self._home / _DATABASE)
-                (self._home / _UNFINISHED).unlink()
+            if (self._home / UNFINISHED).exists():
+                _keep_blank_database(self._home / DATABASE)
+                (self._home / UNFINISHED).unlink()
 
     def _next_line(self) -> str:
         assert self.process.stdout is not None
@@ -61,9 +59,9 @@ def own_server(
     workspace: Workspace, port: int, auth: str | None, settings: Mapping[str, str]
 ) -> Iterator[OwnServer]:
     """The caller holds the workspace's "prefect" lock. Port 0, or one that is taken, gives any free one."""
-    home = prefect_home(workspace)
-    _prepare_database(home)
     environment = {**prefect_environment(workspace), **settings}
+    home = prepare_home(workspace)
+    _prepare_database(home)
     if auth is not None:
         environment["PREFECT_SERVER_API_AUTH_STRING"] = environment["PREFECT_API_AUTH_STRING"] = auth
     with (home / "server.log").open("wb") as log:
@@ -74,6 +72,7 @@ def own_server(
             stderr=log,
             env=environment,
             cwd=home,
+            creationflags=OUT_OF_CTRL_C,
         )
     with process:
         try:
@@ -92,13 +91,13 @@ def stop_child(process: "subprocess.Popen[bytes]") -> None:
 
 
 def last_line(log: Path) -> str:
-    return "".join(log.read_text(errors="replace").strip().splitlines()[-1:])
+    return "".join(log.read_text(encoding="utf-8", errors="replace").strip().splitlines()[-1:])
 
 
 @contextlib.contextmanager
 def temporary_server(workspace: Workspace) -> Iterator[OwnServer]:
     """For one command. It runs no schedules, and its password keeps other users of the machine out."""
-    automated = _has_users_automations(prefect_home(workspace) / _DATABASE)
+    automated = has_users_automations(prepare_home(workspace))
     settings = {
         "PREFECT__SERVER_EPHEMERAL": "1",
         "PREFECT_SERVER_UI_ENABLED": "false",
@@ -111,28 +110,19 @@ def temporary_server(workspace: Workspace) -> Iterator[OwnServer]:
             time.sleep(_AUTOMATIONS_WAIT_S)
 
 
-def _has_users_automations(database: Path) -> bool:
-    """Such as one that mails the alerts, made while `serve` was up."""
-    if database.exists():
-        with contextlib.suppress(sqlite3.Error), contextlib.closing(sqlite3.connect(database)) as db:
-            found = db.execute("SELECT 1 FROM automation WHERE enabled AND name != ?", [NEW_DATA_TRIGGER])
-            return found.fetchone() is not None
-    return False
-
-
 def _blank_database() -> Path:
     return platformdirs.user_cache_path("lotwatch") / f"blank-prefect-{metadata.version('prefect')}.db"
 
 
 def _prepare_database(home: Path) -> None:
     """Prefect's migrations take most of a first start, so a new workspace gets a copy of a blank database."""
-    if (home / _UNFINISHED).exists():
+    if (home / UNFINISHED).exists():
         shutil.rmtree(home)
     home.mkdir(parents=True, exist_ok=True, mode=0o700)
-    if not (home / _DATABASE).exists():
-        (home / _UNFINISHED).touch()
+    if not (home / DATABASE).exists():
+        (home / UNFINISHED).touch()
         if _blank_database().exists():
-            shutil.copyfile(_blank_database(), home / _DATABASE)
+            shutil.copyfile(_blank_database(), home / DATABASE)
 
 
 def _keep_blank_database(database: Path) -> None:
@@ -142,5 +132,5 @@ def _keep_blank_database(database: Path) -> None:
             blank.parent.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory(dir=blank.parent) as folder:
                 with contextlib.closing(sqlite3.connect(database)) as source:
-                    source.execute("VACUUM INTO ?", [str(Path(folder, _DATABASE))])
-                Path(folder, _DATABASE).replace(blank)
+                    source.execute("VACUUM INTO ?", [str(Path(folder, DATABASE))])
+                Path(folder, DATABASE).replace(blank)

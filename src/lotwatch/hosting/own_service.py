@@ -3,7 +3,6 @@
 import contextlib
 import dataclasses
 import json
-import os
 import secrets
 import subprocess
 import sys
@@ -13,13 +12,17 @@ from pathlib import Path
 from typing import IO
 
 from lotwatch.errors import LotwatchError
+from lotwatch.files.held import remove_when_free
+from lotwatch.files.private import replace_private
 from lotwatch.hosting.api import close_old_runs
-from lotwatch.hosting.environment import Server, client_environment, prefect_home
+from lotwatch.hosting.environment import Server, client_environment
+from lotwatch.hosting.home import prefect_home
 from lotwatch.hosting.own_server import OwnServer, last_line, own_server, stop_child
 from lotwatch.hosting.session import serving_path
 from lotwatch.progress import progress
 from lotwatch.store.workspace import Workspace
 from lotwatch.store.writer import locked
+from lotwatch.workers.children import OUT_OF_CTRL_C
 
 _LAST_LINES_WAIT_S = 15
 
@@ -76,31 +79,27 @@ def own_service(workspace: Workspace, port: int) -> Iterator[OwnService]:
     }
     with contextlib.ExitStack() as stack:
         stack.enter_context(locked(workspace, "prefect"))
-        serving_path(workspace).unlink(missing_ok=True)
+        remove_when_free(serving_path(workspace))
         progress("Starting Prefect")
+        if prefect_home(workspace).is_relative_to(workspace.scratch):
+            progress("The user's profile cannot be written, so Prefect's database stays in the workspace")
         own = stack.enter_context(own_server(workspace, port, _password(workspace), settings))
         own.wait_until_ready()
         close_old_runs(own.address)
         service = OwnService(workspace, own, stack)
-        stack.callback(serving_path(workspace).unlink, missing_ok=True)
-        _write_private(serving_path(workspace), json.dumps(dataclasses.asdict(own.address)))
+        stack.callback(remove_when_free, serving_path(workspace))
+        replace_private(serving_path(workspace), json.dumps(dataclasses.asdict(own.address)).encode())
         yield service
 
 
 def _password(workspace: Workspace) -> str:
     """Whoever can use the API can run code as this user. Kept, so that a browser stays signed in."""
-    with contextlib.suppress(OSError, ValueError):
-        if kept := password_path(workspace).read_text(encoding="ascii").strip():
-            return kept
     password = f"lotwatch:{secrets.token_hex(16)}"
-    _write_private(password_path(workspace), password + "\n")
+    with contextlib.suppress(OSError, ValueError):
+        password = password_path(workspace).read_text(encoding="ascii").strip() or password
+    # Written again each time: a copied or restored file may be open to others.
+    replace_private(password_path(workspace), f"{password}\n".encode())
     return password
-
-
-def _write_private(path: Path, text: str) -> None:
-    path.unlink(missing_ok=True)
-    with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w", encoding="ascii") as file:
-        file.write(text)
 
 
 @contextlib.contextmanager
@@ -121,6 +120,7 @@ def _runner(workspace: Workspace, server: Server) -> Iterator["subprocess.Popen[
             cwd=log.parent,
             # Out of reach of Ctrl-C: we stop it ourselves, before its server.
             start_new_session=True,
+            creationflags=OUT_OF_CTRL_C,
         )
     assert process.stdout is not None
     relay = threading.Thread(target=_relay, args=(process.stdout,), daemon=True)

@@ -13,6 +13,7 @@ import threading
 import time
 
 from lotwatch.garbage_collection import lasting_objects
+from lotwatch.workers.children import wait_until_input_closes
 
 # Longer than the task run recorder's flush interval, in case the shutdown never gets to flush.
 _SHUTDOWN_WAIT_S = 1.3
@@ -20,7 +21,7 @@ _parent_gone = threading.Event()
 
 
 def _exit_with_parent() -> None:
-    sys.stdin.read()
+    wait_until_input_closes()
     _parent_gone.set()
     time.sleep(_SHUTDOWN_WAIT_S)
     # Prefect's own shutdown can hang, and SQLite needs none.

@@ -10,7 +10,7 @@ from filelock import Timeout
 
 from lotwatch.errors import LotwatchError
 from lotwatch.hosting.api import site_server
-from lotwatch.hosting.environment import Server
+from lotwatch.hosting.environment import Server, require_tested_prefect
 from lotwatch.hosting.lookout import Faults, Lookout, current_settings
 from lotwatch.hosting.own_service import own_service
 from lotwatch.progress import progress
@@ -26,6 +26,7 @@ Greet = Callable[[Server, bool], None]
 
 def serve_workspace(workspace: Workspace, port: int, poll: bool, greet: Greet) -> None:
     """Ends only by an exception. `greet` gets each server that is ready, and whether it is our own."""
+    require_tested_prefect()
     try:
         only_one = workspace_lock(workspace, "serve").acquire(timeout=0)
     except Timeout:

@@ -7,6 +7,7 @@ from pathlib import Path
 from lotwatch import __version__
 from lotwatch.errors import WrongCall
 from lotwatch.pipeline.open_store import open_store
+from lotwatch.pipeline.prefect_names import TOKEN_NAME
 from lotwatch.settings_file import SETTINGS_NAME
 from lotwatch.store.ledger import FORMAT_VERSION, Draft, Ledger
 from lotwatch.store.seal import write_seal
@@ -21,6 +22,7 @@ def create_workspace(folder: Path) -> Workspace:
     with locked(workspace):
         if workspace.ledger_path.exists() or (workspace.root / "store" / "raw").exists():
             raise WrongCall(f"{workspace.root} is a workspace already.")
+        (workspace.scratch / TOKEN_NAME).unlink(missing_ok=True)
         for name in ("inbox", "rejected", "store", "reports"):
             (workspace.root / name).mkdir(exist_ok=True)
         settings_path = workspace.root / SETTINGS_NAME

@@ -9,6 +9,8 @@ NEW_DATA_DEPLOYMENT = "on-new-data"
 NEW_DATA_EVENT = "lotwatch.new-data"
 NEW_DATA_TRIGGER = "lotwatch-new-data"
 ALERT_EVENT_PREFIX = "lotwatch.alert."
+# The file in .lotwatch/ that ties a workspace to its Prefect database.
+TOKEN_NAME = "prefect-token"
 
 
 def event_resource(workspace: Workspace) -> dict[str, str]:
