@@ -97,8 +97,12 @@ def _lot_blocks(result: LotResult) -> Iterator[Block]:
     yield from map(requirements.history_table, result.get("histories", ()))
     if judged := [test for test in result["acceptance"] if test["status"] != "is_qualification"]:
         yield requirements.acceptance_table(judged)
-    elif result["acceptance"]:
-        yield Paragraph("These are the qualification data against which other lots are judged.")
+    if standards := [
+        test["quantity"] for test in result["acceptance"] if test["status"] == "is_qualification"
+    ]:
+        yield Paragraph(
+            f"These are qualification data, against which other lots are judged: {', '.join(standards)}."
+        )
     if burst:
         yield Heading(burst["name"])
         if risk:
