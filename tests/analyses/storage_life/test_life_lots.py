@@ -95,7 +95,8 @@ def test_own_results_move_a_lots_life(result):
     )
     # At its own pace FAST loses 9.06 m/s in 18 years; at the item's it would last to 22.
     assert 17 < fast < 20.5
-    assert worn < 49 < new < good
+    # The paper's process has a median life of 52.1 years.
+    assert worn < 49 and new < good and new == pytest.approx(PROCESS.life(9.06, 0.5), rel=0.1)
 
 
 def test_findings(result):

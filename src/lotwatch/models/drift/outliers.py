@@ -16,6 +16,8 @@ from lotwatch.models.drift.search import FEWEST_LOTS_TO_SCREEN, Search
 FALSE_ALARM_RATE = 0.05
 # A departure matters from this share of the allowed change.
 MATTERS = 0.1
+# Two tests share the false alarms. Some is held back, for lots' spreads are not quite normal.
+_LEVEL_FOR_ALL, _LEVEL_FOR_LAST = 0.25, 0.4
 _WORTH_A_LOOK, _EXPLAINED, _FEWEST_TESTS = 4 * FALSE_ALARM_RATE, 0.01, 6
 
 
@@ -69,17 +71,34 @@ def _screened(search: Search, tests: Tests) -> tuple[Posterior, dict[int, Outlie
     doubtful = chances < _WORTH_A_LOOK / len(lots)
     doubtful &= ~search.trusted
     doubtful[np.argsort(chances, kind="stable")[len(lots) // 3 :]] = False
-    search.settle(1.0 - doubtful)
-    posterior, outliers = draw(search), {}
-    for lot in lots[doubtful].tolist():
-        own = tests[tests.rows_of(lot)]
-        chance, departure = float(Conditioned(posterior, own).chance[0]), _departure(posterior, own)
-        if chance < FALSE_ALARM_RATE / 2 / len(lots) and np.abs(departure).max() >= MATTERS:
-            outliers[lot] = _explain(posterior, own, chance, departure)
-    if len(outliers) < doubtful.sum():
-        search.settle(1.0 - np.isin(lots, list(outliers)))
+    left_out = lots[doubtful].tolist()
+    while True:
+        search.settle(1.0 - np.isin(lots, left_out))
         posterior = draw(search)
-    return posterior, outliers
+        own = {lot: tests[tests.rows_of(lot)] for lot in left_out}
+        scores = {lot: _score(posterior, own[lot]) for lot in left_out}
+        failed = [
+            lot
+            for lot, (chance, departure) in scores.items()
+            if chance < FALSE_ALARM_RATE / len(lots) and np.abs(departure).max() >= MATTERS
+        ]
+        if failed == left_out:
+            return posterior, {lot: _explain(posterior, own[lot], *scores[lot]) for lot in failed}
+        # Those that go back widen the item's spread, so the rest are tested again.
+        left_out = failed
+
+
+def _score(posterior: Posterior, own: Tests) -> tuple[float, Floats]:
+    """The chance of so odd a lot, and its departures. It is tested on all its results, and on the last."""
+    departure, chance = (
+        _departure(posterior, own),
+        float(Conditioned(posterior, own).chance[0]) / _LEVEL_FOR_ALL,
+    )
+    if departure[-1] > 0:
+        is_one_sided = posterior.shows_ageing or posterior.model.options.worse != "either"
+        tail = float(Conditioned(posterior, own[-1:]).chance[0]) / (1 + is_one_sided)
+        chance = min(chance, tail / _LEVEL_FOR_LAST)
+    return min(chance, 1.0), departure
 
 
 def _departure(posterior: Posterior, own: Tests) -> Floats:

@@ -13,9 +13,9 @@ from lotwatch.models.drift.search import Particles, Search, systematic
 
 DRAWS = 512
 _PARTICLES = 640
-# Ageing is shown if the chance of a drift the other way is below either level. The second is stricter,
-# because among so many shapes some fit noise.
-_STRAIGHT_LEVEL, _ANY_SHAPE_LEVEL = 0.01, 0.001
+# Ageing is shown if the chance of a drift the other way is below either of the first two levels. That for
+# any shape is stricter, because among so many some fit noise. The third only saves work.
+_STRAIGHT_LEVEL, _ANY_SHAPE_LEVEL, _BEYOND_DOUBT = 0.01, 0.002, 1e-7
 # Past the oldest age tested, the log of the rate of ageing bends by this SD for each such age.
 BEND_SD = 0.8
 # In this share of draws, ageing there goes on at some share of its mean rate so far, or faster.
@@ -46,7 +46,7 @@ class Posterior:
 
     @property
     def shows_ageing(self) -> bool:
-        return self.trend > 0 or (self.trend < 0 and self.model.options.worse == "either")
+        return _is_ageing(self.trend, self.model)
 
     @cached_property
     def rates(self) -> Floats:
@@ -86,13 +86,15 @@ def draw(search: Search) -> Posterior:
     """Without a trend there is no form to doubt, so paths are straight and only their slope is in doubt."""
     model, found = search.model, search.particles(_PARTICLES)
     sides = 2 if model.options.worse == "either" else 1
-    trend, straight = _trend(found, _ANY_SHAPE_LEVEL / sides), None
-    if not trend:
-        straight = search.particles(_PARTICLES // 2, linear=True)
-        trend = _trend(straight, _STRAIGHT_LEVEL / sides)
-    ages = trend > 0 or (trend < 0 and sides == 2)
-    if not ages:
-        found = straight or search.particles(_PARTICLES // 2, linear=True)
+    trend = _trend(found, _BEYOND_DOUBT)
+    if not _is_ageing(trend, model):
+        plain = search.at_mean_speeds()
+        straight = plain.particles(_PARTICLES // 2, linear=True)
+        trend = trend or _trend(straight, _STRAIGHT_LEVEL / sides)
+        if not trend and _trend(found, _STRAIGHT_LEVEL):
+            trend = _trend(plain.particles(_PARTICLES // 2), _ANY_SHAPE_LEVEL / sides)
+        found = found if _is_ageing(trend, model) else straight
+    ages = _is_ageing(trend, model)
     rng = np.random.default_rng([model.options.seed, 1])
     picked = rng.permutation(systematic(found.weight, DRAWS))
     scores, errors = _even_scores(rng, 12), _even_scores(rng, model.size)
@@ -110,6 +112,10 @@ def draw(search: Search) -> Posterior:
     return Posterior(
         model, trend, shape, table, effects, spreads, scores, wander, np.expm1(_PACE_SD * pace[:, None])
     )
+
+
+def _is_ageing(trend: int, model: Model) -> bool:
+    return trend > 0 or (trend < 0 and model.options.worse == "either")
 
 
 def _trend(found: Particles, level: float) -> int:

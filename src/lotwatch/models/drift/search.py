@@ -4,6 +4,7 @@ Each shape is linearised about its best fit, as in Lindstrom and Bates (1990). G
 a linear mixed model, whose effects integrate out in closed form.
 """
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -71,6 +72,14 @@ class Search:
             self._improve()
             self._adapt()
             self._improve()
+
+    def at_mean_speeds(self) -> "Search":
+        """Linearised about lots and makers of average speed. Fitted speeds follow noise, and overstate a trend."""
+        plain, curved = copy.copy(self), slice(self.model.maker_speeds.start, self.model.day_errors.start)
+        plain.speeds, plain.effects = 0 * self.speeds, self.effects.copy()
+        plain.effects[:, curved] = self.model.prior_mean[curved]
+        plain._improve()
+        return plain
 
     def particles(self, count: int, linear: bool = False) -> Particles:
         row, points, log_weight, effects, precision = self._sample(count, linear)
