@@ -13,9 +13,11 @@ from lotwatch.models.drift.search import Particles, Search, systematic
 
 DRAWS = 512
 _PARTICLES = 640
-# Ageing is shown if the chance of a drift the other way is below either of the first two levels. That for
-# any shape is stricter, because among so many some fit noise. The third only saves work.
-_STRAIGHT_LEVEL, _ANY_SHAPE_LEVEL, _BEYOND_DOUBT = 0.01, 0.002, 1e-7
+# Ageing is shown if the chance of a drift the other way is below either level. That for any shape is
+# stricter, because among so many some fit noise.
+_STRAIGHT_LEVEL, _ANY_SHAPE_LEVEL = 0.01, 0.0005
+# Or if curves beat a straight line by this Bayes factor: a late fall can be sure though its size is not.
+_CURVE_SUPPORT = 30
 # Past the oldest age tested, the log of the rate of ageing bends by this SD for each such age.
 BEND_SD = 0.8
 # In this share of draws, ageing there goes on at some share of its mean rate so far, or faster.
@@ -86,13 +88,12 @@ def draw(search: Search) -> Posterior:
     """Without a trend there is no form to doubt, so paths are straight and only their slope is in doubt."""
     model, found = search.model, search.particles(_PARTICLES)
     sides = 2 if model.options.worse == "either" else 1
-    trend = _trend(found, _BEYOND_DOUBT)
+    trend = _trend(found, _ANY_SHAPE_LEVEL / sides)
     if not _is_ageing(trend, model):
-        plain = search.at_mean_speeds()
-        straight = plain.particles(_PARTICLES // 2, linear=True)
+        straight = search.at_mean_speeds().particles(_PARTICLES // 2, linear=True)
         trend = trend or _trend(straight, _STRAIGHT_LEVEL / sides)
-        if not trend and _trend(found, _STRAIGHT_LEVEL):
-            trend = _trend(plain.particles(_PARTICLES // 2), _ANY_SHAPE_LEVEL / sides)
+        if found.log_evidence - straight.log_evidence > np.log(_CURVE_SUPPORT):
+            trend = trend or _trend(found, 0.25)
         found = found if _is_ageing(trend, model) else straight
     ages = _is_ageing(trend, model)
     rng = np.random.default_rng([model.options.seed, 1])

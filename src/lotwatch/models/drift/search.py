@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtri
+from scipy.special import chdtri, logsumexp
 
 from lotwatch.models.drift import shapes
 from lotwatch.models.drift.first_look import straight_residuals
@@ -38,6 +38,7 @@ class Particles:
     precision: Floats
     weight: Floats
     frontier: Floats
+    log_evidence: float
 
 
 class Search:
@@ -74,7 +75,7 @@ class Search:
             self._improve()
 
     def at_mean_speeds(self) -> "Search":
-        """Linearised about lots and makers of average speed. Fitted speeds follow noise, and overstate a trend."""
+        """Linearised about average speeds. Fitted speeds follow the noise, and so overstate a trend."""
         plain, curved = copy.copy(self), slice(self.model.maker_speeds.start, self.model.day_errors.start)
         plain.speeds, plain.effects = 0 * self.speeds, self.effects.copy()
         plain.effects[:, curved] = self.model.prior_mean[curved]
@@ -86,7 +87,15 @@ class Search:
         log_age = self.log_age + self.speeds[:, self.visits.owner]
         frontier = np.exp(log_age[:, self.trust[self.visits.owner] > 0].max(axis=1))
         spreads, weight = self._spreads(points), _normalised(log_weight)
-        return Particles(self.shapes[row], spreads, effects, precision, weight, frontier[row])
+        return Particles(
+            self.shapes[row],
+            spreads,
+            effects,
+            precision,
+            weight,
+            frontier[row],
+            float(logsumexp(log_weight) - np.log(count)),
+        )
 
     def _spreads(self, points: Floats) -> Floats:
         spreads, used = np.tile(self.medians, (len(points), 1)), self.model.spreads
@@ -154,7 +163,11 @@ class Search:
             self._solve(row[at : at + batch], spreads[at : at + batch])[1:] for at in range(0, count, batch)
         ]
         fit, effects, precision = map(np.concatenate, zip(*solved, strict=True))
-        log_weight = self.power * fit + (prior - np.log(chance + 1e-300))[row] - 0.5 * (points**2).sum(axis=1)
+        log_weight = (
+            self.power * fit
+            + (prior - np.log(chance + 1e-300))[row] * (not linear)
+            - 0.5 * (points**2).sum(axis=1)
+        )
         return row, points, log_weight - proposed, effects, precision
 
     def _adapt(self) -> bool:
