@@ -1,0 +1,167 @@
+"""What storing a file would do, row by row, beside the sheet's own cells."""
+
+import dataclasses
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+from lotwatch.pipeline.ingest.clashes import HOW_TO_CORRECT
+from lotwatch.pipeline.ingest.intake import Examined, examine
+from lotwatch.pipeline.open_store import OpenStore
+from lotwatch.plain import fingerprint
+from lotwatch.readers import Problem, SetAside
+from lotwatch.readers.formats import file_content, open_grids
+from lotwatch.readers.grid import Grid
+from lotwatch.readers.layout.kinds import kinds_for
+from lotwatch.readers.limits import Unreadable
+from lotwatch.readers.problems import Findings, counted, listed, shortened
+from lotwatch.schemas.ledger import RecordChange
+from lotwatch.schemas.records import KINDS, records_as_json
+from lotwatch.web.uploads import Upload
+
+# The most that a page shows.
+_FIRST_ROWS, _LAST_ROWS, _MARKED_ROWS = 60, 5, 300
+_COLUMNS, _SHEETS, _RECORDS_A_ROW, _CHANGES = 40, 20, 4, 12
+
+Fate = Literal["record", "aside", "fault", "other"]
+Outlook = Literal["ready", "correction", "question", "refused", "nothing_new"]
+
+
+@dataclass(frozen=True)
+class Row:
+    """`fate` is a CSS class, and `lines` say what becomes of the row. `doubted` are its cells at fault."""
+
+    number: int
+    cells: list[str]
+    fate: Fate
+    lines: list[str]
+    doubted: set[str]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str | None
+    letters: list[str]
+    rows: list[Row]
+    row_count: int
+    column_count: int
+
+
+@dataclass(frozen=True)
+class Preview:
+    """`basis` changes with the settings and the stored records. A correction's `problems` are its clashes."""
+
+    basis: str
+    outlook: Outlook
+    changes: Sequence[RecordChange]
+    problems: Sequence[Problem]
+    set_aside: Sequence[SetAside]
+    notes: Sequence[str]
+    sheets: Sequence[Sheet]
+    sheets_left_out: int
+
+    @property
+    def summary(self) -> str:
+        """Such as "10 firing records of KM4A2 lots 09-A, 09-B"."""
+        parts = [
+            f"{counted(one['stored'], one['kind'] + ' record')} of {one['item']} "
+            f"lot{'s' * (len(one['lots']) > 1)} {listed(one['lots'])}"
+            + (f", in place of {one['removed']:,}" if one["removed"] else "")
+            for one in self.changes
+        ]
+        more = [f"and {len(parts) - _CHANGES:,} more such"] * (len(parts) > _CHANGES)
+        return "; ".join(parts[:_CHANGES] + more)
+
+
+def preview_of(store: OpenStore, upload: Upload) -> Preview:
+    basis = fingerprint([dict(store.settings.texts), store.catalogue.version])[:16]
+    if upload.preview is None or upload.preview.basis != basis:
+        upload.preview = _preview(store, upload, basis)
+    return upload.preview
+
+
+def _preview(store: OpenStore, upload: Upload, basis: str) -> Preview:
+    found = examine(store, upload.name, file_content(upload.path))
+    changes = found.revision.changes
+    outlook: Outlook = "ready" if changes else "nothing_new"
+    if found.problems:
+        outlook, changes = "question" if any(one.answers for one in found.problems) else "refused", []
+        if found.reading.ok and not (mended := examine(store, found.name, found.content, True)).problems:
+            outlook, changes = "correction", mended.revision.changes
+    reading = store.settings.settings.reading
+    try:
+        grids = open_grids(found.content, reading, kinds_for(reading).any.knows, Findings(reading.answers))
+    except Unreadable:
+        grids = []
+    sheets = [_sheet(grid, found) for grid in grids[:_SHEETS] if grid.codes.any()]
+    aside = found.reading.set_aside
+    return Preview(basis, outlook, changes, found.problems, aside, found.notes, sheets, len(grids[_SHEETS:]))
+
+
+def _sheet(grid: Grid, found: Examined) -> Sheet:
+    """A long sheet shows its start, its end, and the rows that were set aside or are at fault."""
+    row_count, column_count = grid.codes.shape
+    aside = {one.row: one.reason for one in found.reading.set_aside if one.sheet == grid.sheet}
+    faults: dict[int, list[Problem]] = defaultdict(list)
+    for problem in found.problems:
+        if problem.row and problem.sheet == grid.sheet:
+            faults[problem.row].append(problem)
+    ends = (*range(1, _FIRST_ROWS + 1), *range(row_count - _LAST_ROWS + 1, row_count + 1))
+    shown = sorted(n for n in {*ends, *faults, *itertools.islice(aside, _MARKED_ROWS)} if 0 < n <= row_count)
+    records: dict[int, list[str]] = defaultdict(list)
+    for kind, frame in found.reading.tables.items():
+        here = frame["source_sheet"].isna() if grid.sheet is None else frame["source_sheet"] == grid.sheet
+        for number, text in _record_words(kind, frame[here & frame["source_row"].isin(shown)]):
+            records[number].append(text)
+    rows = []
+    for number in shown:
+        cells = [shortened(text) for text in grid.texts(grid.codes[number - 1, :_COLUMNS])]
+        read = records.get(number, [])
+        lines = read[:_RECORDS_A_ROW] + ["and more"] * (len(read) > _RECORDS_A_ROW)
+        lines += [f"Set aside: {aside[number]}"] if number in aside else []
+        problems = faults.get(number, [])
+        lines += [_problem_words(one) for one in problems]
+        doubted = {shortened(text) for one in problems for text in (one.value, one.column) if text}
+        fate: Fate = "fault" if problems else "aside" if number in aside else "record" if read else "other"
+        rows.append(Row(number, cells, fate, lines, doubted))
+    return Sheet(grid.sheet, list(itertools.islice(_letters(), min(column_count, _COLUMNS))), rows, *grid.codes.shape)
+
+
+def _record_words(kind: str, frame: pd.DataFrame) -> Iterator[tuple[int, str]]:
+    frame = frame.groupby("source_row").head(_RECORDS_A_ROW + 1)
+    for number, record in zip(frame["source_row"], records_as_json(frame[list(KINDS[kind].columns)]), strict=True):
+        words = [f"{record.pop('item')} lot {record.pop('lot')}"]
+        for field in KINDS[kind].fields:
+            value = record.get(field.name)
+            if value is not None and (field.type != "flag" or value):
+                words.append(f"{field.name} {cell_words(value)}")
+        yield int(number), " · ".join(words)
+
+
+def cell_words(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def _problem_words(problem: Problem) -> str:
+    return (f"{problem.column}: " if problem.column else "") + cause_words(problem)
+
+
+def cause_words(problem: Problem) -> str:
+    """Without its advice on what to type, since the page has controls for that."""
+    return (problem.doubt or problem.cause).removesuffix(HOW_TO_CORRECT)
+
+
+def place_words(problem: Problem) -> str:
+    place = dataclasses.replace(problem, cause="").text.removesuffix(": ")
+    return place[:1].upper() + place[1:]
+
+
+def _letters() -> Iterator[str]:
+    for length in itertools.count(1):
+        yield from map("".join, itertools.product("ABCDEFGHIJKLMNOPQRSTUVWXYZ", repeat=length))

@@ -1,0 +1,1 @@
+"""The workbench's addresses, one file for each task."""
