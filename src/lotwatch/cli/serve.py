@@ -1,9 +1,11 @@
 """lotwatch serve"""
 
+import contextlib
 import logging
 import signal
 import sys
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -21,6 +23,13 @@ _STOPS = [stop for stop in signal.Signals if stop.name in ("SIGINT", "SIGTERM", 
 
 @click.command()
 @click.option(
+    "--web-port",
+    type=click.IntRange(0, 65535),
+    default=0,
+    metavar="N",
+    help="The workbench's port on 127.0.0.1 (default: a free one).",
+)
+@click.option(
     "--port",
     type=click.IntRange(0, 65535),
     default=4200,
@@ -29,15 +38,27 @@ _STOPS = [stop for stop in signal.Signals if stop.name in ("SIGINT", "SIGTERM", 
 )
 @click.option("--poll", is_flag=True, help="Look at the inbox every second, as a network share needs.")
 @click.pass_obj
-def serve(folder: Path, port: int, poll: bool) -> None:
-    """Keep the reports up to date: when files arrive, and on a schedule."""
-    from lotwatch.hosting.own_service import password_path
+def serve(folder: Path, port: int, poll: bool, web_port: int) -> None:
+    """Open the workbench for a browser, and keep the reports up to date as files arrive."""
+    from lotwatch.hosting.own_service import kept_password, password_path
     from lotwatch.hosting.serving import serve_workspace
     from lotwatch.reports.paths import STOCKPILE_PAGE
-    from lotwatch.reports.render.text import table_text
     from lotwatch.store.workspace import Workspace
+    from lotwatch.web.listening import workbench
 
     workspace = Workspace.at(folder)
+
+    @contextlib.contextmanager
+    def with_workbench() -> Iterator[None]:
+        password = kept_password(workspace)
+        with workbench(workspace, web_port, password) as bench:
+            # A service's log is read by more people than its terminal is.
+            if sys.stdout.isatty():
+                ways_in = [("Sign in once:", bench.one_time_link()), ("Password:", password)]
+            else:
+                ways_in = [("Password:", f"in {password_path(workspace)}")]
+            _echo_places([("Workbench:", bench.url), *ways_in])
+            yield
 
     def greet(server: "Server", is_own: bool) -> None:
         places = [
@@ -45,21 +66,22 @@ def serve(folder: Path, port: int, poll: bool) -> None:
             ("Reports:", str(workspace.root / STOCKPILE_PAGE)),
             ("Prefect's UI:", server.api_url.rstrip("/").removesuffix("/api")),
         ]
-        if is_own:
-            # A service's log is read by more people than its terminal is.
-            shown = server.auth if sys.stdout.isatty() else f"in {password_path(workspace)}"
-            places.append(("Its password:", str(shown)))
-        else:
+        if not is_own:
             places.append(("Runs:", "by that server's worker, from the deployments in prefect.yaml"))
-        click.echo(f"{table_text((), places)}\nWatching. Press Ctrl-C to stop.")
+        _echo_places(places)
+        click.echo("Watching. Press Ctrl-C to stop.")
 
     progress_log.addFilter(_timed)
     for stop in _STOPS:
         signal.signal(stop, _stop)
     try:
-        serve_workspace(workspace, port, poll, greet)
+        serve_workspace(workspace, port, poll, greet, with_workbench)
     except KeyboardInterrupt:
         progress("Stopped")
+
+
+def _echo_places(places: list[tuple[str, str]]) -> None:
+    click.echo("\n".join(f"{name:<15}{place}" for name, place in places))
 
 
 def _timed(record: logging.LogRecord) -> bool:

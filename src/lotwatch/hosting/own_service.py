@@ -83,7 +83,7 @@ def own_service(workspace: Workspace, port: int) -> Iterator[OwnService]:
         progress("Starting Prefect")
         if prefect_home(workspace).is_relative_to(workspace.scratch):
             progress("The user's profile cannot be written, so Prefect's database stays in the workspace")
-        own = stack.enter_context(own_server(workspace, port, _password(workspace), settings))
+        own = stack.enter_context(own_server(workspace, port, kept_password(workspace), settings))
         own.wait_until_ready()
         close_old_runs(own.address)
         service = OwnService(workspace, own, stack)
@@ -92,7 +92,7 @@ def own_service(workspace: Workspace, port: int) -> Iterator[OwnService]:
         yield service
 
 
-def _password(workspace: Workspace) -> str:
+def kept_password(workspace: Workspace) -> str:
     """Whoever can use the API can run code as this user. Kept, so that a browser stays signed in."""
     password = f"lotwatch:{secrets.token_hex(16)}"
     with contextlib.suppress(OSError, ValueError):

@@ -24,15 +24,24 @@ _POLL_EVERY_S = 1
 Greet = Callable[[Server, bool], None]
 
 
-def serve_workspace(workspace: Workspace, port: int, poll: bool, greet: Greet) -> None:
-    """Ends only by an exception. `greet` gets each server that is ready, and whether it is our own."""
+def serve_workspace(
+    workspace: Workspace,
+    port: int,
+    poll: bool,
+    greet: Greet,
+    beside: Callable[[], contextlib.AbstractContextManager[object]] = contextlib.nullcontext,
+) -> None:
+    """Ends only by an exception. `greet` gets each server that is ready, and whether it is our own.
+
+    `beside` is started first, once no other `serve` is running, and stopped last.
+    """
     require_tested_prefect()
     try:
         only_one = workspace_lock(workspace, "serve").acquire(timeout=0)
     except Timeout:
         raise LotwatchError(f"lotwatch serve is running in {workspace.root} already.") from None
     faults = Faults()
-    with only_one:
+    with only_one, beside():
         while True:
             site_url, site = _wait_until_usable(workspace, faults)
             with contextlib.ExitStack() as stack:

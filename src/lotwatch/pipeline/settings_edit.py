@@ -22,7 +22,9 @@ Value = str | float | bool | list[str]
 
 # The reader's answers may stand anywhere and repeat, which TOML forbids. They pass tomlkit as comments.
 _ANSWER = re.compile(r"^(?=[ \t]*reading\.)", re.MULTILINE)
-_HEADER = re.compile(r"""^[ \t]*(\[(?:[\w .-]|"(?:[^"\\\n]|\\.)*"|'[^'\n]*')+\])([ \t]*(?:#.*)?\n?)""", re.MULTILINE)
+_HEADER = re.compile(
+    r"""^[ \t]*(\[(?:[\w .-]|"(?:[^"\\\n]|\\.)*"|'[^'\n]*')+\])([ \t]*(?:#.*)?\n?)""", re.MULTILINE
+)
 _MASK = "#\ue000"
 _MARKS = {codecs.BOM_UTF8: "utf-8", codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 
@@ -59,7 +61,9 @@ class SettingsFile:
                 return text
         except (TOMLKitError, LotwatchError, ValueError):
             pass
-        raise LotwatchError(f"Nothing was saved: as {SETTINGS_NAME} is laid out, this must be changed by hand.")
+        raise LotwatchError(
+            f"Nothing was saved: as {SETTINGS_NAME} is laid out, this must be changed by hand."
+        )
 
     def save(self, text: str) -> None:
         """Only settings that can be used, and only over the state that was read."""

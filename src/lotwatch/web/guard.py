@@ -76,7 +76,9 @@ def _within_limit(request: Request, receive: Receive) -> Receive:
         from lotwatch.readers.limits import MAX_FILE_BYTES, MEGABYTE
 
         most_bytes += MAX_FILE_BYTES
-        advice = f"That is more than {MAX_FILE_BYTES // MEGABYTE} MB, the limit. Split it, or send fewer files."
+        advice = (
+            f"That is more than {MAX_FILE_BYTES // MEGABYTE} MB, the limit. Split it, or send fewer files."
+        )
     declared, received = int(request.headers.get("content-length", 0)), 0
 
     async def counted() -> Message:

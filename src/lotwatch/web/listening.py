@@ -36,7 +36,9 @@ def workbench(workspace: Workspace, port: int, password: str) -> Iterator[Workbe
     access = Access(password, listener.getsockname()[1])
     stopped, stop = socket.socketpair()
     with listener, stopped, stop, run_log() as log:
-        thread = threading.Thread(target=_serve, args=(workspace, access, log, listener, stopped), daemon=True)
+        thread = threading.Thread(
+            target=_serve, args=(workspace, access, log, listener, stopped), daemon=True
+        )
         thread.start()
         try:
             yield Workbench(f"http://127.0.0.1:{access.port}/", access)

@@ -128,12 +128,16 @@ def _sheet(grid: Grid, found: Examined) -> Sheet:
         doubted = {shortened(text) for one in problems for text in (one.value, one.column) if text}
         fate: Fate = "fault" if problems else "aside" if number in aside else "record" if read else "other"
         rows.append(Row(number, cells, fate, lines, doubted))
-    return Sheet(grid.sheet, list(itertools.islice(_letters(), min(column_count, _COLUMNS))), rows, *grid.codes.shape)
+    return Sheet(
+        grid.sheet, list(itertools.islice(_letters(), min(column_count, _COLUMNS))), rows, *grid.codes.shape
+    )
 
 
 def _record_words(kind: str, frame: pd.DataFrame) -> Iterator[tuple[int, str]]:
     frame = frame.groupby("source_row").head(_RECORDS_A_ROW + 1)
-    for number, record in zip(frame["source_row"], records_as_json(frame[list(KINDS[kind].columns)]), strict=True):
+    for number, record in zip(
+        frame["source_row"], records_as_json(frame[list(KINDS[kind].columns)]), strict=True
+    ):
         words = [f"{record.pop('item')} lot {record.pop('lot')}"]
         for field in KINDS[kind].fields:
             value = record.get(field.name)

@@ -14,7 +14,17 @@ from lotwatch.errors import LotwatchError
 from lotwatch.store.workspace import Workspace
 from lotwatch.web.access import Access
 from lotwatch.web.guard import Guard
-from lotwatch.web.routes import audit, decisions, downloads, files, records, reports, settings, sign_in, stockpile
+from lotwatch.web.routes import (
+    audit,
+    decisions,
+    downloads,
+    files,
+    records,
+    reports,
+    settings,
+    sign_in,
+    stockpile,
+)
 from lotwatch.web.run_log import RunLog
 from lotwatch.web.state import State
 from lotwatch.web.visit import Visit, status_of
@@ -71,4 +81,6 @@ def _explain(request: Request, error: Exception) -> Response:
     visit = Visit(request)
     if not request.state.is_signed_in:
         return visit.sign_in_page(text, status)
-    return visit.page("fault.html", "Not found" if status == 404 else "That could not be done", status, fault=text)
+    return visit.page(
+        "fault.html", "Not found" if status == 404 else "That could not be done", status, fault=text
+    )

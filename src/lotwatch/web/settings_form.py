@@ -19,8 +19,20 @@ from lotwatch.pipeline.settings_edit import Key, Value
 # In a key, stands for the name of a table that the user is adding.
 NEW = "\0"
 _UNITS = {
-    **{"_m_s": "m/s", "_mpa": "MPa", "_mm": "mm", "_mm2": "mm²", "_kg": "kg", "_mg": "mg", "_j": "J"},
-    **{"_j_g": "J/g", "_c": "°C", "_ev": "eV", "_deg": "°", "_years": "years", "_days": "days", "_h": "h"},
+    "_m_s": "m/s",
+    "_mpa": "MPa",
+    "_mm": "mm",
+    "_mm2": "mm²",
+    "_kg": "kg",
+    "_mg": "mg",
+    "_j": "J",
+    "_j_g": "J/g",
+    "_c": "°C",
+    "_ev": "eV",
+    "_deg": "°",
+    "_years": "years",
+    "_days": "days",
+    "_h": "h",
 }
 
 Shape = Literal["number", "text", "choice", "flag", "list"]
@@ -54,7 +66,10 @@ class Field:
     @property
     def name(self) -> str:
         """Its key as TOML spells it."""
-        return ".".join("+" if one == NEW else one if re.fullmatch(r"[\w-]+", one, re.A) else json.dumps(one) for one in self.key)
+        return ".".join(
+            "+" if one == NEW else one if re.fullmatch(r"[\w-]+", one, re.A) else json.dumps(one)
+            for one in self.key
+        )
 
     @property
     def id(self) -> str:
@@ -94,11 +109,13 @@ class Group:
 
     @property
     def is_in_use(self) -> bool:
-        return any(group.fault or any(one.text or one.fault for one in group.fields) for group in self.all_groups())
+        return any(
+            group.fault or any(one.text or one.fault for one in group.fields) for group in self.all_groups()
+        )
 
 
 def form_group(model: type[BaseModel], key: Key, given: Any, names: Mapping[str, Sequence[str]]) -> Group:
-    """`given` is the table as the file has it. `names` are those in the records, by the table they belong in."""
+    """`given` is the table as the file has it. `names` are those in the records, by table."""
     group = Group(key, "")
     for name, info in model.model_fields.items():
         words, kind, here = _wording(model, name), _bare(info.annotation), (*key, name)
@@ -118,7 +135,12 @@ def form_group(model: type[BaseModel], key: Key, given: Any, names: Mapping[str,
 
 
 def _named_groups(
-    model: type[BaseModel], key: Key, label: str, words: Wording, given: Any, names: Mapping[str, Sequence[str]]
+    model: type[BaseModel],
+    key: Key,
+    label: str,
+    words: Wording,
+    given: Any,
+    names: Mapping[str, Sequence[str]],
 ) -> Group:
     group = Group(key, label, words.get("hint", ""), words.get("main", False))
     for name in dict.fromkeys([*given, *names.get(key[-1], ()), NEW]):
@@ -126,7 +148,9 @@ def _named_groups(
         inner.title, inner.is_main = name, name != NEW
         if name == NEW:
             inner.title = "Add another" if group.groups else "Add one"
-            inner.fields.insert(0, Field(inner.key, "Name", "text", hint="As the records spell it.", is_required=True))
+            inner.fields.insert(
+                0, Field(inner.key, "Name", "text", hint="As the records spell it.", is_required=True)
+            )
         group.groups.append(inner)
     return group
 
@@ -167,7 +191,14 @@ def _is_model(kind: Any) -> bool:
 
 
 def _shape(kind: Any) -> Shape | None:
-    shapes: dict[Any, Shape] = {float: "number", int: "number", str: "text", bool: "flag", Literal: "choice", tuple: "list"}
+    shapes: dict[Any, Shape] = {
+        float: "number",
+        int: "number",
+        str: "text",
+        bool: "flag",
+        Literal: "choice",
+        tuple: "list",
+    }
     return shapes.get(get_origin(kind) or kind)
 
 

@@ -30,7 +30,9 @@ def save_form(file: SettingsFile, form: Group, typed: Mapping[str, str]) -> bool
         shown = dict(json.loads(typed.get("shown", "{}")))
     except (ValueError, TypeError):
         raise WrongCall("The form came back damaged. Open it again.") from None
-    changed = [one for one in form.all_fields() if one.name in typed and typed[one.name] != shown.get(one.name, "")]
+    changed = [
+        one for one in form.all_fields() if one.name in typed and typed[one.name] != shown.get(one.name, "")
+    ]
     for one in changed:
         one.text = typed[one.name]
     if typed.get("stamp") != file.stamp:
@@ -68,7 +70,10 @@ def _mark_faults(form: Group, error: ValidationError, names: Mapping[Key, Field]
     places, others = {_named(part.key, names, needed=False): part for part in parts}, []
     for fault in error.errors():
         key = tuple(map(str, fault["loc"]))
-        cause = _CAUSES.get(fault["type"]) or f"{fault['msg'].removeprefix('Value error, ').replace('Input should', 'This should')}."
+        cause = (
+            _CAUSES.get(fault["type"])
+            or f"{fault['msg'].removeprefix('Value error, ').replace('Input should', 'This should')}."
+        )
         if key in places:
             places[key].fault = cause
         else:

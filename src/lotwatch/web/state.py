@@ -9,13 +9,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from lotwatch.pipeline.ingest.inbox import inbox_files
 from lotwatch.judgement.unset_limits import tables_without_limits
+from lotwatch.pipeline.ingest.inbox import inbox_files
 from lotwatch.pipeline.open_store import look_at_store
 from lotwatch.pipeline.stale import stale_items
-from lotwatch.schemas.ledger import FAILURE, FORECAST
 from lotwatch.pipeline.status import workspace_status
 from lotwatch.plain import fingerprint
+from lotwatch.schemas.ledger import FAILURE, FORECAST
 from lotwatch.schemas.results.common import Level
 from lotwatch.schemas.stockpile import Status
 from lotwatch.settings_file import SETTINGS_NAME
@@ -107,9 +107,15 @@ def _work_of(workspace: Workspace) -> Work:
     with look_at_store(workspace) as store, store.ledger.snapshot():
         catalogue, ledger = store.catalogue, store.ledger
         stale = stale_items(ledger, catalogue, store.settings)
-        failed = [item for item in stale if (last := ledger.latest(FORECAST, FAILURE, item=item)) and last.kind == FAILURE]
+        failed = [
+            item
+            for item in stale
+            if (last := ledger.latest(FORECAST, FAILURE, item=item)) and last.kind == FAILURE
+        ]
     lacking = {
-        item: tables_without_limits(store.settings.settings.for_item(item), {file.kind for file in catalogue.files(item)})
+        item: tables_without_limits(
+            store.settings.settings.for_item(item), {file.kind for file in catalogue.files(item)}
+        )
         for item in catalogue.items()
     }
     without_limits = {item: tables for item, tables in lacking.items() if tables}

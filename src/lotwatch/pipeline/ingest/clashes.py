@@ -13,7 +13,7 @@ from lotwatch.store.merge import Comparison, has_key, keys_of
 from lotwatch.store.records import Tables, manufacture_dates
 
 MOST_LISTED = 200
-_HOW_TO_CORRECT = "If the file is right, use: lotwatch ingest FILE --correct --reason TEXT"
+HOW_TO_CORRECT = "If the file is right, use: lotwatch ingest FILE --correct --reason TEXT"
 
 
 def changed_records(
@@ -35,12 +35,12 @@ def changed_records(
             for column in KINDS[kind].columns:
                 if record[column] != old[0][column] and (column != "manufactured" or record[column]):
                     was = "blank" if old[0][column] is None else old[0][column]
-                    cause = f"{_named(key)} is stored with {column} {was} (from {origin}). {_HOW_TO_CORRECT}"
+                    cause = f"{_named(key)} is stored with {column} {was} (from {origin}). {HOW_TO_CORRECT}"
                     yield _problem(record, column, record[column], cause)
         else:
             cause = (
                 f"the {size} rows of {_named(key)} differ from the {len(old)} stored (from {origin}). "
-                f"They count as one set, so the file must hold them all. {_HOW_TO_CORRECT}"
+                f"They count as one set, so the file must hold them all. {HOW_TO_CORRECT}"
             )
             yield _problem(record, "test_date", record["test_date"], cause)
     yield from _unlisted(len(firsts), "clash with stored ones")
@@ -53,7 +53,7 @@ def withdrawn_records(kind: str, item: str, new: pd.DataFrame, catalogue: Catalo
         again = new[has_key(kind, new, keys)].drop_duplicates(list(KINDS[kind].key))
         listed = again[:MOST_LISTED]
         for key, record in zip(keys_of(kind, listed), records_as_json(listed), strict=True):
-            cause = f"{_named(key)} was withdrawn, so remove it from the file. {_HOW_TO_CORRECT}"
+            cause = f"{_named(key)} was withdrawn, so remove it from the file. {HOW_TO_CORRECT}"
             yield _problem(record, "lot", record["lot"], cause)
         yield from _unlisted(len(again), "were withdrawn")
 
@@ -65,7 +65,7 @@ def other_manufacture_dates(stored: Tables, new: Tables) -> Iterator[Problem]:
         for record in records_as_json(dated):
             was = plain(known.get(record["lot"]))
             if was not in (None, record["manufactured"]):
-                cause = f"lot {record['lot']} is stored as made on {was}. {_HOW_TO_CORRECT}"
+                cause = f"lot {record['lot']} is stored as made on {was}. {HOW_TO_CORRECT}"
                 yield _problem(record, "manufactured", record["manufactured"], cause)
 
 

@@ -21,7 +21,11 @@ def history_page(
     from lotwatch.audit.history import history
 
     with Ledger(visit.workspace.ledger_path) as ledger:
-        events = (one for one in history(visit.workspace, ledger, item, lot) if one["entry"] < (before or float("inf")))
+        events = (
+            one
+            for one in history(visit.workspace, ledger, item, lot)
+            if one["entry"] < (before or float("inf"))
+        )
         last = collections.deque(events, maxlen=_EVENTS_A_PAGE + 1)
     shown = list(last)[::-1][:_EVENTS_A_PAGE]
     return visit.page(
@@ -35,7 +39,9 @@ def history_page(
 
 
 @router.get("/difference")
-def difference(visit: Visiting, old: int, new: int, item: str | None = None, lot: str | None = None) -> Response:
+def difference(
+    visit: Visiting, old: int, new: int, item: str | None = None, lot: str | None = None
+) -> Response:
     """Between two versions of a report or, with no item, two data versions."""
     from lotwatch.audit.comparison import compare_data, compare_reports
     from lotwatch.audit.comparison_text import comparison_lines
@@ -46,7 +52,9 @@ def difference(visit: Visiting, old: int, new: int, item: str | None = None, lot
             if item
             else compare_data(visit.workspace, ledger, old, new)
         )
-    return visit.page("difference.html", title, item=item, lot=lot, old=old, new=new, lines=list(filter(None, lines)))
+    return visit.page(
+        "difference.html", title, item=item, lot=lot, old=old, new=new, lines=list(filter(None, lines))
+    )
 
 
 @router.api_route("/verify", methods=["GET", "POST"])
@@ -71,4 +79,6 @@ def plan(visit: Visiting, budget: Annotated[int | None, Query(ge=0)] = None, ite
         made = surveillance_plan(visit.workspace, budget, datetime.date.today(), item or None)
         section = plan_section(made, plan_findings(made))
     items = [one["item"] for one in visit.state.status()["items"]]
-    return visit.page("plan.html", "Surveillance plan", budget=budget, item=item, items=items, section=section)
+    return visit.page(
+        "plan.html", "Surveillance plan", budget=budget, item=item, items=items, section=section
+    )

@@ -64,7 +64,9 @@ def approve(visit: Visiting, item: str, lot: str, version: int, form: WholeForm,
             entry = approvals.approve(store, item, lot, typed.get("by", ""), key, version, number)
         return visit.go("/lot", _approved([entry]), item=item, lot=lot)
 
-    return visit.attempt(change, lambda *fault: _lot_form(visit, "approve", item, lot, version, typed, *fault))
+    return visit.attempt(
+        change, lambda *fault: _lot_form(visit, "approve", item, lot, version, typed, *fault)
+    )
 
 
 def _lot_form(
@@ -123,7 +125,9 @@ def decide_sitting(visit: Visiting, form: WholeForm, typed: Typed) -> Response:
             raise WrongCall("Choose the sheet that the board filled in.")
         name, content, key = shown_name(sheet.filename), sheet.file.read(), _key(form)
         with open_store(visit.workspace) as store:
-            entries = decisions.decide_sheet(store, name, content, typed.get("by", ""), key, typed.get("reason", ""))
+            entries = decisions.decide_sheet(
+                store, name, content, typed.get("by", ""), key, typed.get("reason", "")
+            )
         return visit.go("/decisions", *_decided(entries))
 
     return visit.attempt(change, lambda *fault: _board_page(visit, typed, *fault))
@@ -148,7 +152,9 @@ def _key(form: FormData) -> "Ed25519PrivateKey | None":
 
     if not (isinstance(file := form.get("key"), UploadFile) and file.filename):
         return None
-    return key_from(file.file.read(_MOST_KEY_BYTES), shown_name(file.filename), lambda: str(form.get("passphrase", "")))
+    return key_from(
+        file.file.read(_MOST_KEY_BYTES), shown_name(file.filename), lambda: str(form.get("passphrase", ""))
+    )
 
 
 def _date(text: str) -> datetime.date | None:
@@ -167,8 +173,16 @@ def _number(typed: dict[str, str], name: str) -> int:
 
 def _decided(entries: Sequence[Entry[DecisionBody]]) -> list[Notice]:
     body = entries[0].body
-    what = outcome_words(body["outcome"], body["until"]) if len(entries) == 1 else counted(len(entries), "decision")
-    text = f"Proposed: {what}. Nothing takes effect until another person approves." if body["approvals"] > 1 else f"Recorded: {what}."
+    what = (
+        outcome_words(body["outcome"], body["until"])
+        if len(entries) == 1
+        else counted(len(entries), "decision")
+    )
+    text = (
+        f"Proposed: {what}. Nothing takes effect until another person approves."
+        if body["approvals"] > 1
+        else f"Recorded: {what}."
+    )
     warnings = [f"{one.item} lot {one.lot}: {warning}" for one in entries for warning in one.body["warnings"]]
     return [_receipt(text, entries[-1]), *(Notice("warn", warning) for warning in warnings)]
 
@@ -182,4 +196,6 @@ def _approved(entries: Sequence[Entry[ApprovalBody]]) -> Notice:
 def _receipt(text: str, last: Entry) -> Notice:
     signed = "Signed" if last.body["signature"] else "Not signed"
     keep = f"{signed}. Keep this hash outside the workspace, to verify against: {last.hash}"
-    return Notice("pass", text, [keep], next((("The record, as PDF", f"/{path}") for path in last.body["files"]), None))
+    return Notice(
+        "pass", text, [keep], next((("The record, as PDF", f"/{path}") for path in last.body["files"]), None)
+    )

@@ -72,7 +72,17 @@ def _file_page(
 
     with look_at_store(visit.workspace) as store:
         preview = _preview(store, upload)
-    return visit.page("file.html", upload.name, status, cause_words=cause_words, place_words=place_words, upload=upload, preview=preview, typed=typed, fault=fault)
+    return visit.page(
+        "file.html",
+        upload.name,
+        status,
+        cause_words=cause_words,
+        place_words=place_words,
+        upload=upload,
+        preview=preview,
+        typed=typed,
+        fault=fault,
+    )
 
 
 @router.post("/files/{token}/answers")
@@ -90,13 +100,17 @@ def answer(visit: Visiting, token: str, typed: Typed) -> Response:
                 if offered.is_example:
                     if not (given := typed.get(f"value-{number}-{choice}", "").strip()):
                         raise WrongCall(f"Nothing was saved. Fill in the box beside “{offered.label}”.")
-                    offered = dataclasses.replace(offered, value=given if isinstance(offered.value, str) else (given,))
+                    offered = dataclasses.replace(
+                        offered, value=given if isinstance(offered.value, str) else (given,)
+                    )
                 lines.append(offered.line)
         if not lines:
             raise WrongCall("Nothing was saved. Choose an answer.")
         lines = list(dict.fromkeys(lines))
         file.save(file.with_answers(lines))
-        return visit.go(f"/files/{token}", Notice("pass", "Kept in lotwatch.toml, for later files too.", lines))
+        return visit.go(
+            f"/files/{token}", Notice("pass", "Kept in lotwatch.toml, for later files too.", lines)
+        )
 
     return visit.attempt(change, lambda fault, status: _file_page(visit, upload, typed, fault, status))
 

@@ -23,12 +23,17 @@ _WHERE = "where."
 
 
 @router.get("/records")
-def records(visit: Visiting, item: str, lot: str = "", kind: str = "", page: int = Query(1, ge=1)) -> Response:
+def records(
+    visit: Visiting, item: str, lot: str = "", kind: str = "", page: int = Query(1, ge=1)
+) -> Response:
     from lotwatch.pipeline.selection import Selection
 
     with look_at_store(visit.workspace) as store:
         catalogue = store.catalogue
-    kinds = sorted({file.kind for file in catalogue.files(item) if not lot or lot in file.lots}, key=lambda name: (name in ("lots", "stock", "component"), name))
+    kinds = sorted(
+        {file.kind for file in catalogue.files(item) if not lot or lot in file.lots},
+        key=lambda name: (name in ("lots", "stock", "component"), name),
+    )
     if not kinds:
         raise WrongCall(f"{item}{f' lot {lot}' * bool(lot)} has no records in use.")
     kind = kind if kind in kinds else kinds[0]
@@ -110,12 +115,18 @@ def _table(
     columns = [name for name in KINDS[kind].columns if name != "item" and frame[name].notna().any()]
     rows = []
     for record in records_as_json(frame):
-        key = {_WHERE + name: "" if record[name] is None else record[name] for name in KINDS[kind].key if name != "item"}
+        key = {
+            _WHERE + name: "" if record[name] is None else record[name]
+            for name in KINDS[kind].key
+            if name != "item"
+        }
         test = {_WHERE + name: record.get(name) for name in ("lot", "test_date")}
         source = f"{catalogue.sources[record['source_sha256']][0]}, row {record['source_row']}"
-        rows.append((
-            [*(cell_words(record[name]) for name in columns), source],
-            link("/withdraw", kind=kind, item=item, **key),
-            link("/withdraw", kind=kind, item=item, **test) if record.get("test_date") else None,
-        ))
+        rows.append(
+            (
+                [*(cell_words(record[name]) for name in columns), source],
+                link("/withdraw", kind=kind, item=item, **key),
+                link("/withdraw", kind=kind, item=item, **test) if record.get("test_date") else None,
+            )
+        )
     return [*columns, "from"], rows

@@ -41,7 +41,9 @@ def _report(visit: Visit, item: str, row: LotStanding | None, version: int | Non
     lot = row["lot"] if row else None
     with Ledger(visit.workspace.ledger_path) as ledger, ledger.snapshot():
         report = stored_report(visit.workspace, issued_report(ledger, item, lot, version))
-        versions = [entry.body["issue"] for entry in ledger.entries(REPORT if row else FORECAST, item=item, lot=lot)]
+        versions = [
+            entry.body["issue"] for entry in ledger.entries(REPORT if row else FORECAST, item=item, lot=lot)
+        ]
         decided = [entry.body for entry in ledger.entries(DECISION, item=item, lot=lot)] if row else []
     status, page = visit.state.status(), page_of(report)
     is_in_stock = row and (row["stock_date"] or row["components"])

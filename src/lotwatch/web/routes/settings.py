@@ -52,14 +52,24 @@ def limits(visit: Visiting, item: str, typed: Typed) -> Response:
     form.groups.sort(key=lambda group: not group.is_main)
     lacking = visit.state.work().without_limits.get(item, [])
     saved = Notice("pass", f"The settings of {item} were saved. Its reports will follow.")
-    return _form(visit, f"Limits of {item}", file, form, typed, lacking, lambda: visit.go("/", saved, item=item if kinds else None))
+    return _form(
+        visit,
+        f"Limits of {item}",
+        file,
+        form,
+        typed,
+        lacking,
+        lambda: visit.go("/", saved, item=item if kinds else None),
+    )
 
 
 @router.api_route("/settings", methods=["GET", "POST"])
 def workspace_settings(visit: Visiting, typed: Typed) -> Response:
     file = SettingsFile(visit.workspace)
     places = {held["location"] for lot in visit.state.status()["lots"] for held in lot["locations"]}
-    form = form_group(Settings, (), parse_toml(file.text, SETTINGS_NAME), {"locations": sorted(filter(None, places))})
+    form = form_group(
+        Settings, (), parse_toml(file.text, SETTINGS_NAME), {"locations": sorted(filter(None, places))}
+    )
     form.groups.sort(key=lambda group: not group.is_main)
     form.kept_by_hand = []
     saved = Notice("pass", "The settings were saved.")
@@ -86,7 +96,9 @@ def _form(
             fault, status = str(error), status_of(error)
             if isinstance(error, EditedMeanwhile):
                 fault += "\nBelow is the file as it is now, with your changes. Check it, and save again."
-    return visit.page("settings.html", title, status, form=form, stamp=file.stamp, shown=shown, lacking=lacking, fault=fault)
+    return visit.page(
+        "settings.html", title, status, form=form, stamp=file.stamp, shown=shown, lacking=lacking, fault=fault
+    )
 
 
 def _in_records(visit: Visit, item: str) -> tuple[set[str], dict[str, list[str]]]:

@@ -9,10 +9,10 @@ from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
 
 from lotwatch.errors import LotwatchError
+from lotwatch.reports.pages.attention import attention_lines
 from lotwatch.reports.pages.decisions import decision_cell
 from lotwatch.reports.pages.parts import SIMULATED_NOTICE
 from lotwatch.reports.pages.stock import location_cell
-from lotwatch.reports.pages.attention import attention_lines
 from lotwatch.schemas.reports import VERDICT_WORDS
 from lotwatch.schemas.stockpile import ATTENTION_WORDS, LotStanding
 from lotwatch.web.visit import Visit, Visiting
@@ -39,7 +39,10 @@ class Filter(BaseModel):
             for lot in lots
             if self.item in ("", lot["item"])
             and self.standing in ("", lot["verdict"])
-            and (not self.attention or any(self.attention in ("any", need["code"]) for need in lot["attention"]))
+            and (
+                not self.attention
+                or any(self.attention in ("any", need["code"]) for need in lot["attention"])
+            )
             and (not place or any(name_key(held["location"] or "") == place for held in lot["locations"]))
             and (not words or all(map(_searched_text(lot).__contains__, words)))
         )
@@ -47,7 +50,9 @@ class Filter(BaseModel):
 
     def _in_order(self, lots: list[LotStanding]) -> list[LotStanding]:
         if self.order == "attention":
-            return [line.lot for line in attention_lines(lots)] + [lot for lot in lots if not lot["next_action"]]
+            return [line.lot for line in attention_lines(lots)] + [
+                lot for lot in lots if not lot["next_action"]
+            ]
         if self.order == "quantity":
             return sorted(lots, key=lambda lot: -(lot["quantity"] or 0))
         if self.order == "life":
@@ -66,7 +71,15 @@ Filtering = Annotated[Filter, Query()]
 def _searched_text(lot: LotStanding) -> str:
     needs = (f"{ATTENTION_WORDS[need['code']]} {need['text']}" for need in lot["attention"])
     standing = VERDICT_WORDS[lot["verdict"]] if lot["verdict"] else None
-    parts = (lot["item"], lot["lot"], lot["manufactured"], standing, lot["reason"], location_cell(lot), decision_cell(lot))
+    parts = (
+        lot["item"],
+        lot["lot"],
+        lot["manufactured"],
+        standing,
+        lot["reason"],
+        location_cell(lot),
+        decision_cell(lot),
+    )
     return " ".join([*filter(None, parts), *needs]).casefold()
 
 
@@ -119,4 +132,8 @@ def _progress(visit: Visit) -> tuple[str, str]:
     left = [counted(count, noun) for count, noun in ((work.files, "file"), (work.items, "item")) if count]
     if left:
         return "working", f"Updating: {' and '.join(left)} to go"
-    return ("stopped", f"{counted(work.failed, 'item')} could not be analysed") if work.failed else ("idle", "Up to date")
+    return (
+        ("stopped", f"{counted(work.failed, 'item')} could not be analysed")
+        if work.failed
+        else ("idle", "Up to date")
+    )
