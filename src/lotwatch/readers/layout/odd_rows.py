@@ -78,6 +78,7 @@ class _Rows:
         if not self._results:
             return found
         self._add_new_shapes_at_the_foot()
+        self._add_new_series_at_the_foot()
         rows = np.flatnonzero(self._candidates & ~self._gone)
         firsts = np.sort(rows[np.unique(self._labels[rows], return_index=True)[1]]).tolist()
         for at in firsts if len(firsts) <= _MOST_NAMES else firsts[-_FOOT_ROWS:]:
@@ -101,6 +102,15 @@ class _Rows:
             usual = {_shape(self._text(at)) for at in range(max(0, start - 100), first)}
             for at in range(first, len(self._gone)):
                 self._candidates[at] |= self._is_name[at] and _shape(self._text(at)) not in usual
+
+    def _add_new_series_at_the_foot(self) -> None:
+        """After V1, V2 and V3, V3-R is one more vessel. MIL-1522 may not be."""
+        rows = np.flatnonzero(~self._gone & ~self._candidates & self._is_name)[-_FOOT_ROWS:].tolist()
+        *above, last = [self._text(at) for at in rows] or [""]
+        if len(above) > 2 and len(set(map(_shape, above))) == 1 and _shape(last) != _shape(above[0]):
+            self._candidates[rows[-1]] = bool(re.match(r"[^\W\d]{2}", last)) and last[0] not in {
+                name[:1] for name in above
+            }
 
     def _reason(self, at: int) -> str | None:
         name, above = self._text(at), self._above(at)

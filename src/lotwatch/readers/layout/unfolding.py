@@ -27,7 +27,7 @@ def unfolded(gathered: Gathered, spread: Spread, findings: Findings) -> Gathered
     fields = {spread.by: table.field_of(spread.by, spread.names, columns)}
     if spread.measure == "value":
         fields["value"] = table.field(first)
-        if any(spread.units):
+        if any(spread.units) and (spread.by == "characteristic" or "unit" not in gathered.fields):
             fields["unit"] = table.field_of("unit", spread.units, columns)
     else:
         if len(set(spread.units)) > 1:

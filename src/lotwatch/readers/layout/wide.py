@@ -98,7 +98,8 @@ class _Search:
         yield from self._characteristics()
 
     def _spread(self, by: str, names: Mapping[int, str], measure: tuple[str, str]) -> Spread:
-        units = [stated_unit(self._table.headers[at]) or measure[1] for at in names]
+        headers = [self._table.headers[at] for at in names]
+        units = [stated_unit(header) if header.endswith((")", "]")) else measure[1] for header in headers]
         return Spread(measure[0], by, list(names), list(names.values()), units)
 
     def _has_numbers(self, position: int) -> bool:
@@ -122,7 +123,10 @@ class _Search:
         return None
 
     def _title_unit(self) -> str:
-        return next((unit for title in self._table.titles if is_unit(unit := stated_unit(title))), "")
+        return next(
+            (unit for title in self._table.titles if ":" not in title and is_unit(unit := _unit_of(title))),
+            "",
+        )
 
     def _under_one_header(self) -> Iterator[Spread]:
         """A header merged over several columns of like numbers."""
@@ -175,7 +179,7 @@ class _Search:
         numeric = {
             at: header for at, header in self._free.items() if header and self._is_measured(at, header)
         }
-        units = {at: stated_unit(header) for at, header in numeric.items()}
+        units = {at: _unit_of(header) for at, header in numeric.items()}
         if any(is_unit(unit, "m/s") for unit in units.values()):
             return
         if any(units.values()) or any(at in self._table.given for at in numeric):
@@ -187,16 +191,14 @@ class _Search:
             return True
         if mentions(header, "limit") or mentions(header, "detection_limit"):
             return False
-        name = _without_unit(header, stated_unit(header))
+        name = _without_unit(header, _unit_of(header))
         if any(mentions(name, words) for words in ("bystander", "temperature")) or _is_statistic(name):
             return False
         numbers = self._table.numbers(at, _SAMPLE)
-        has_limits = any(
-            text.startswith("<") for text in self._table.grid.texts(self._table.codes[_SAMPLE, at])
-        )
-        return has_limits or bool(
-            (numbers % 1 > 0).any() or (stated_unit(header) and (numbers == numbers).any())
-        )
+        texts = self._table.grid.texts(self._table.codes[_SAMPLE, at])
+        if any(text.startswith("<") for text in texts) or (numbers % 1 > 0).any():
+            return True
+        return bool(_unit_of(header)) and self._has_numbers(at)
 
 
 def _is_statistic(name: str) -> bool:
@@ -204,14 +206,24 @@ def _is_statistic(name: str) -> bool:
     return mentions(name, "statistic") and not name.casefold().startswith("total ")
 
 
+def _unit_of(header: str) -> str:
+    """The H of pH is no unit."""
+    unit = stated_unit(header)
+    return "" if unit.isalpha() and re.search(rf"[^\W_]{unit}$", header) else unit
+
+
 def _without_unit(header: str, unit: str) -> str:
-    return next((name for name, remark, _ in readings(header) if unit and remark == unit), header)
+    return next((name.strip() for name, remark, _ in readings(header) if unit and remark == unit), header)
 
 
 def has_wide_headers(texts: Sequence[str], known: Headers) -> bool:
     """Whether a row with one known name is a header all the same: Round, Lot A, Lot B, or Lot, 2014, 2019."""
     first, *others = [text for text in texts if text] or [""]
-    if len(others) < 2 or first.endswith(":"):
+    if first.endswith(":"):
+        return False
+    if (known.names(first, "sample") or known.names(first, "lot")) and any(map(_unit_of, others)):
+        return True
+    if len(others) < 2:
         return False
     if known.names(first, "lot"):
         numbered = [_NUMBERED.fullmatch(text) for text in others]

@@ -45,9 +45,11 @@ def marks_in_column(
         answer = findings.answer(table.layout, topic)
         if answer == "set aside":
             yield cell, field.which == code
-        elif answer != "counts" and not only_remarks and asked < _MOST_QUESTIONS:
+        elif answer not in ("counts", "failed") and not only_remarks and asked < _MOST_QUESTIONS:
             asked += 1
             answers = [layout_answer(table.layout, topic, *option) for option in ANSWERS.items()]
+            if "censored" in gathered.columns and position is not None:
+                answers.append(layout_answer(table.layout, topic, "held", "It did not fail at this value"))
             if position is not None:
                 label = "The column holds only remarks, so do not ask about it again"
                 answers.append(layout_answer(table.layout, table.topic(position), "remarks", label))
@@ -130,7 +132,7 @@ class _Column:
             for c, text in texts.items()
             if c != usual and not (is_word(text, "verdict") or is_word(text, "ordinary"))
         }
-        if not texts or 2 * counts[usual] < counts.sum():
+        if not texts or (field.cells[usual] != "" and 2 * counts[usual] <= counts.sum()):
             return
         few = np.isin(field.which, list(texts)) & self._open
         is_apart = self._stand_apart(~few & self._open)

@@ -55,7 +55,7 @@ def with_held_marked(gathered: Gathered, findings: Findings) -> tuple[Gathered, 
             gathered = gathered.having_read("failed", at)
         elif mentions(field.header, "held") and all(c == "" or _flag(c, "") is not None for c in field.cells):
             held = held | _asked(field, [c for c in field.cells if _flag(c, "")], findings)
-        elif not mentions(field.header, "bystander") or mentions(field.header, "failed"):
+        else:
             held = held | _says_held(field, findings, doubts_a_pass=not says_burst and not is_proof)
             broke |= field.where(lambda cell: mentions(cell, "broke") or is_word(cell, "fail"))
     held = held | (is_proof & ~broke)
@@ -84,8 +84,12 @@ def _flag(cell: Cell, column: str) -> bool | None:
 def _says_held(field: Field, findings: Findings, doubts_a_pass: bool) -> Mask:
     sure, doubted = set(), []
     for cell in field.cells:
-        text = spaced(cell_text(cell))
-        if any(not is_negated(text, found) for found in phrases("held").finditer(text)):
+        if not isinstance(cell, str) or not cell.strip("0123456789.,-/"):
+            continue
+        text = spaced(cell)
+        if findings.answer(field.layout, f"{field.header}: {cell}") == "held":
+            sure.add(cell)
+        elif any(not is_negated(text, found) for found in phrases("held").finditer(text)):
             if mentions(phrases("held").sub("", text), "broke") or "?" in str(cell):
                 doubted.append(cell)
             else:

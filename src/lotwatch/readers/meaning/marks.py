@@ -18,7 +18,7 @@ _WARMER = re.compile(r"wu?[ -]?\d{0,2}", re.IGNORECASE)
 _CROSSED_OUT = re.compile(r"X \d+")
 _NAME = re.compile(r"[A-Za-z0-9](?:[A-Za-z0-9-]*[A-Za-z0-9])?")
 _COUNTED_THING = re.compile(
-    r"\b(?:rounds?|rds?|shots?|samples?|specimens?|no)\W*\d|#\d|\d ?[번발]", re.IGNORECASE
+    r"\b(?:rounds?|rds?|shots?|samples?|specimens?|vessels?)[ #.]*\w{0,3}-?\d|\d ?[번발]", re.IGNORECASE
 )
 
 
@@ -123,12 +123,15 @@ def _named_in(remark: Problem, gathered: Gathered, findings: Findings) -> Mask:
     """The records that a remark such as "round 2 is void" names."""
     table, text = gathered.table, remark.value or ""
     nothing = np.zeros(len(table.rows), dtype=bool)
-    if not hints_at(text, "void"):
+    is_pointed = _COUNTED_THING.search(text) and remark.row and not mentions(text, "weather")
+    if not (hints_at(text, "void") or is_pointed):
         return nothing
     field = gathered.fields.get(gathered.row_name or "")
     names = [cell_text(cell) for cell in field.cells] if field else []
     tokens = [token for token in _NAME.findall(text) if re.search(r"\d", token)]
-    if not tokens and mentions(text, "weather"):
+    if (not tokens and mentions(text, "weather")) or (
+        not hints_at(text, "void") and set(names).isdisjoint(tokens)
+    ):
         return nothing
 
     def rows_of(wanted: list[str]) -> Mask:

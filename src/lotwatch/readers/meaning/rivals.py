@@ -8,7 +8,7 @@ from lotwatch.readers.layout.choosing import Chosen
 from lotwatch.readers.layout.counts import COUNTS, STIMULI, is_opposite_of_fired
 from lotwatch.readers.layout.gathered import RESULTS, Gathered
 from lotwatch.readers.layout.headers import Headers, Match, Rank, stated_unit
-from lotwatch.readers.layout.table import Table
+from lotwatch.readers.layout.table import IGNORED, Table
 from lotwatch.readers.problems import Findings, layout_answer, listed, quoted
 from lotwatch.readers.values.units import is_unit, unit_key
 from lotwatch.readers.vocabulary import is_word, mentions, spaced, squeezed
@@ -40,8 +40,22 @@ def ask_about_rivals(gathered: Gathered, chosen: Chosen, known: Headers, finding
         rivals = [at for at in unread if _is_rival(table, at, position, match, known)]
         if rivals:
             ask_which(table, name, [position, *rivals], findings)
+        elif name in COUNTS and _is_qualified(match.remark, known):
+            labels = {
+                name: f"It is the {name} of this test",
+                IGNORED: "It is something else, such as a limit",
+            }
+            doubt = table.header_problem(table.headers[position], f"may not be the {name} that were seen.")
+            findings.settled(table.layout, table.topic(position), doubt, labels)
         elif name in COUNTS:
             _ask_about_a_count(gathered, name, findings)
+
+
+def _is_qualified(remark: str, known: Headers) -> bool:
+    """As in Failures (max). A unit or a symbol, such as (ea) or (n), changes nothing."""
+    if is_word(remark, "count_unit") or known.knows(remark) or mentions(remark, "running_total"):
+        return False
+    return len(remark) > 2 or (len(remark) == 2 and not remark.isascii())
 
 
 def _names(header: str, column: str, known: Headers) -> bool:
