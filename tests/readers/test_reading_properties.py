@@ -91,6 +91,7 @@ def test_no_bytes_give_a_traceback(seed, tmp_path):
     rng = random.Random(seed)
     samples = [path.read_bytes() for path in sorted(INPUTS.glob("*.*"))]
     samples += [(ABOVE + "Energy (J),1,2,3\n21,go,,go\n20,,no,\n").encode(), ABOVE.encode() + samples[1]]
+    samples += [path.read_bytes() for path in sorted(INPUTS.glob("layouts/*.csv"))[seed::5]]
     roles = [
         Role("stimulus", also=("velocity_m_s",)),
         Role("outcome", "outcome", False),

@@ -56,9 +56,10 @@ def _catalogue(folder: Path) -> "Catalogue":
     from lotwatch.store.ledger import Ledger
     from lotwatch.store.workspace import Workspace
 
-    if not (path := Workspace(folder).ledger_path).is_file():
-        return Catalogue()
-    with Ledger(path) as ledger:
+    workspace = Workspace(folder)
+    if not workspace.ledger_path.is_file():
+        return Catalogue(workspace)
+    with Ledger(workspace.ledger_path) as ledger:
         return Catalogue.at(ledger)
 
 

@@ -17,7 +17,8 @@ _WITH_WORDS = re.compile(r"([^\d-]*)-?(?:0|[1-9][\d.,]*?)(?:[.,]\d+)?([^\d.,-]\D
 
 
 def shown_in_ods(archive: zipfile.ZipFile, content_part: str, styles_part: str | None) -> Shown:
-    shown, struck = Shown(), set()
+    shown = Shown()
+    struck: set[str] = set()
     sheet, row = ShownSheet(), 0
     for part in filter(None, (styles_part, content_part)):
         with archive.open(part) as stream:

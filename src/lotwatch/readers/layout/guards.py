@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from lotwatch.readers.layout.headers import stated_unit
 from lotwatch.readers.layout.table import Table
 from lotwatch.readers.problems import Findings, Problem
@@ -58,4 +60,4 @@ def refuse_spilled_cells(table: Table, columns: Mapping[int, Column], findings: 
         text = (grid.delimiter or "").join(grid.texts(table.codes[at, named - 1 :])).rstrip(grid.delimiter)
         return Problem(table.sheet, int(table.rows[at]), None, text, cause)
 
-    findings.faults(spilled, None, cause, describe)
+    findings.faults(np.asarray(spilled), None, cause, describe)

@@ -172,11 +172,13 @@ class _Column:
         if gathered.result is None:
             return np.zeros_like(others)
         values = gathered.table.numbers(gathered.positions[gathered.result])
-        tests = pd.Series(np.where(others, values, np.nan)).groupby(gathered.tests())
+        groups = gathered.tests()
+        tests = pd.Series(np.where(others, values, np.nan)).groupby(groups)
         centre, sd, count = (tests.transform(how).to_numpy() for how in ("median", "std", "count"))
         with np.errstate(invalid="ignore"):
             most = _MOST_SCATTER["velocity" in gathered.result] * np.abs(centre)
-            sd = np.where(sd <= most, sd, np.nan)
+            are_most = 2 * count > pd.Series(self._open).groupby(groups).transform("sum").to_numpy()
+            sd = np.where((sd <= most) & are_most, sd, np.nan)
             reach = _SDS_APART[np.minimum(count, len(_SDS_APART) - 1)] * sd
             return np.asarray(
                 np.abs(values - centre) > np.maximum(reach, _LEAST_SHARE_APART * np.abs(centre))

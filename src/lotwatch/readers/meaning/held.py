@@ -82,7 +82,8 @@ def _flag(cell: Cell, column: str) -> bool | None:
 
 
 def _says_held(field: Field, findings: Findings, doubts_a_pass: bool) -> Mask:
-    sure, doubted = set(), []
+    sure: set[Cell] = set()
+    doubted: list[Cell] = []
     for cell in field.cells:
         if not isinstance(cell, str) or not cell.strip("0123456789.,-/"):
             continue

@@ -28,14 +28,16 @@ def without_marked_rows(gathered: Gathered, explained: Mask, findings: Findings)
     reasons: dict[str, Mask] = defaultdict(lambda: np.zeros(len(table.rows), dtype=bool))
     struck, hidden, comments = _markup(gathered)
     reasons["struck through"], reasons["in a hidden row"] = struck, hidden
-    for name in {gathered.row_name, gathered.result, "outcome"} & gathered.positions.keys():
-        _marks_in_place(gathered, name, reasons, findings)
+    for name in gathered.positions:
+        if name in (gathered.row_name, gathered.result, "outcome"):
+            _marks_in_place(gathered, name, reasons, findings)
     for remark in gathered.remarks:
         reasons[f"named in the remark {quoted(remark.value or '')}"] |= _named_in(remark, gathered, findings)
     for title in filter(_COUNTED_THING.search, table.titles):
         remark = Problem(table.sheet, None, None, title, "")
         reasons[f"named in the remark {quoted(title)}"] |= _named_in(remark, gathered, findings)
-    fields = [(table.field(at), at) for at in gathered.unread()] + [(comments, None)] * (comments is not None)
+    fields: list[tuple[Field, int | None]] = [(table.field(at), at) for at in gathered.unread()]
+    fields += [(comments, None)] if comments else []
     # First what is sure, so that a row which one column sets aside raises no question in another.
     for asking in (False, True):
         for field, at in fields:

@@ -65,7 +65,7 @@ def numbered(gathered: Gathered, findings: Findings) -> Gathered:
     ):
         return gathered
     tests = gathered.tests()
-    which = pd.Series(tests).groupby(tests).cumcount().to_numpy()
+    which = pd.Series(tests).groupby(tests).cumcount().to_numpy(dtype=np.intp)
     cells: list[Cell] = [str(number) for number in range(1, which.max(initial=0) + 2)]
     if name == "serial" and (dates := gathered.fields.get("test_date")):
         # A serial number must differ from those of the lot's other tests.
