@@ -137,6 +137,7 @@ class Stockpile(TypedDict):
 class Status(Stockpile):
     stale_items: list[str]
     inbox: list[str]
+    unreadable_files: list[str]
     ledger_head: LedgerHead
 
 

@@ -47,7 +47,7 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Value]]) -> bytes:
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Value]]) -> None:
-    path.write_bytes(csv_bytes(header, rows))
+    write_when_free(path, csv_bytes(header, rows))
 
 
 def xlsx_bytes(

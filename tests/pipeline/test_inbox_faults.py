@@ -7,6 +7,7 @@ from pathlib import Path
 from unittest import mock
 
 import pytest
+from command_line import lotwatch
 from workspaces import drop_in, firing_file, lots_of, new_workspace, run_steps
 
 from lotwatch.files import held
@@ -79,6 +80,7 @@ def test_a_file_that_cannot_be_read_is_named_once_and_taken_when_it_can_be(lab, 
     with refusing("open", "A.csv", code):
         run_steps(lab)
         assert set(lots_of(lab)) == {"B"}
+        assert "Cannot be read: A.csv" in lotwatch("-w", lab, "status").out
         assert not calls_for_a_run(lab)
         run_steps(lab)
     assert [os.strerror(code) in line for line in said if "A.csv" in line] == [True]

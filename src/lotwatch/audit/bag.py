@@ -94,7 +94,7 @@ def _manifest_faults(bag: bagit.Bag) -> list[str]:
         bag.validate()
     except bagit.BagValidationError as error:
         words = {bagit.FileMissing: "was removed", bagit.UnexpectedFile: "was slipped in"}
-        faults = [f"{fault.path} {words.get(type(fault), 'was altered')}" for fault in error.details]
+        faults = [f"{Path(f.path).as_posix()} {words.get(type(f), 'was altered')}" for f in error.details]
         return [f"By the bag's manifest, {fault}." for fault in faults or [error.message]]
     return []
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from lotwatch.cli.options import NEW_FILE, json_option
+from lotwatch.files.held import write_when_free
 from lotwatch.plain import readable_json
 
 _MOST_ROWS_PRINTED = 200
@@ -41,7 +42,7 @@ def records(
         return
     frame = selection.frame()
     if xlsx is not None:
-        xlsx.write_bytes(records_xlsx(kind, frame))
+        write_when_free(xlsx, records_xlsx(kind, frame))
     if as_json:
         click.echo(readable_json(records_as_json(frame)))
         return

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from lotwatch.cli.options import NEW_FILE, echo_json, json_option
+from lotwatch.files.held import write_when_free
 
 
 @click.command()
@@ -28,7 +29,7 @@ def report(
     with Ledger(Workspace.at(folder).ledger_path) as ledger:
         shown = shown_report(ledger, item, lot, version)
     if pdf is not None:
-        pdf.write_bytes(shown.pdf())
+        write_when_free(pdf, shown.pdf())
     if as_json:
         echo_json(shown.report)
     elif pdf is not None:

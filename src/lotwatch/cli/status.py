@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from lotwatch.cli.options import NEW_FILE, as_of_option, json_option
+from lotwatch.files.held import write_when_free
 from lotwatch.garbage_collection import collector_paused
 from lotwatch.plain import compact_json, readable_json
 
@@ -35,7 +36,7 @@ def status(
 
     found = api.status(folder, as_of=as_of, location=location)
     if xlsx is not None:
-        xlsx.write_bytes(lots_xlsx(found["lots"]))
+        write_when_free(xlsx, lots_xlsx(found["lots"]))
     if as_json:
         click.echo((readable_json if len(found["lots"]) <= _MOST_LOTS_INDENTED else compact_json)(found))
     else:

@@ -10,6 +10,7 @@ import click
 
 from lotwatch.cli.options import EXISTING_FILE, confidence_option, echo_json, html_option, json_option
 from lotwatch.errors import WrongCall
+from lotwatch.files.held import write_when_free
 from lotwatch.plain import plain
 
 if TYPE_CHECKING:
@@ -72,7 +73,7 @@ def show(
     if html is not None:
         from lotwatch.reports.render.html import analysis_page
 
-        html.write_text(analysis_page(title, sections()), encoding="utf-8")
+        write_when_free(html, analysis_page(title, sections()).encode())
     if as_json:
         echo_json(result)
     else:

@@ -8,6 +8,7 @@ from urllib.parse import quote
 import click
 
 from lotwatch.cli.options import NEW_FILE, echo_json, json_option
+from lotwatch.files.held import write_when_free
 
 
 @click.command()
@@ -19,7 +20,7 @@ def validation(page: Path, as_json: bool) -> None:
     from lotwatch.validation.page import recompute_papers, validation_json, validation_page, verdict
 
     papers = recompute_papers()
-    page.write_text(page_html(validation_page(papers, _methods_href(page))), encoding="utf-8")
+    write_when_free(page, page_html(validation_page(papers, _methods_href(page))).encode())
     if as_json:
         echo_json(validation_json(papers))
     else:

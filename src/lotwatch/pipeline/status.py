@@ -6,6 +6,7 @@ import functools
 from lotwatch.errors import WrongCall
 from lotwatch.garbage_collection import collector_paused
 from lotwatch.pipeline.ingest.inbox import inbox_files
+from lotwatch.pipeline.ingest.leftovers import unreadable_files
 from lotwatch.pipeline.ingest.refusals import file_name
 from lotwatch.pipeline.item_inputs import stale_items
 from lotwatch.pipeline.publish.kept_standings import kept_standings, without_curve
@@ -41,6 +42,7 @@ def workspace_status(workspace: Workspace, as_of: datetime.date, location: str |
         **found,
         "stale_items": stale,
         "inbox": [file_name(path) for path in inbox_files(workspace)],
+        "unreadable_files": [file_name(path) for path in unreadable_files(workspace)],
         "ledger_head": {"entry": seq, "hash": head},
     }
 
