@@ -44,6 +44,8 @@ def _faults(found: Status) -> Iterator[str]:
         yield f"Failed: {failure['item']}: {failure['cause']}"
     for refused in found["refused"]:
         yield f"Refused: {refused['name']}; see {refused['note']}"
+    for name in found["unreadable_files"]:
+        yield f"Cannot be read: {name}, in the inbox"
     if found["stale_items"] or found["inbox"]:
         items, files = counted(len(found["stale_items"]), "item"), counted(len(found["inbox"]), "file")
         yield f"Waiting for lotwatch run: {items}, and {files} in the inbox."

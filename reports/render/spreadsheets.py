@@ -9,6 +9,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from lotwatch.files.held import write_when_free
+
 Value = str | int | float | bool | datetime.date | None
 
 MAX_XLSX_ROWS = 1_048_576
