@@ -89,7 +89,8 @@ class VelocitySettings(VelocityLimits):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.control_lot is None and any(one.control_m_s for one in (self, *self.conditions.values())):
+        means = [self.control_m_s, *(limits.control_m_s for limits in self.conditions.values())]
+        if self.control_lot is None and any(means):
             raise ValueError("control_m_s needs control_lot: name the lot that is fired as the control")
         return self
 

@@ -78,7 +78,7 @@ def _trend(trend: Trend, name: str, y_label: str, scale: int, rules: Sequence[Ma
         [scale * value for value in row]
         for row in (band["low"], band["median"], band["high"], trend["value"])
     )
-    marks = [Band(band["age"], low, high, "90% band"), Line(band["age"], median, "Median")]
+    marks: list[Mark] = [Band(band["age"], low, high, "90% band"), Line(band["age"], median, "Median")]
     support = "above 1,000" if trend["support"] > 1000 else f"{trend['support']:g}"
     return Figure(
         f"{name} of each firing, with a two-sided prediction band for the true value of a lot never tested. "

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import TypedDict, cast
 
+import numpy as np
 import pandas as pd
 
 from lotwatch.analyses.contract import ItemData, Job
@@ -79,7 +80,9 @@ def _records(days: pd.DataFrame) -> list[FiringDay]:
         test_date=days["test_date"].dt.strftime("%Y-%m-%d"), failures=days["failures"].astype("Int64")
     )
     names = list(FiringDay.__annotations__)
-    columns = [days[name].to_numpy(dtype=object, na_value=None).tolist() for name in names]
+    columns = [
+        np.where(days[name].isna(), np.array(None), days[name].astype(object)).tolist() for name in names
+    ]
     return [cast(FiringDay, dict(zip(names, row, strict=True))) for row in zip(*columns, strict=True)]
 
 

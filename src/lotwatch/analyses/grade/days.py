@@ -97,7 +97,8 @@ def _counted_once(of_rounds: pd.DataFrame, of_summaries: pd.DataFrame) -> pd.Dat
         test = number_tests(dates[own])
         gaps = np.abs((dates[own] - dates[row]).astype(int))
         nearest = own[test == test[gaps.argmin()]]
-        same_test = np.isin(*np.split(number_tests(dates[[row, *own]]), [1])).all()
+        with_summary = number_tests(dates[[row, *own]])
+        same_test = with_summary[0] in with_summary[1:]
         same_year = dates[row].astype("datetime64[Y]") == dates[nearest[0]].astype("datetime64[Y]")
         # A summary may be dated by its year alone; then only its figures can show that it is the same test.
         tolerance = _WHOLE_M_S if same_test else _TENTH_M_S if same_year else -1

@@ -61,9 +61,10 @@ def visit_of(test: FiringTest, rule: GradeRule | None, confidence: float) -> Vis
         "standard_error_m_s": None if sample.sd is None else sample.sd / math.sqrt(sample.measured),
         "test_day_sd_m_s": round(sample.day_sd, 4),
         **_graded(sample, rule),
+        "days": list(test.days),
     }
-    if len(test.days) > 1 or any(day["control"] or day["summary"] for day in test.days):
-        visit["days"] = list(test.days)
+    if len(test.days) == 1 and not (test.days[0]["control"] or test.days[0]["summary"]):
+        del visit["days"]
     return visit
 
 

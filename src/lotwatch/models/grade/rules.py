@@ -101,7 +101,8 @@ class Curves:
     def margin(self, offset: ArrayLike, sd: ArrayLike, failed_share: ArrayLike) -> Floats:
         """Below zero in the worst grade."""
         at = np.asarray(offset, dtype=float)
-        ceilings = [np.interp(at, *np.transpose(curve), left=0, right=0) for curve in self.outlines()]
+        curves = [np.transpose(curve) for curve in self.outlines()]
+        ceilings = [np.interp(at, offsets, sds, left=0, right=0) for offsets, sds in curves]
         return np.asarray(np.max(ceilings, axis=0) - np.asarray(sd))
 
     def outlines(self) -> list[Curve]:
