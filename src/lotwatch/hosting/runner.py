@@ -35,13 +35,20 @@ def _register(workspace: str) -> dict[UUID | None, "Flow[..., Any]"]:
     """The surveillance run's schedule comes from `serve`, which follows the settings."""
     from prefect.deployments.runner import RunnerDeployment
     from prefect.events import DeploymentEventTrigger
+    from prefect.types.entrypoint import EntrypointType
 
     from lotwatch.flows.run import run_workspace
     from lotwatch.flows.surveillance import surveil_workspace
 
     def deployed(flow: "Flow[..., Any]", name: str, *triggers: DeploymentEventTrigger) -> UUID:
-        parameters = {"workspace": workspace}
-        deployment = RunnerDeployment.from_flow(flow, name, parameters=parameters, triggers=list(triggers))
+        deployment = RunnerDeployment.from_flow(
+            flow,
+            name,
+            parameters={"workspace": workspace},
+            triggers=list(triggers),
+            # The default is a relative path, and Windows has none from one drive to another.
+            entrypoint_type=EntrypointType.MODULE_PATH,
+        )
         found = deployment.apply()
         assert isinstance(found, UUID)
         return found
