@@ -122,12 +122,16 @@ class ReportBody(WithFiles):
 
 
 class ForecastBody(WithFiles):
-    """`inputs` is a hash of all that the item's reports depend on."""
+    """`inputs` is a hash of all that the item's reports depend on.
+
+    `lot_groups` has the keys of the results that only the lots' reports cite, each for a group of lots.
+    """
 
     issue: ForecastIssue
     inputs: str
     models: dict[str, int]
     analyses: list[str]
+    lot_groups: NotRequired[list[str]]
     headline: list[Headline]
 
 

@@ -98,6 +98,7 @@ class Result(TypedDict):
     which holds a self-contained part for each lot's report. `findings` are those for the page that shows
     this result; a report gathers them in one list, so the results that it cites have none of their own.
     `downgraded_from` is the grade of the test before, where the latest is worse by more than chance.
+    `only_lots` marks a result that has parts for some lots, and nothing on the item.
     """
 
     status: str
@@ -107,4 +108,5 @@ class Result(TypedDict):
     downgraded_from: NotRequired[str | None]
     checks: NotRequired[list[Check]]
     outlooks: NotRequired[list[Outlook]]
+    only_lots: NotRequired[bool]
     headline: NotRequired[list[Headline]]

@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from lotwatch.analyses.drift.sample import leaves_out
 from lotwatch.audit.agreement import compare_values, same_page
 from lotwatch.audit.method_changes import changed_methods, raw_file_readers, recorded_methods
 from lotwatch.audit.nudging import NUDGES, nudged
@@ -134,4 +135,10 @@ def _needed(jobs: Sequence[KeyedJob], entry: Entry) -> Sequence[KeyedJob]:
     if entry.lot is None:
         return jobs
     models = entry.body["basis"]["models"]
-    return [keyed for keyed in jobs if keyed.job.lot in (None, entry.lot) and keyed.model in models]
+    return [
+        keyed
+        for keyed in jobs
+        if keyed.model in models
+        and keyed.job.lot in (None, entry.lot)
+        and not leaves_out(keyed.job.tables, entry.lot)
+    ]

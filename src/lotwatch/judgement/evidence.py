@@ -66,6 +66,7 @@ class ItemEvidence:
             if analysis["lot"] is not None:
                 self.of_lot[analysis["lot"]].cite(analysis, "lot", result)
                 continue
-            self.of_item.cite(analysis, "item", result)
+            if not result.get("only_lots"):
+                self.of_item.cite(analysis, "item", result)
             for lot, part in cast(Mapping[str, Result], result.get("lots", {})).items():
                 self.of_lot[lot].cite(analysis, "item", part)

@@ -1,8 +1,9 @@
 """What a workspace's stored forecasts say of each lot at the planned test and at the horizon."""
 
 import bisect
+import itertools
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -18,8 +19,8 @@ from lotwatch.schemas.results.storage_life import LotPart
 from lotwatch.schemas.results.storage_life.lot import LotCharacteristic
 from lotwatch.schemas.stockpile import LotStanding
 from lotwatch.store.ledger import Ledger
-from lotwatch.store.results import stored_results
-from lotwatch.store.workspace import Workspace, result_path
+from lotwatch.store.results import StoredResult, stored_results
+from lotwatch.store.workspace import Workspace
 
 _REASONS = {
     "rejected": "Rejected by decision.",
@@ -70,34 +71,37 @@ class Candidate:
         }
 
 
-def forecast_file(ledger: Ledger, item: str) -> tuple[str, str] | None:
-    """The path and hash of the storage-life result behind the item's latest forecast."""
+def stored_parts(
+    workspace: Workspace, results: Mapping[str, StoredResult], keys: Iterable[str]
+) -> tuple[dict[str, LotPart], bool]:
+    """Each lot's part of the storage-life results among `keys`, and whether any record is simulated."""
+    parts: dict[str, LotPart] = {}
+    simulated = False
+    for key in keys:
+        if (found := results.get(key)) and found.model == "storage_life":
+            analysis = json.loads(workspace.read_stored(found.path, found.sha256))
+            parts |= analysis["result"].get("lots", {})
+            simulated |= analysis["simulated"]
+    return parts, simulated
+
+
+def forecast_results(ledger: Ledger, item: str) -> tuple[dict[str, StoredResult], list[str]]:
+    """The item's results, and the keys of those behind its latest forecast."""
     forecast = ledger.latest(FORECAST, item=item)
-    if forecast is None:
-        return None
-    results = {key: one for key, one in stored_results(ledger, item).items() if one.model == "storage_life"}
-    # A run that is under way may have replaced a large result already.
-    large = [key for key, one in list(results.items())[-1:] if one.path != result_path(key)]
-    key = next((key for key in (*forecast.body["analyses"], *large) if key in results), None)
-    return None if key is None else (results[key].path, results[key].sha256)
-
-
-def stored_parts(workspace: Workspace, file: tuple[str, str] | None) -> tuple[dict[str, LotPart], bool]:
-    """Each lot's part of a storage-life result, and whether it rests on simulated records."""
-    if file is None:
-        return {}, False
-    analysis = json.loads(workspace.read_stored(*file))
-    return analysis["result"].get("lots", {}), analysis["simulated"]
+    keys = [*forecast.body["analyses"], *forecast.body.get("lot_groups", ())] if forecast else []
+    return stored_results(ledger, item), keys
 
 
 def round_sds(data: ItemData) -> dict[str, float]:
     """The SD between the rounds of one test, pooled over the item; zero where every test had one round."""
     found = {}
-    for job in storage_life.jobs(data):
+    for job in itertools.islice(storage_life.jobs(data), 1):
         for number, about in enumerate(job.options["characteristics"]):
             rows = job.tables[f"results {number}"]
             if number < job.options["velocities"]:
-                found[about["characteristic"]] = round_sd_m_s(rows) or about.get("reference_sd", 0.0)
+                found[about["characteristic"]] = round_sd_m_s(rows) or (
+                    about["reference_sd"] if "limit" in about else 0.0
+                )
                 continue
             tests = rows.groupby(["lot", "test_date"])["value"]
             degrees = tests.count() - 1

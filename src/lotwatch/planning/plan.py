@@ -12,7 +12,7 @@ from lotwatch.pipeline.assess.item_state import ItemState
 from lotwatch.pipeline.ingest.inbox import inbox_files
 from lotwatch.pipeline.publish.stockpile import standing
 from lotwatch.pipeline.stale import stale_items
-from lotwatch.planning.inputs import Candidate, candidate, forecast_file, round_sds, stored_parts
+from lotwatch.planning.inputs import Candidate, candidate, forecast_results, round_sds, stored_parts
 from lotwatch.planning.ranking import ranked_lots, stakes_of
 from lotwatch.planning.reasons import plan_warnings, reason_not_to_test, reason_to_test
 from lotwatch.schemas.plan import Assumptions, Choices, Plan, PlanBasis, PlanDates, PlanState, UnrankedLot
@@ -39,10 +39,10 @@ def surveillance_plan(
             standing(workspace, ledger, catalogue, settings.settings.reports, as_of)["lots"], item
         )
         stale = [name for name in stale_items(ledger, catalogue, settings) if item in (None, name)]
-        files = {name: forecast_file(ledger, name) for name in {row["item"] for row in rows}}
+        results = {name: forecast_results(ledger, name) for name in {row["item"] for row in rows}}
     candidates, simulated = [], False
     for name, lots in itertools.groupby(rows, lambda row: row["item"]):
-        (parts, made_up), scatter = stored_parts(workspace, files[name]), {}
+        (parts, made_up), scatter = stored_parts(workspace, *results[name]), {}
         if parts:
             tables = read_tables(workspace, catalogue, name)
             # An unknown location or a bad log leaves this item stale, and must not stop the others' plan.

@@ -1,12 +1,15 @@
 """From an item's tables to a drift fit."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from lotwatch.analyses.contract import ItemData
+from lotwatch.analyses.drift.sample import in_sample, screened_among
 from lotwatch.models.drift import DriftFit, DriftOptions, Storage, Tests, fit_drift
+from lotwatch.models.drift.fit import with_other_lots
+from lotwatch.models.drift.inputs import Indices
 from lotwatch.models.drift.storage import Climate
 from lotwatch.wording import name_key
 
@@ -41,7 +44,13 @@ def fit_item(tests: pd.DataFrame, tables: Mapping[str, pd.DataFrame], options: D
     day = pd.to_datetime(tests["test_date"]).to_numpy("datetime64[D]").astype(np.intp)
     age, level, error = numbers[usable].T
     known = Tests.of(lot[usable], day[usable], np.maximum(age, 0), level, error, censored[usable])
-    return fit_drift(known, names, options, _makers(tables["lots"], names), storage_of(tables, names))
+    fitted = np.isin(known.lot, sampled_lots(tables, names))
+    fit = fit_drift(known[fitted], names, options, _makers(tables["lots"], names), storage_of(tables, names))
+    return fit if fitted.all() else with_other_lots(fit, known[~fitted], screened_among(tables))
+
+
+def sampled_lots(tables: Mapping[str, pd.DataFrame], names: Sequence[str]) -> Indices:
+    return pd.Index(names).get_indexer(pd.Index(in_sample(tables["lots"], tables)["lot"]))
 
 
 def storage_of(tables: Mapping[str, pd.DataFrame], names: list[str]) -> Storage:

@@ -9,6 +9,7 @@ from lotwatch.analyses.contract import ItemData
 from lotwatch.analyses.drift import fit_item
 from lotwatch.analyses.drift.findings import named
 from lotwatch.analyses.drift.outlooks import past_limit
+from lotwatch.analyses.drift.sample import in_sample, lots_to_forecast
 from lotwatch.analyses.storage_life.characteristic import Forecast, forecast_of
 from lotwatch.analyses.storage_life.samples import WILD_SDS, as_tests, wild_samples
 from lotwatch.errors import LotwatchError
@@ -68,10 +69,21 @@ def _check_energy(item: str, name: str, settings: AssaySettings) -> None:
 def forecast(
     about: Limit, rows: pd.DataFrame, tables: Mapping[str, pd.DataFrame], confidence: float
 ) -> Forecast:
-    allowed = _allowed_change(about, rows["value"])
-    is_content = about["limit"] > 0 and rows["value"].min() > -MATTERS * allowed
-    floor, wild = 0.0 if is_content else None, wild_samples(rows, allowed)
-    tests = as_tests(rows[~wild], allowed, floor if about["fails"] == "above" else None)
+    sampled = in_sample(rows, tables)
+    allowed = _allowed_change(about, sampled["value"])
+    is_content = about["limit"] > 0 and sampled["value"].min() > -MATTERS * allowed
+    floor = 0.0 if is_content else None
+    # Scatter is pooled apart for the lots outside a sample, so that they cannot move its fit.
+    apart = [sampled] if len(sampled) == len(rows) else [sampled, rows.drop(sampled.index)]
+    marked = [(some, np.asarray(wild_samples(some, allowed))) for some in apart]
+    suspect = pd.concat([some[wild] for some, wild in marked])
+    tests = pd.concat(
+        [
+            as_tests(some[~wild], allowed, floor if about["fails"] == "above" else None)
+            for some, wild in marked
+        ],
+        ignore_index=True,
+    )
     tests["standard_error"] = np.hypot(tests["standard_error"], about.get("test_error_sd", 0))
     energy_ev = about.get("activation_energy_ev")
     options = DriftOptions(
@@ -79,18 +91,17 @@ def forecast(
     )
     fit = fit_item(tests, tables, options)
     found = forecast_of(
-        about, fit, past_limit(about["limit"], about["fails"]), confidence, tests, tables["lots"]
+        about, fit, past_limit(about["limit"], about["fails"]), confidence, tests, lots_to_forecast(tables)
     )
-    for lot, day, sample, value in rows.loc[wild, ["lot", "test_date", "sample", "value"]].itertuples(
-        index=False
-    ):
+    suspect = suspect[suspect["lot"].isin(list(found.lots))]
+    for lot, day, sample, value in suspect[["lot", "test_date", "sample", "value"]].itertuples(index=False):
         text = (
             f"{title(about)}: sample {sample} of {day:%Y-%m-%d} reads {amount(value, about['unit'])}, "
             "far from the rest of its test, so no forecast uses it. Check it, and withdraw it if it is wrong."
         )
         found.lots[lot].findings.append(Finding("warn", "suspect_result", text, _WILD_RULE))
-    if wild.any():
-        lots = named(sorted(set(rows["lot"][wild])))
+    if len(suspect):
+        lots = named(sorted(set(suspect["lot"])))
         text = f"{title(about)}: a suspect sample is left out of the fit, in {lots}."
         found.findings.append(Finding("warn", "suspect_result", text, _WILD_RULE))
     return found

@@ -52,7 +52,7 @@ def forecast_of(
     lots: pd.DataFrame,
     shown: bool | None = None,
 ) -> Forecast:
-    """`tests` are those given to `fit_item`, and `lots` is the job's table. `shown` overrides the fit's."""
+    """`tests` are those given to `fit_item`, and `lots` are to be forecast. `shown` overrides the fit's."""
     summary, readings = summary_of(about, fit, confidence, shown), _readings(tests)
     item = item_entry(summary, fit, failure_of)
     item["lots_without_age"] = sorted(set(tests["lot"][tests["age_years"].isna()]))
@@ -65,6 +65,7 @@ def forecast_of(
             {**summary, "results": readings.get(name, [])}, fit.lot(name), failure_of, made[name], shown
         )
         for name in fit.names
+        if name in made
     }
     return Forecast(item, [*item_findings(item), *drift.item_findings(fit, title(about))], each)
 

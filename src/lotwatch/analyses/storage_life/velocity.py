@@ -11,6 +11,8 @@ from lotwatch.analyses.contract import ItemData
 from lotwatch.analyses.drift import fit_item
 from lotwatch.analyses.drift.outlooks import past_limit
 from lotwatch.analyses.drift.parts import share_lives
+from lotwatch.analyses.drift.sample import in_sample, lots_to_forecast
+from lotwatch.analyses.drift.tables import sampled_lots
 from lotwatch.analyses.grade.days import firing_days
 from lotwatch.analyses.grade.gun import corrected, limits_by_condition
 from lotwatch.analyses.grade.rule import grade_rule
@@ -86,7 +88,7 @@ def forecast(
     about: Limit, days: pd.DataFrame, tables: Mapping[str, pd.DataFrame], confidence: float
 ) -> Forecast:
     firings = cast(Firings, about)
-    rule, usual_sd_m_s = firings["rule"], round_sd_m_s(days) or about["reference_sd"]
+    rule, usual_sd_m_s = firings["rule"], round_sd_m_s(in_sample(days, tables)) or about["reference_sd"]
     tests = _tests(days, usual_sd_m_s)
     rooms_m_s = {
         side: failing_offset_m_s(rule, min(usual_sd_m_s, rule["max_sd_m_s"]), side) for side in (1, -1)
@@ -94,7 +96,9 @@ def forecast(
     allowed_m_s = max(min(rooms_m_s.values()), rule["max_sd_m_s"])
     worse = DriftOptions("either" if rule["grade_fails"] else about["fails"], allowed_m_s, shared_days=True)
     fit = fit_item(tests, tables, worse)
-    failure = FirstFailure(rule, firings["required_reliability"], confidence, days, fit.names)
+    failure = FirstFailure(
+        rule, firings["required_reliability"], confidence, days, fit.names, sampled_lots(tables, fit.names)
+    )
     grown = [what for what, growth in parts.growths(failure) if growth.shown] if fit.fitted else []
     by_condition: dict[int, Floats] = {}
 
@@ -106,16 +110,20 @@ def forecast(
         return failure(lot)
 
     limit = _limit_on_the_mean(firings, fit, rooms_m_s)
-    found = forecast_of(limit, fit, failure_of, confidence, tests, tables["lots"], True if grown else None)
+    found = forecast_of(
+        limit, fit, failure_of, confidence, tests, lots_to_forecast(tables), True if grown else None
+    )
     assert "life" in found.item
     found.item["firing"] = _item_part(firings, found.item, fit, failure, grown)
     remarks = list(parts.growth_findings(failure, title(about))) if found.item["status"] == "ok" else []
     lots = {
         name: _lot_part(found.lots[name], firings, found.item["firing"], by_condition.get(number))
         for number, name in enumerate(fit.names)
+        if name in found.lots
     }
-    for number, lot in enumerate(lots.values()):
-        lot.findings.extend([*remarks, *parts.outlying_findings(failure, title(about), number)])
+    for number, name in enumerate(fit.names):
+        if name in lots:
+            lots[name].findings.extend([*remarks, *parts.outlying_findings(failure, title(about), number)])
     if firings["control_lot"] in lots:
         lots[firings["control_lot"]] = _as_control(lots[firings["control_lot"]], title(about))
     remarks += parts.outlying_findings(failure, title(about))

@@ -10,7 +10,7 @@ import pandas as pd
 from lotwatch.analyses.grade.rule import grading_model
 from lotwatch.models.drift import DRAWS, LotDrift, first_crossing
 from lotwatch.models.drift.posterior import Posterior
-from lotwatch.models.grade.growth import Growth, fit_misfires, fit_scatter
+from lotwatch.models.grade.growth import Growth, Indices, fit_misfires, fit_scatter
 from lotwatch.models.grade.rules import Floats
 from lotwatch.schemas.results.grade import GradeRule
 from lotwatch.wording import amount
@@ -30,6 +30,7 @@ class FirstFailure:
     confidence: float
     days: pd.DataFrame
     names: Sequence[str]
+    sample: Indices | None = None
 
     def __call__(self, lot: LotDrift) -> Floats:
         ages, reference, found = lot.ages, self.rule["reference_m_s"], []
@@ -66,7 +67,7 @@ class FirstFailure:
         if (tests := self.scatter_tests).empty:
             return None
         lot, age, sd, measured = self._columns(tests, "value", "measured")
-        return fit_scatter(lot.astype(np.intp), age, sd, measured - 1, DRAWS)
+        return fit_scatter(lot.astype(np.intp), age, sd, measured - 1, DRAWS, self.sample)
 
     @cached_property
     def misfires(self) -> Growth | None:
@@ -74,7 +75,7 @@ class FirstFailure:
         if not (tests := self.misfire_tests)["failures"].any():
             return None
         lot, age, failures, rounds = self._columns(tests, "failures", "rounds")
-        return fit_misfires(lot.astype(np.intp), age, failures, rounds, DRAWS)
+        return fit_misfires(lot.astype(np.intp), age, failures, rounds, DRAWS, self.sample)
 
     def _columns(self, tests: pd.DataFrame, *names: str) -> list[Floats]:
         lot = pd.Index(self.names).get_indexer(pd.Index(tests["lot"]))

@@ -11,7 +11,7 @@ from lotwatch.models.drift.backtest import Backtest
 from lotwatch.models.drift.inputs import DriftOptions, Tests
 from lotwatch.models.drift.lot import LotDrift
 from lotwatch.models.drift.model import Model
-from lotwatch.models.drift.outliers import Outlier, screen
+from lotwatch.models.drift.outliers import Outlier, screen, screen_others
 from lotwatch.models.drift.own_tests import Conditioned
 from lotwatch.models.drift.posterior import Posterior
 from lotwatch.models.drift.storage import Storage
@@ -112,6 +112,16 @@ def fit_drift(
     )
     fit = _fitted(DriftFit("", names, [*makers, str(kinds[counts.argmax()])], storage, tests, options))
     return _backtested(fit) if fit.status == "ok" else fit
+
+
+def with_other_lots(fit: DriftFit, others: Tests, among: int) -> DriftFit:
+    """Their tests inform their own forecasts, and not the fit. `among` is the item's count of lots."""
+    columns = ("lot", "day", "age", "level", "error", "censored")
+    tests = Tests.of(*(np.concatenate([getattr(fit.tests, one), getattr(others, one)]) for one in columns))
+    if fit.posterior is None:
+        return replace(fit, tests=tests)
+    outliers = screen_others(fit.posterior, fit.posterior.model.scaled(others), among)
+    return replace(fit, tests=tests, outliers={**fit.outliers, **outliers})
 
 
 def _fitted(fit: DriftFit) -> DriftFit:

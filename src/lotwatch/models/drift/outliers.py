@@ -88,6 +88,18 @@ def _screened(search: Search, tests: Tests) -> tuple[Posterior, dict[int, Outlie
         left_out = failed
 
 
+def screen_others(posterior: Posterior, tests: Tests, among: int) -> dict[int, Outlier]:
+    """Of lots that are not in the fit. The false-alarm rate is shared `among` that many."""
+    if not len(tests):
+        return {}
+    first_look, found = Conditioned(posterior, tests), {}
+    for lot in sorted(first_look.visits.lots[first_look.chance < FALSE_ALARM_RATE].tolist()):
+        chance, departure = _score(posterior, own := tests[tests.rows_of(lot)])
+        if chance < FALSE_ALARM_RATE / among and np.abs(departure).max() >= MATTERS:
+            found[lot] = _explain(posterior, own, chance, departure)
+    return found
+
+
 def _score(posterior: Posterior, own: Tests) -> tuple[float, Floats]:
     """The chance of so odd a lot, and its departures. It is tested on all its results, and on the last."""
     departure, chance = (

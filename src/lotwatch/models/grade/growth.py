@@ -62,15 +62,18 @@ class Growth:
     """Draws of any lot's SD, or share of misfires, by age. `support` is the Bayes factor for growth.
 
     Lots in `outlying` differ plainly from others of their age. They rest on their own tests alone.
+    With a `sample` of lots, only those set what the lots share.
     """
 
-    def __init__(self, kind: _Kind, tests: _Tests, draws: int, seed: int) -> None:
-        self._kind, self._span = kind, max(float(tests.age.max()), 1e-3)
+    def __init__(self, kind: _Kind, tests: _Tests, draws: int, seed: int, sample: Indices | None) -> None:
         self._tests = tests = tests.where(np.lexsort((tests.age, tests.lot)))
+        fitted = tests.where(np.isin(tests.lot, tests.lot if sample is None else sample))
+        fitted = fitted if len(fitted.lot) else tests
+        self._kind, self._span = kind, max(float(fitted.age.max()), 1e-3)
         self._odd = _outlying(kind, tests)
         self.outlying = frozenset(tests.lot[self._odd].tolist())
-        usual = tests.where(~np.isin(tests.lot, list(self.outlying)))
-        sets, weights, self.support = _posterior(kind, usual if len(usual.lot) else tests, self._span)
+        usual = fitted.where(~np.isin(fitted.lot, list(self.outlying)))
+        sets, weights, self.support = _posterior(kind, usual if len(usual.lot) else fitted, self._span)
         random = np.random.default_rng(seed)
         chosen = np.searchsorted(np.cumsum(weights), (random.permutation(draws) + 0.5) / draws)
         self._growth, self._power, self._shape, self._level = sets[:, chosen.clip(0, len(weights) - 1), None]
@@ -111,15 +114,19 @@ class Growth:
         return np.asarray(1 + self._growth * (ages / self._span) ** self._power)
 
 
-def fit_scatter(lot: Indices, age: Floats, sd: Floats, degrees: Floats, draws: int) -> Growth:
+def fit_scatter(
+    lot: Indices, age: Floats, sd: Floats, degrees: Floats, draws: int, sample: Indices | None = None
+) -> Growth:
     """One entry for each test, with an SD above zero."""
     count = degrees / (1 + degrees / _MOST_DEGREES) / 2
-    return Growth(_SCATTER, _Tests(lot, age, count, count * sd**2), draws, seed=1)
+    return Growth(_SCATTER, _Tests(lot, age, count, count * sd**2), draws, 1, sample)
 
 
-def fit_misfires(lot: Indices, age: Floats, failures: Floats, rounds: Floats, draws: int) -> Growth:
+def fit_misfires(
+    lot: Indices, age: Floats, failures: Floats, rounds: Floats, draws: int, sample: Indices | None = None
+) -> Growth:
     """One entry for each test."""
-    return Growth(_MISFIRES, _Tests(lot, age, failures, rounds - failures / 2), draws, seed=2)
+    return Growth(_MISFIRES, _Tests(lot, age, failures, rounds - failures / 2), draws, 2, sample)
 
 
 def _gamma_quantile(shape: Floats, normal: Floats) -> Floats:

@@ -38,7 +38,7 @@ from lotwatch.store.writer import Batch
 
 REPORT_FORMAT = 1
 # Each new lot brings a new forecast, which must not store thousands of other lots again.
-_MOST_LOTS_LISTED = 200
+_MOST_LOTS_LISTED = 400
 _Plain = TypeVar("_Plain")
 
 
@@ -91,6 +91,11 @@ def issue_reports(order: ReportOrder) -> Batch:
         "analyses": [analysis["key"] for analysis in forecast["analyses"]],
         "headline": forecast["headline"],
     }
+    of_lots = {
+        one["key"] for lot in judged.lots.values() for one in lot["analyses"] if one["scope"] == "item"
+    }
+    if groups := of_lots.difference(body["analyses"]):
+        body["lot_groups"] = sorted(groups)
     return batch.add(FORECAST, body, item=judged.item, files=report_files(forecast))
 
 

@@ -79,11 +79,11 @@ class ItemState:
 
     def jobs(self) -> list[KeyedJob]:
         data = self.data()
-        return [
-            KeyedJob(self.item, model, self._key(model, job), job)
-            for model in MODEL_VERSIONS
-            for job in analysis_named(model).jobs(data)
-        ]
+        found = [(model, job) for model in MODEL_VERSIONS for job in analysis_named(model).jobs(data)]
+        # Thousands of jobs may share one frame.
+        frames = {id(frame): frame for _, job in found for frame in job.tables.values()}
+        hashes = {place: _table_hash(frame) for place, frame in frames.items()}
+        return [KeyedJob(self.item, model, self._key(model, job, hashes), job) for model, job in found]
 
     def lot_records(self) -> dict[str, LotRecords]:
         sources: dict[str, list[Source]] = defaultdict(list)
@@ -130,8 +130,8 @@ class ItemState:
                 record.facts["storage"] = storage
         return records
 
-    def _key(self, model: str, job: Job[Any]) -> str:
-        tables = {name: _table_hash(frame) for name, frame in job.tables.items()}
+    def _key(self, model: str, job: Job[Any], hashes: Mapping[int, str]) -> str:
+        tables = {name: hashes[id(frame)] for name, frame in job.tables.items()}
         return fingerprint(
             [model, MODEL_VERSIONS[model], self.item, job.lot, tables, _set_values(job.options)]
         )
@@ -173,6 +173,8 @@ def _table_hash(frame: pd.DataFrame) -> str:
 
 def _set_values(options: Any) -> Any:
     """Options without their defaults, so that a setting added in a later release changes no key."""
+    if options is None or type(options) in (str, int, bool):
+        return options
     if isinstance(options, BaseModel):
         return options.model_dump(mode="json", exclude_defaults=True)
     if isinstance(options, Mapping):
