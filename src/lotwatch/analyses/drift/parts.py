@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -42,7 +43,7 @@ def quantiles(draws: Floats, shares: ArrayLike) -> Floats:
 
 def lot_part(lot: LotDrift, failure_ages: Floats | None, show: Show = np.asarray) -> DriftLot:
     """`show` takes levels to the unit in which they are shown."""
-    part: DriftLot = {"status": lot.status, "results": _results(lot.tests, show), **scope_of(lot)}
+    part = cast(DriftLot, {"status": lot.status, "results": _results(lot.tests, show), **scope_of(lot)})
     if lot.posterior is not None:
         ages = chart_ages(lot, failure_ages if lot.shows_ageing else None)
         part["band"] = _band(ages, lot.levels(ages), show)
@@ -53,15 +54,18 @@ def lot_part(lot: LotDrift, failure_ages: Floats | None, show: Show = np.asarray
 
 def item_part(fit: DriftFit, failure_of: FailureOf, confidence: float, show: Show = np.asarray) -> DriftItem:
     """`failure_of` gives the draws of a lot's age at first failure."""
-    part: DriftItem = {
-        **drift_summary(fit, show),
-        "status": fit.status,
-        "reason": fit.reason,
-        "confidence": confidence,
-        "life": share_lives(fit, failure_of, confidence),
-        "lots": [fit.names[lot] for lot in fit.tests.lot],
-        "results": _results(fit.tests, show),
-    }
+    part = cast(
+        DriftItem,
+        {
+            **drift_summary(fit, show),
+            "status": fit.status,
+            "reason": fit.reason,
+            "confidence": confidence,
+            "life": share_lives(fit, failure_of, confidence),
+            "lots": [fit.names[lot] for lot in fit.tests.lot],
+            "results": _results(fit.tests, show),
+        },
+    )
     if fit.fitted:
         lot = fit.lot()
         last = chart_ages(lot, failure_of(lot) if lot.shows_ageing else None)[-1]
@@ -89,10 +93,13 @@ def share_lives(
 
 
 def drift_summary(fit: DriftFit, show: Show = np.asarray) -> DriftSummary:
-    summary: DriftSummary = {
-        **scope_of(fit.lot()),
-        "outlying_lots": [fit.names[lot] for lot in sorted(fit.outliers)],
-    }
+    summary = cast(
+        DriftSummary,
+        {
+            **scope_of(fit.lot()),
+            "outlying_lots": [fit.names[lot] for lot in sorted(fit.outliers)],
+        },
+    )
     if (posterior := fit.posterior) is None:
         return summary
     if fit.status == "ok":

@@ -12,7 +12,8 @@ from lotwatch.schemas.results.drift import Allowance, Scope, Unchecked
 def scope_of(lot: LotDrift) -> Scope:
     if lot.posterior is None:
         return {"allowed_for": [], "not_checked": []}
-    allowed, unchecked = map(list, _of_fit(lot.posterior))
+    of_fit = _of_fit(lot.posterior)
+    allowed, unchecked = of_fit[0].copy(), of_fit[1].copy()
     if lot.backtest:
         allowed.append("backtest_missed" if lot.backtest.missed else "backtest_held")
     elif lot.posterior.shows_ageing:

@@ -69,7 +69,7 @@ def lot_findings(part: LotWithoutLife | LotLife) -> Iterator[Finding]:
     elif not part["results"]:
         text = f"{name}: not tested. Its life is estimated from the item's other lots."
         yield Finding("info", "never_tested", text)
-    if part.get("extrapolated"):
+    if "far_reach" in part and part["extrapolated"]:
         text = (
             f"{name}: the forecast reaches far past the ageing of any lot tested. Its bound allows for "
             "ageing that speeds up."

@@ -14,7 +14,7 @@ from lotwatch.models.drift.outliers import FALSE_ALARM_RATE
 from lotwatch.models.storage_life import GammaProcess
 from lotwatch.models.storage_life.fit import B_LEVEL, SUPPORT_NEEDED
 from lotwatch.models.storage_life.fit import REASONS as GAMMA_REASONS
-from lotwatch.schemas.results.storage_life.characteristic import FitSummary, Limit
+from lotwatch.schemas.results.storage_life.characteristic import FitState, FitSummary, Limit
 from lotwatch.schemas.results.storage_life.item import (
     BacktestPeriod,
     CharacteristicFit,
@@ -27,9 +27,10 @@ FAR_REACH = 1.25
 
 
 def summary_of(about: Limit, fit: DriftFit, confidence: float, shown: bool | None) -> FitSummary:
+    state: FitState = {"status": "ok"}
     summary: FitSummary = {
         **about,
-        "status": "ok",
+        **state,
         "confidence": confidence,
         "lot_count": len(np.unique(fit.tests.lot)),
         "oldest_age": round(float(fit.tests.age.max(initial=0)), 4),
@@ -59,7 +60,11 @@ def item_entry(summary: FitSummary, fit: DriftFit, failure_of: FailureOf) -> Cha
     gamma = GammaProcess.unknown(status)
     if status == "ok":
         shares = share_lives(fit, failure_of, summary["confidence"], SHARES, shown=True)
-        lives = [{**life} for life in shares if life["fraction"] in FRACTIONS]
+        lives = [
+            {"fraction": life["fraction"], "estimate": life["estimate"], "lower": life["lower"]}
+            for life in shares
+            if life["fraction"] in FRACTIONS
+        ]
         gamma, details = _with_gamma(fit, summary, details)
         lot = fit.lot()
         details["curves"] = curves_of(

@@ -1,5 +1,7 @@
 """What one characteristic's fit says of one lot, as it is stored."""
 
+from typing import cast
+
 import numpy as np
 
 from lotwatch.ages import date_at_age
@@ -25,24 +27,29 @@ def lot_life(
         outlook["retest_age_years"],
     )
     reach, is_tested = max(lot.reach_years, lot.last_age), bool(known["results"])
-    entry: LotLife = {
-        **known,
-        "life_lower": lower,
-        "life_median": median,
-        "retest_age": retest,
-        "life_lower_date": date_at_age(made, lower),
-        "life_median_date": date_at_age(made, median),
-        "retest_date": date_at_age(made, retest),
-        "retest_risk": round(RETEST_SHARE * (1 - known["confidence"]), 12),
-        "past_limit_at_last_test": round(float(np.mean(failure_ages <= lot.last_age)), 3)
-        if is_tested
-        else None,
-        "extrapolated": lower is not None
-        and (lower > FAR_REACH * reach or (median or np.inf) > _MEDIAN_REACH * reach),
-        "far_reach": [FAR_REACH, _MEDIAN_REACH],
-        "state": _state(lot, chart_ages(lot, failure_ages if lower is not None else None), known["limit"]),
-        "scope": scope_of(lot),
-    }
+    entry = cast(
+        LotLife,
+        {
+            **known,
+            "life_lower": lower,
+            "life_median": median,
+            "retest_age": retest,
+            "life_lower_date": date_at_age(made, lower),
+            "life_median_date": date_at_age(made, median),
+            "retest_date": date_at_age(made, retest),
+            "retest_risk": round(RETEST_SHARE * (1 - known["confidence"]), 12),
+            "past_limit_at_last_test": round(float(np.mean(failure_ages <= lot.last_age)), 3)
+            if is_tested
+            else None,
+            "extrapolated": lower is not None
+            and (lower > FAR_REACH * reach or (median or np.inf) > _MEDIAN_REACH * reach),
+            "far_reach": [FAR_REACH, _MEDIAN_REACH],
+            "state": _state(
+                lot, chart_ages(lot, failure_ages if lower is not None else None), known["limit"]
+            ),
+            "scope": scope_of(lot),
+        },
+    )
     if outlook["status"] == "ok":
         entry["status"] = "ok"
         entry.pop("reason", None)

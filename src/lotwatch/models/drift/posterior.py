@@ -103,7 +103,7 @@ def draw(search: Search) -> Posterior:
     effects = found.effects[picked] + np.linalg.solve(root, errors[..., None])[..., 0]
     shape, spreads = found.shape[picked], found.spreads[picked]
     bend, resumes, pace = _even_scores(rng, 3).T
-    table = shapes.library()[0].astype(np.float32)[shape]
+    table = shapes.single_precision()[shape]
     if ages:
         # Slowing down is allowed half as much as speeding up: shapes that slow do so already.
         bend = BEND_SD * np.where(bend < 0, bend / 2, bend)

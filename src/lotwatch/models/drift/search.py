@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import chdtri, logsumexp
 
 from lotwatch.models.drift import shapes
@@ -51,7 +52,8 @@ class Search:
         self.trusted = np.isin(self.visits.lots, trusted)
         self.trust[self.trusted] = 1
         self.medians = _MEDIANS * np.where(_OF_SCATTER, scatter, 1)
-        self.centre, self.root = np.zeros(len(model.spreads)), np.eye(len(model.spreads))
+        self.centre = np.zeros(len(model.spreads))
+        self.root: NDArray[np.floating] = np.eye(len(model.spreads))
         self.shapes = np.arange(len(shapes.library()[0]))
         self.effects = np.tile(model.prior_mean, (len(self.shapes), 1))
         self.speeds = np.zeros((len(self.shapes), len(self.visits.lots)))

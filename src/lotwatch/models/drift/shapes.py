@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import cache
+from typing import cast
 
 import numpy as np
 from scipy.special import expit
@@ -55,6 +56,11 @@ def library() -> tuple[Floats, Indices, Floats]:
     return table, forms, np.log(np.array(_PRIOR) / np.bincount(forms))[forms]
 
 
+def single_precision() -> Floats:
+    """The library's table, as lots' forecasts read it."""
+    return cast(Floats, library()[0].astype(np.float32))
+
+
 def look_up(table: Floats, shape: Indices, log_age: Floats) -> tuple[Floats, Floats]:
     """The value and its slope against log age. Row n of `log_age` is read in row `shape[n]` of `table`.
 
@@ -82,7 +88,7 @@ def carried_on(shape: Indices, frontier: Floats, bend: Floats, resumed: Floats) 
     Ageing speeds up by e^`bend` for each frontier's worth of age. It also goes on at no less than the share
     `resumed` of its mean rate so far, because a path that has levelled off may not stay level.
     """
-    first, known = np.searchsorted(AGES, frontier.min()), library()[0].astype(np.float32)
+    first, known = np.searchsorted(AGES, frontier.min()), single_precision()
     ages, edge, rate = AGES[first:], frontier[:, None], bend[:, None]
     ahead = np.maximum(ages / edge - 1, 0)
     warped = np.minimum(ages, edge) + edge * np.expm1(np.minimum(rate * ahead, 50)) / rate

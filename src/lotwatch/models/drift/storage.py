@@ -65,7 +65,7 @@ class Storage:
     def equivalent_age(self, rates: Floats, lot: Indices, age: Floats) -> Floats:
         """`rates` has a column for each place, and a last one for places of unknown temperature."""
         if self.place.shape[1] == 1:
-            return age * rates[:, self.place[lot, 0]]
+            return np.asarray(age * rates[:, self.place[lot, 0]])
         spent, place = self.years_spent(lot, age), self.place[lot]
         return np.asarray(sum(spent[:, stay] * rates[:, place[:, stay]] for stay in range(place.shape[1])))
 
