@@ -114,7 +114,7 @@ def test_a_raw_file_that_is_now_refused_still_gets_an_answer(folder, monkeypatch
     read = replay.read_records
     monkeypatch.setattr(replay, "read_records", lambda _, *rest: read(b"no,table", *rest))
     assert reproduce(folder, "KM4A2", "A")["result"] == "differs"
-    monkeypatch.setitem(METHOD_VERSIONS, "reader", 99)
+    monkeypatch.setitem(METHOD_VERSIONS, "judgement", 99)
     found = reproduce(folder, "KM4A2", "A")
     assert found["result"] == "method_changed" and "refuses 1 both.csv" in found["obstacle"]
     assert "refuses 1 both.csv" in lotwatch("-w", folder, "reproduce", "KM4A2", "A").out

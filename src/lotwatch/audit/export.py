@@ -144,7 +144,7 @@ def _shared_raw_files(
     for entry in shown:
         if entry.kind == "data" and (source := entry.body["source"]):
             try:
-                frames = raw_files.tables(entry).values()
+                frames = raw_files.reading(entry).tables.values()
             except LotwatchError:
                 yield f"The raw file {source['name']} cannot be read again, and may hold other lots."
                 continue

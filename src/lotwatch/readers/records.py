@@ -1,7 +1,7 @@
 """Read a file of test records, whole or not at all."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -19,8 +19,8 @@ from lotwatch.readers.sums import summed
 from lotwatch.readers.tables import Tables, nothing_to_read
 from lotwatch.readers.typed import apply_rules, typed_part
 from lotwatch.readers.values.parsing import Parsing
-from lotwatch.schemas.records import KINDS, Kind
-from lotwatch.schemas.records.kind import Mask
+from lotwatch.schemas.records import KINDS, Column, Kind
+from lotwatch.schemas.records.kind import Mask, given
 from lotwatch.schemas.settings.workspace import Settings
 
 
@@ -40,6 +40,8 @@ class Reading:
         The kinds of record that were found, even in a refused file.
     set_aside : tuple of SetAside
         The rows that give no record, each with its reason.
+    omitted : dict of str to dict of str to array of bool
+        By kind and column, the records that came without that column, and not merely with a blank in it.
     ok : bool
         Whether there are no problems.
 
@@ -59,6 +61,7 @@ class Reading:
     notes: list[str]
     kinds: tuple[str, ...] = ()
     set_aside: tuple[SetAside, ...] = ()
+    omitted: dict[str, dict[str, Mask]] = field(default_factory=dict)
 
     @property
     def ok(self) -> bool:
@@ -109,13 +112,20 @@ def read_records(
     return reading
 
 
+def read_correction(content: bytes, settings: Settings, made: Made | None) -> Reading:
+    """A correction may lack a column that its stored records have. It is validated once that is filled in."""
+    return unvalidated_reading(content, settings, made, correcting=True)
+
+
 def validate_readings(readings: Collection[Reading]) -> None:
     """Every fault has been named by now, with its row: a failure here is a fault of the reader's own."""
     for name, kind in KINDS.items():
         kind.validate_each([reading.tables[name] for reading in readings if name in reading.tables])
 
 
-def unvalidated_reading(content: bytes, settings: Settings, made: Made | None) -> Reading:
+def unvalidated_reading(
+    content: bytes, settings: Settings, made: Made | None, correcting: bool = False
+) -> Reading:
     """Pass it to `validate_readings` before its records are used."""
     findings, reading = Findings(settings.reading.answers), settings.reading
     kinds = kinds_for(reading)
@@ -124,14 +134,21 @@ def unvalidated_reading(content: bytes, settings: Settings, made: Made | None) -
         pages = [find_tables(grid, kinds.any, MEASURES) for grid in grids]
     except Unreadable as fault:
         return Reading({}, [Problem(fault.sheet, fault.row, None, None, fault.cause)], findings.notes())
-    found = list(Tables(pages, kinds, settings, findings))
+    found = list(Tables(pages, kinds, settings, findings, correcting))
     names = tuple(name for name in KINDS if any(kind.name == name for kind, _ in found))
     complete = [(kind, gathered) for kind, gathered in found if gathered is not None]
-    tables = _checked_tables(complete, settings, made, findings) if complete else {}
+    tables, omitted = (
+        _checked_tables(complete, settings, made, findings, correcting) if complete else ({}, {})
+    )
     if not tables and not findings.refused:
         findings.fault(nothing_to_read(pages, findings))
     return Reading(
-        tables, findings.problems(), findings.notes(), names, tuple(_in_file_order(findings.set_aside))
+        tables,
+        findings.problems(),
+        findings.notes(),
+        names,
+        tuple(_in_file_order(findings.set_aside)),
+        omitted,
     )
 
 
@@ -141,8 +158,12 @@ def _in_file_order(rows: Sequence[SetAside]) -> list[SetAside]:
 
 
 def _checked_tables(
-    found: Sequence[tuple[Kind, Gathered]], settings: Settings, made: Made | None, findings: Findings
-) -> dict[str, pd.DataFrame]:
+    found: Sequence[tuple[Kind, Gathered]],
+    settings: Settings,
+    made: Made | None,
+    findings: Findings,
+    correcting: bool,
+) -> tuple[dict[str, pd.DataFrame], dict[str, dict[str, Mask]]]:
     fields = [(field, columns_of(kind)[name]) for kind, g in found for name, field in g.fields.items()]
     parsing = Parsing(fields, found[0][1].table.grid, settings.reading, findings)
     parts: dict[str, list[Part]] = {name: [] for name in KINDS}
@@ -151,7 +172,8 @@ def _checked_tables(
     date_by_age([part for of_kind in parts.values() for part in of_kind], made, findings)
     for of_kind in parts.values():
         for part in of_kind:
-            apply_rules(part, findings)
+            lacking = [c.name for c in part.kind.fields if correcting and _lacks(part, c)]
+            apply_rules(part, findings, lacking)
     every = [Records(of_kind, findings) for of_kind in parts.values() if of_kind]
     kept = [summed(records, findings) & cross_checks.without_repeats(records, findings) for records in every]
     for records in every:
@@ -162,8 +184,33 @@ def _checked_tables(
     cross_checks.refuse_other_manufacture_dates(every)
     cross_checks.point_out_similar_names(every, settings.reading.similar_names == "refuse", findings)
     if findings.refused:
-        return {}
-    return {records.kind.name: _frame(records, rows) for records, rows in zip(every, kept, strict=True)}
+        return {}, {}
+    pairs = list(zip(every, kept, strict=True))
+    return (
+        {records.kind.name: _frame(records, rows) for records, rows in pairs},
+        {records.kind.name: _omitted(records, rows) for records, rows in pairs},
+    )
+
+
+def _omitted(records: Records, kept: Mask) -> dict[str, Mask]:
+    found = {}
+    for column in records.kind.fields:
+        lacking = np.array([_lacks(part, column) for part in records.parts])
+        if lacking.all():
+            found[column.name] = np.broadcast_to(True, int(kept.sum()))
+        elif lacking.any():
+            found[column.name] = lacking[records.part_of[kept]]
+    return found
+
+
+def _lacks(part: Part, column: Column) -> bool:
+    """A qualifier is written with its value. What follows from other columns counts as given."""
+    name, values = column.name, part.values[column.name]
+    if name in part.fields or (name == "qualifier" and "value" in part.fields):
+        return False
+    if name == "manufactured" or (part.kind.name, name) == ("firing", "outcome"):
+        return True
+    return not (values.any() if column.type == "flag" else given(values).any())
 
 
 def _frame(records: Records, kept: Mask) -> pd.DataFrame:

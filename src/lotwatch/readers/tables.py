@@ -22,7 +22,7 @@ from lotwatch.readers.meaning.missing import answers_for, completed
 from lotwatch.readers.meaning.rivals import ask_which
 from lotwatch.readers.problems import Findings, Problem, listed, quoted
 from lotwatch.readers.values.identifiers import are_mil_std_1168
-from lotwatch.schemas.records import KINDS, Kind
+from lotwatch.schemas.records import KINDS, Column, Kind
 from lotwatch.schemas.settings.workspace import Settings
 
 _NAME_HEADERS = "name your own headers in lotwatch.toml under [reading.headers]"
@@ -31,7 +31,10 @@ _NAME_HEADERS = "name your own headers in lotwatch.toml under [reading.headers]"
 class Tables:
     """Each table's kind, with its fields if it has all that the kind needs."""
 
-    def __init__(self, pages: Sequence[Page], kinds: Kinds, settings: Settings, findings: Findings) -> None:
+    def __init__(
+        self, pages: Sequence[Page], kinds: Kinds, settings: Settings, findings: Findings, correcting: bool
+    ) -> None:
+        self._correcting = correcting
         self._pages, self._kinds, self._findings = pages, kinds, findings
         self._settings, self._reading = settings, settings.reading
 
@@ -118,6 +121,9 @@ class Tables:
             return gathered, False
         is_coded = self._reading.lot_numbers == "mil-std-1168" or are_mil_std_1168(gathered.fields.get("lot"))
         missing = list(missing_columns(kind, [*gathered.fields, *["manufactured"] * is_coded]))
+        if self._correcting and not (kind.repeats or gathered.unread()):
+            # An unread column could be the missing one, under a header that is not known.
+            missing = [name for name in missing if not _can_be_kept(kind, columns.get(name))]
         for name, positions in clashes.items():
             ask_which(table, name, positions, findings)
         for name in missing:
@@ -150,6 +156,13 @@ class Tables:
 
     def _or_skip(self, table: Table) -> str:
         return "; to pass over this sheet, list it in [reading] ignore_sheets" if len(self._pages) > 1 else ""
+
+
+def _can_be_kept(kind: Kind, column: Column | None) -> bool:
+    """Whether a correction may leave a needed column to the stored record."""
+    if column is None or column.name in kind.key:
+        return False
+    return column.type in ("date", "number") and not column.nullable
 
 
 def _unknown_kind(headers: Sequence[str]) -> str:

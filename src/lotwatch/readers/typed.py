@@ -1,6 +1,7 @@
 """From a table's fields to the values of one kind of record, checked row by row."""
 
 import datetime
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -131,8 +132,11 @@ def _coded_month(values: Values, at: int) -> object:
     return month_of_manufacture(values["lot"][at] or "", tested.year if tested else None)
 
 
-def apply_rules(part: Part, findings: Findings) -> None:
-    """Each cell is blamed once: a rule passes over the rows whose cells it could not trust."""
+def apply_rules(part: Part, findings: Findings, kept: Collection[str] = ()) -> None:
+    """Each cell is blamed once: a rule passes over the rows whose cells it could not trust.
+
+    `kept` are the columns that a correction leaves to the stored records.
+    """
     values, unread = part.values, part.unread
 
     def refuse(where: Mask, column: str, cause: str) -> None:
@@ -149,7 +153,7 @@ def apply_rules(part: Part, findings: Findings) -> None:
             refuse(broken & ~doubted, rule.column, rule.cause)
     results = [name for name in ("outcome", "trials", "successes", "failures") if name in unread]
     for column in part.kind.fields:
-        if not column.nullable and (blank := ~given(values[column.name])).any():
+        if not column.nullable and column.name not in kept and (blank := ~given(values[column.name])).any():
             related = results if column.name in results else [column.name]
             doubted = np.logical_or.reduce([unread[name] for name in related])
             refuse(blank & ~doubted, column.name, f"has no {column.name}, which every record needs")

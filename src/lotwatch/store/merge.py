@@ -47,6 +47,14 @@ def compare(kind: str, stored: pd.DataFrame | None, incoming: pd.DataFrame) -> C
     return Comparison(~known, np.isin(incoming_keys, clashing), np.isin(stored_keys, clashing))
 
 
+def same_keys(kind: str, stored: pd.DataFrame | None, incoming: pd.DataFrame) -> Comparison:
+    """As if every incoming row differed from the stored ones of its key."""
+    if stored is None or stored.empty:
+        return compare(kind, stored, incoming)
+    theirs, ours = (row_hashes(rows, KINDS[kind].key) for rows in (stored, incoming))
+    return Comparison(~np.isin(ours, theirs), np.isin(ours, theirs), np.isin(theirs, ours))
+
+
 def row_hashes(frame: pd.DataFrame, columns: Sequence[str]) -> NDArray[np.uint64]:
     rounded = {}
     for column in columns:

@@ -10,6 +10,7 @@ from lotwatch.readers import Problem
 from lotwatch.schemas.records import KINDS, records_as_json
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.merge import Comparison, has_key, keys_of
+from lotwatch.store.omitted import Completed
 from lotwatch.store.records import Tables, manufacture_dates
 
 MOST_LISTED = 200
@@ -56,6 +57,25 @@ def withdrawn_records(kind: str, item: str, new: pd.DataFrame, catalogue: Catalo
             cause = f"{_named(key)} was withdrawn, so remove it from the file. {HOW_TO_CORRECT}"
             yield _problem(record, "lot", record["lot"], cause)
         yield from _unlisted(len(again), "were withdrawn")
+
+
+def incomplete_records(kind: str, whole: Completed) -> Iterator[Problem]:
+    """A correction's rows, with what they keep from the stored ones, must be whole and obey the rules."""
+    described, rows = KINDS[kind], whole.rows
+    for record in records_as_json(rows[whole.ambiguous][:MOST_LISTED]):
+        lacking = " or ".join(name for name in described.key if record[name] is None)
+        yield _problem(
+            record, "lot", record["lot"], f"could correct several stored records; add the {lacking}"
+        )
+    values = {field.name: field.plain(rows[field.name]) for field in described.fields}
+    values |= {field.name: field.blanks(len(rows)) for field in described.inputs}
+    for name in (field.name for field in described.fields if not field.nullable):
+        for record in records_as_json(rows[rows[name].isna()][:MOST_LISTED]):
+            yield _problem(record, name, None, f"is a new record, so it needs {name}; add the column")
+    for rule in described.rules:
+        for record in records_as_json(rows[rule.broken(values)][:MOST_LISTED]):
+            cause = f"{rule.cause}, with the stored columns that this file lacks"
+            yield _problem(record, rule.column, record.get(rule.column), cause)
 
 
 def other_manufacture_dates(stored: Tables, new: Tables) -> Iterator[Problem]:

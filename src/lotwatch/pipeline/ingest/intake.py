@@ -13,11 +13,13 @@ from lotwatch.plain import plain, sha256_of
 from lotwatch.progress import progress
 from lotwatch.readers import Problem, Reading, problems_text, read_records, similar_names
 from lotwatch.readers.formats import file_content
+from lotwatch.readers.records import read_correction
 from lotwatch.schemas.ledger import DataDetails
 from lotwatch.schemas.stock import STOCK_KINDS
 from lotwatch.store.lot_dates import stored_dates
 from lotwatch.store.merge import compare
-from lotwatch.store.records import Tables, read_tables, with_source
+from lotwatch.store.omitted import Omitted, completed
+from lotwatch.store.records import Tables, manufacture_dates, read_tables, with_source
 from lotwatch.store.revision import Revision
 from lotwatch.wording import counted
 
@@ -69,15 +71,18 @@ def examine(
 ) -> Examined:
     """Stores nothing."""
     made = stored_dates(store.workspace, lambda: store.catalogue)
-    reading, sha256 = (
-        reading or read_records(content, name, store.settings.settings, made),
-        sha256_of(content),
-    )
+    settings, sha256 = store.settings.settings, sha256_of(content)
+    if reading is None:
+        reading = (
+            read_correction(content, settings, made)
+            if correcting
+            else read_records(content, name, settings, made)
+        )
     revision = Revision(store.writer, store.catalogue)
     problems = [*reading.problems, *stock_checks.stock_problems(reading.tables, store.catalogue.built_from)]
     remarks: list[str] = []
     for item, tables in by_item(reading.tables, sha256, revision.version).items():
-        problems += _revise(store, revision, item, tables, correcting)
+        problems += _revise(store, revision, item, tables, reading.omitted, correcting)
         remarks += _lookalikes(store, item, tables)
         if "stock" in tables:
             remarks += stock_checks.partial_lists(item, tables["stock"], store.catalogue)
@@ -128,13 +133,24 @@ def _has_only_new_lots(store: OpenStore, tables: Tables) -> bool:
 
 
 def _revise(
-    store: OpenStore, revision: Revision, item: str, tables: Tables, correcting: bool
+    store: OpenStore,
+    revision: Revision,
+    item: str,
+    tables: Tables,
+    omitted: Mapping[str, Omitted],
+    correcting: bool,
 ) -> list[Problem]:
     lots = {lot for frame in tables.values() for lot in frame["lot"].unique()}
     stored = read_tables(store.workspace, store.catalogue, item, lots)
     kept, taken, new = dict(stored), {}, {}
     problems: list[Problem] = []
-    for kind, incoming in tables.items():
+    made = manufacture_dates(stored.values())
+    for kind, given in tables.items():
+        whole = completed(kind, stored.get(kind), given, omitted.get(kind, {}), made, correcting)
+        incoming = whole.rows
+        if correcting and (faults := list(clashes.incomplete_records(kind, whole))):
+            problems += faults
+            continue
         found = compare(kind, stored.get(kind), incoming)
         new[kind] = incoming if found.new.all() else incoming[found.new]
         replaced = None
