@@ -19,6 +19,8 @@ TABLE_OF_KIND = {
 def tables_without_limits(settings: ItemSettings, kinds: Iterable[str]) -> list[str]:
     function, drop, strength = settings.function, settings.drop, settings.strength
     limits = {
+        # A device file takes assays as its inputs, and has a requirement of its own.
+        "assays": settings.assays or settings.device,
         "function": function and function.required_reliability,
         "drop": drop and drop.requirement,
         "strength": strength

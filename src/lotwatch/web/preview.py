@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ from lotwatch.readers.limits import Unreadable
 from lotwatch.readers.problems import Findings, counted, listed, shortened
 from lotwatch.schemas.ledger import RecordChange
 from lotwatch.schemas.records import KINDS, records_as_json
+from lotwatch.schemas.records.kind import Column
 from lotwatch.web.uploads import Upload
 
 # The most that a page shows.
@@ -142,8 +144,15 @@ def _record_words(kind: str, frame: pd.DataFrame) -> Iterator[tuple[int, str]]:
         for field in KINDS[kind].fields:
             value = record.get(field.name)
             if value is not None and (field.type != "flag" or value):
-                words.append(f"{field.name} {cell_words(value)}")
+                words.append(_field_words(field, value))
         yield int(number), " · ".join(words)
+
+
+def _field_words(field: Column, value: object) -> str:
+    if field.type == "outcome" and field.name == "outcome":
+        return "go" if value else "no-go"
+    name = field.name.removesuffix("_" + re.sub(r"\W+", "_", field.unit.lower()).strip("_"))
+    return f"{name.replace('_', ' ')} {cell_words(value)} {field.unit}".rstrip()
 
 
 def cell_words(value: object) -> str:

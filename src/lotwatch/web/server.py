@@ -29,6 +29,8 @@ from lotwatch.web.run_log import RunLog
 from lotwatch.web.state import State
 from lotwatch.web.visit import Visit, status_of
 
+TASKS = (sign_in, stockpile, reports, files, settings, decisions, records, audit, downloads)
+
 
 class _Server(uvicorn.Server):
     """Sleeps until `stopped` closes. Uvicorn's own loop wakes ten times a second."""
@@ -63,7 +65,7 @@ def serve_until(
 def _application(state: State) -> FastAPI:
     app = FastAPI(openapi_url=None, redirect_slashes=False)
     app.state.workbench = state
-    for task in (sign_in, stockpile, reports, files, settings, decisions, records, audit, downloads):
+    for task in TASKS:
         app.include_router(task.router)
     for kind in (LotwatchError, OSError, HTTPException, RequestValidationError):
         app.add_exception_handler(kind, _explain)

@@ -14,7 +14,7 @@ from urllib.parse import quote
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from lotwatch.pipeline.settings_edit import Key, Value
+from lotwatch.pipeline.toml_edit import Key, Value
 
 # In a key, stands for the name of a table that the user is adding.
 NEW = "\0"

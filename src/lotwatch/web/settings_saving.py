@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from pydantic import ValidationError
 
 from lotwatch.errors import WrongCall
-from lotwatch.pipeline.settings_edit import EditedMeanwhile, Key, SettingsFile, Value
+from lotwatch.pipeline.settings_edit import EditedMeanwhile, SettingsFile
+from lotwatch.pipeline.toml_edit import Key, Value
 from lotwatch.schemas.settings.workspace import Settings
 from lotwatch.settings_file import SETTINGS_NAME, parse_toml
 from lotwatch.web.settings_form import NEW, Field, Group

@@ -77,6 +77,7 @@ class Visit:
             "title": title,
             "workspace_name": self.workspace.root.name,
             "here": link(self.request.url.path, **{k: v for k, v in query.items() if k != "said"}),
+            "address": f"{self.request.url.path}?{self.request.url.query}",
             "said": self.state.notices.get(query.get("said", ""), ()),
             "files_waiting": len(self.state.uploads.waiting),
             "mark": self._mark,
