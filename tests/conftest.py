@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 
 import pytest
@@ -8,6 +9,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # A background job ignores Ctrl-C, and the commands that tests start would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 SLOWEST_FILES = ("test_serving.py", "test_fan_out.py", "test_restarts.py", "test_packaging.py")
 
 
@@ -49,3 +51,16 @@ def demo(tmp_path_factory):
             assert done.status == 0, done.err
             (shared / "demo.txt").write_text(done.err + done.out, encoding="utf-8")
     return shared / "demo"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    executable = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if executable is None:
+        pytest.skip("Chromium is not installed, so the pages are not tested in a browser")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=executable, args=[*QUIET, "--no-first-run"])

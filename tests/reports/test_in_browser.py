@@ -1,6 +1,5 @@
 """The pages in headless Chromium, opened from a folder."""
 
-import shutil
 from html.parser import HTMLParser
 from urllib.parse import unquote, urlsplit
 
@@ -12,20 +11,6 @@ from lotwatch import api
 from lotwatch.reports.pages.stockpile import stockpile_page
 
 MARKUP = "</script><script>alert(1)</script>"
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    executable = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    if executable is None:
-        pytest.skip("Chromium is not installed, so the pages are not tested in a browser")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=executable, args=[*QUIET, "--no-first-run"])
 
 
 @pytest.fixture

@@ -256,7 +256,8 @@ def test_a_taken_port_is_named(tmp_path):
 
 def test_it_loads_no_web_library_until_it_is_visited(client):
     program = (
-        "import sys; from lotwatch.store.workspace import Workspace; from lotwatch.web.listening import workbench\n"
+        "import sys; from lotwatch.store.workspace import Workspace\n"
+        "from lotwatch.web.listening import workbench\n"
         "with workbench(Workspace.at(sys.argv[1]), 0, 'x'): pass\n"
         "print(*{'fastapi', 'uvicorn', 'jinja2', 'pandas'} & set(sys.modules))"
     )

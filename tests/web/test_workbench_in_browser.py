@@ -13,12 +13,13 @@ SHEET = (
     "Item: KM4A2\nLot: 09-A\nMade: 2009-04-01\nTest date: 03/04/2024\nRound,MV (m/s),Remarks,Simulated\n"
     "1,563.1,,yes\n2,563.9,,yes\n3,518.0,void,yes\n4,564.2,,yes\n5,563.4,,yes\n6,564.0,,yes\n"
 )
+DRAG = "text => { const all = new DataTransfer(); all.items.add(new File([text], 'may.csv')); return all }"
 UNLABELLED = """[...document.querySelectorAll("input:not([hidden], [type=hidden]), select, textarea")]
     .filter((one) => !one.labels.length && !one.ariaLabel).map((one) => one.name)"""
 
 
 class Keyboard:
-    """Fails on a console error, a dialog, a request to elsewhere, or a control without a label or a focus ring."""
+    """Notes console errors and outside requests. Every control must have a label and a focus ring."""
 
     def __init__(self, browser, url):
         self.page = page = browser.new_context().new_page()
@@ -45,7 +46,7 @@ class Keyboard:
             self.page.keyboard.press("Enter")
 
     def type(self, label, text):
-        self.tab_to(self.page.get_by_label(label).first)
+        self.tab_to(self.page.get_by_label(re.compile(rf"^\s*{label}")).first)
         self.page.keyboard.type(text)
 
     def sees(self, text):
@@ -113,7 +114,11 @@ def test_from_an_empty_workspace_to_an_approved_decision(browser, tmp_path):
         serving.process.terminate()
         assert serving.process.wait(PATIENCE_S) == 0
     assert user.troubles == [] and watched.noted("outside") == []
-    assert password not in serving.output and "ticket" not in serving.output and "Traceback" not in serving.output
+    assert (
+        password not in serving.output
+        and "ticket" not in serving.output
+        and "Traceback" not in serving.output
+    )
     decision = lots_of(folder)["09-A"]["decision"]
     assert (decision["outcome"], decision["phase"]) == ("accept", "in_force")
     assert [signer["by"] for signer in decision["signers"]] == ["Board chair", "Quality manager"]
@@ -127,7 +132,7 @@ def test_files_are_dropped_on_any_page_and_an_issued_page_leads_back(browser, tm
         page.get_by_role("link", name="History").click()
         user.sees("From the ledger")
         dragged = page.evaluate_handle(
-            "text => { const all = new DataTransfer(); all.items.add(new File([text], 'may.csv')); return all }",
+            DRAG,
             firing_file("A"),
         )
         page.dispatch_event("h1", "drop", {"dataTransfer": dragged})

@@ -50,10 +50,14 @@ def test_every_kind_of_requirement_can_be_set(client):
         "retest_interval_years": "5",
         "velocity.grade_fails": "no",
         "assays.+": "안정제 2.5",
-        **{"assays.+.limit": "0.3", "assays.+.fails": "below", "assays.+.source": 'Spec "7"'},
-        **{"function.required_reliability": "0.99", "function.source": "Spec 8"},
+        "assays.+.limit": "0.3",
+        "assays.+.fails": "below",
+        "assays.+.source": 'Spec "7"',
+        "function.required_reliability": "0.99",
+        "function.source": "Spec 8",
         "drop.requirement.rated_energy_j": "2.5",
-        **{"strength.operating_pressure_mpa": "9", "strength.max_burst_probability": "1e-6"},
+        "strength.operating_pressure_mpa": "9",
+        "strength.max_burst_probability": "1e-6",
         "strength.qualification_lots": "007; Q,2",
     }
     before = text_of(client).splitlines()

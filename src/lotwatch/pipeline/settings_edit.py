@@ -43,7 +43,9 @@ class SettingsFile:
             try:
                 text = edited(text, key, value)
             except (ValueError, TypeError):
-                raise LotwatchError(f"Nothing was saved: change {'.'.join(key)} in {SETTINGS_NAME} by hand.") from None
+                raise LotwatchError(
+                    f"Nothing was saved: change {'.'.join(key)} in {SETTINGS_NAME} by hand."
+                ) from None
         return text.replace(_MASK, "")
 
     def save(self, text: str) -> None:

@@ -31,7 +31,8 @@ def edited(text: str, key: Key, value: Value | None) -> str:
         document = tomlkit.parse(text)
         _set(document, key, value)
         candidate = _HEADER.sub(
-            lambda header: header[0] if _has(expected, _path(header)) else header[2].lstrip(), document.as_string()
+            lambda header: header[0] if _has(expected, _path(header)) else header[2].lstrip(),
+            document.as_string(),
         )
         if _reads_as(candidate, expected):
             return candidate
@@ -51,7 +52,9 @@ def _insertions(text: str, key: Key, value: Value | None) -> Iterator[str]:
         return f"{_spelt(name)} = {tomlkit.item(value).as_string()}\n"
 
     if key[:-1] not in ends:
-        kin = [[end for path, end in ends.items() if path[:depth] == key[:depth]] for depth in range(1, len(key))]
+        kin = [
+            [end for path, end in ends.items() if path[:depth] == key[:depth]] for depth in range(1, len(key))
+        ]
         at = max(next(filter(None, reversed(kin)), [len(text)]))
         yield f"{text[:at]}\n[{_spelt(key[:-1])}]\n{line(key[-1:])}{text[at:]}"
     for depth in reversed(range(len(key))):
