@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from lotwatch.readers.answers import layout_answer
 from lotwatch.readers.cross_checks import Part
-from lotwatch.readers.problems import Findings, layout_answer, quoted
+from lotwatch.readers.problems import Findings, quoted
 from lotwatch.readers.values.dates import spelt
 from lotwatch.schemas.records.kind import given
 

@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from lotwatch.readers.answers import setting
 from lotwatch.readers.grid import Positions
 from lotwatch.readers.layout.table import Table
-from lotwatch.readers.problems import Findings, Problem, SetAside, counted, listed, quoted
-from lotwatch.readers.values.fields import Field, setting
+from lotwatch.readers.problems import Findings, Problem, counted, listed, quoted
+from lotwatch.readers.set_aside import SetAside
+from lotwatch.readers.values.fields import Field
 from lotwatch.readers.values.identifiers import similar_names
 from lotwatch.readers.values.units import unit_key
 from lotwatch.schemas.records.kind import Kind, Mask, Values, given

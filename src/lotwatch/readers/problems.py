@@ -1,101 +1,19 @@
 """What is wrong with a file, and what was assumed about it."""
 
 import dataclasses
-import json
-import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from lotwatch.readers.answers import Answer, layout_answer
+from lotwatch.readers.set_aside import SetAside
 from lotwatch.schemas.records.kind import Mask
 
 LISTED_IN_FULL = 200
 EXAMPLES_IN_A_FLOOD = 5
 MAX_NOTES = 200
-
-
-@dataclass(frozen=True)
-class Answer:
-    """One way to settle a question: a setting of lotwatch.toml.
-
-    Attributes
-    ----------
-    label : str
-        What the answer means.
-    table : tuple of str
-        The path of the TOML table that holds the setting.
-    key : str
-        The setting's key.
-    value : str or tuple of str
-        Its value. A tuple is added to the list that the key already has.
-    is_example : bool
-        Whether `value` only shows the form, and the user is to give the real one.
-    line : str
-        The setting as one line, which may be pasted anywhere in lotwatch.toml.
-
-    Examples
-    --------
-    >>> from lotwatch.readers import Answer
-    >>> print(Answer("The day comes first", ("reading",), "date_order", "dmy").line)
-    reading.date_order = "dmy"
-    """
-
-    label: str
-    table: tuple[str, ...]
-    key: str
-    value: str | tuple[str, ...]
-    is_example: bool = False
-
-    @property
-    def line(self) -> str:
-        keys = (
-            key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _toml(key) for key in (*self.table, self.key)
-        )
-        return f"{'.'.join(keys)} = {_toml(self.value)}"
-
-
-def _toml(value: str | tuple[str, ...]) -> str:
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
-
-
-@dataclass(frozen=True)
-class SetAside:
-    """A row that holds something, and gives no record.
-
-    Attributes
-    ----------
-    sheet : str or None
-        The sheet of a workbook.
-    row : int
-        The row, numbered as a spreadsheet shows it.
-    reason : str
-        Why it gives no record.
-    is_result : bool
-        True for a result that does not count, such as a void round. False for a statistic or a remark.
-    kind, item, lot : str or None
-        Of the record that it would have been, where known.
-    cells : mapping of str to str
-        What it holds, by header.
-
-    Examples
-    --------
-    >>> from lotwatch.readers import read_records
-    >>> content = b"Item: M1\\nLot: A\\nTest date: 2024-05-14\\nRound,MV (m/s)\\n1,561\\n2,563\\nMean,562\\n"
-    >>> (mean,) = read_records(content, "march.csv").set_aside
-    >>> mean.row, mean.is_result, mean.cells
-    (7, False, {'Round': 'Mean', 'MV (m/s)': '562'})
-    """
-
-    sheet: str | None
-    row: int
-    reason: str
-    is_result: bool = False
-    kind: str | None = None
-    item: str | None = None
-    lot: str | None = None
-    cells: Mapping[str, str] = dataclasses.field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -120,6 +38,8 @@ class Problem:
         For a question, each setting that would settle it.
     text : str
         The place and the cause.
+    headline : str
+        The same in one line, without the answers.
 
     Examples
     --------
@@ -142,6 +62,10 @@ class Problem:
         lines = "".join(f"\n    {answer.line}  # {answer.label}" for answer in answers)
         cause = f"{self.cause} To answer, add one line to lotwatch.toml:{lines}"
         return dataclasses.replace(self, cause=cause, doubt=self.cause, answers=answers) if answers else self
+
+    @property
+    def headline(self) -> str:
+        return dataclasses.replace(self, cause=self.doubt or self.cause).text
 
     @property
     def text(self) -> str:
@@ -196,10 +120,6 @@ def listed(words: Sequence[object], most: int = 8) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def layout_answer(layout: str, topic: str, value: str, label: str, is_example: bool = False) -> Answer:
-    return Answer(label, ("reading", "answers", layout), " ".join(topic.split()), value, is_example)
 
 
 def _topic_key(topic: str) -> str:

@@ -14,7 +14,8 @@ from lotwatch.readers.layout.finding import find_tables
 from lotwatch.readers.layout.gathered import Gathered
 from lotwatch.readers.layout.kinds import MEASURES, columns_of, kinds_for
 from lotwatch.readers.limits import Unreadable
-from lotwatch.readers.problems import Findings, Problem, SetAside, counted
+from lotwatch.readers.problems import Findings, Problem, counted
+from lotwatch.readers.set_aside import SetAside
 from lotwatch.readers.sums import summed
 from lotwatch.readers.tables import Tables, nothing_to_read
 from lotwatch.readers.typed import apply_rules, typed_part

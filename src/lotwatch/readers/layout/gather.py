@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from lotwatch.readers.grid import BLANK, column_letters, is_figure
+from lotwatch.readers.grid import BLANK, cell_text, column_letters, is_figure
 from lotwatch.readers.layout.choosing import Chosen
 from lotwatch.readers.layout.cut_short import without_a_cut_row
 from lotwatch.readers.layout.gathered import Gathered
@@ -99,7 +99,7 @@ def _heading_rows(table: Table, columns: Mapping[int, Column]) -> Mask:
     return np.asarray(headings)
 
 
-def note_layout(gathered: Gathered, findings: Findings) -> None:
+def note_layout(gathered: Gathered, known: Headers, findings: Findings) -> None:
     table = gathered.table
     used = {*gathered.positions.values(), *(table.spread.positions if table.spread else ())}
     if table.is_chart:
@@ -119,6 +119,12 @@ def note_layout(gathered: Gathered, findings: Findings) -> None:
     ]
     if extra:
         findings.note(f"Columns that were not read: {listed(extra, 30)}.", table.sheet)
+    given = gathered.fields.keys() - gathered.positions.keys()
+    labels = answered_labels(table, table.labels, findings)
+    read = {label.row for name in given for label, _ in labels_for(name, labels, known)}
+    for label in (label for label in table.labels if label.row not in read and label.value != ""):
+        text = quoted(f"{label.name}: {cell_text(label.value)}")
+        findings.note(f"Row {label.row} gives no column of these records: {text}.", table.sheet, routine=True)
     for row in table.left_below:
         texts = [text for text in table.grid.texts(table.grid.codes[row - 1]) if text]
         if sum(map(is_figure, texts)) > 1:

@@ -7,10 +7,11 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
+from lotwatch.readers.answers import layout_answer
 from lotwatch.readers.grid import cell_text
 from lotwatch.readers.layout.gathered import Gathered
 from lotwatch.readers.layout.headers import stated_unit
-from lotwatch.readers.problems import Findings, layout_answer, quoted
+from lotwatch.readers.problems import Findings, quoted
 from lotwatch.readers.values.fields import Field
 from lotwatch.readers.values.units import conversion, converted, is_unit, usual_spelling, usual_units
 from lotwatch.readers.vocabulary import squeezed

@@ -8,10 +8,11 @@ import numpy as np
 
 from lotwatch.readers.grid import BLANK, Cell, cell_text, column_letters, is_figure
 from lotwatch.readers.layout.headers import Headers, Rank
+from lotwatch.readers.layout.label_fields import label_topic
 from lotwatch.readers.layout.labels import Label, heading, labels_in
 from lotwatch.readers.layout.odd_rows import REMARK, STATISTIC, odd_rows
 from lotwatch.readers.layout.summary_rows import ends_in_unnamed_summary, result_columns, summary_rows
-from lotwatch.readers.layout.table import Table
+from lotwatch.readers.layout.table import IGNORED, Table
 from lotwatch.readers.problems import Findings, Problem, counted, listed, quoted
 from lotwatch.readers.vocabulary import is_word
 from lotwatch.schemas.records.kind import Column
@@ -135,7 +136,12 @@ def records_only(
     kept = np.ones(len(summaries), dtype=bool)
     kept[others[asides.rows]] = False
     remarks = []
-    for at in others[asides.remarks].tolist():
+    answered = {
+        label.row
+        for label in asides.labels
+        if findings.answer(table.layout, label_topic(label)) not in (None, IGNORED)
+    }
+    for at in (at for at in others[asides.remarks].tolist() if table.rows[at] not in answered):
         row, text = int(table.rows[at]), " ".join(table.texts(at).values())
         findings.note(f"Skipped row {row}, a remark: {quoted(text)}.", table.sheet)
         findings.set_aside.append(table.set_aside(at, REMARK))

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from lotwatch.readers.grid import BLANK, Cell, Codes, Grid, Positions, cell_text, column_letters
 from lotwatch.readers.layout.labels import Label
-from lotwatch.readers.problems import Problem, SetAside
+from lotwatch.readers.problems import Problem
+from lotwatch.readers.set_aside import SetAside
 from lotwatch.readers.values.fields import Field
 from lotwatch.readers.values.numbers import marks_shown, rough_number
 from lotwatch.readers.vocabulary import squeezed

@@ -19,7 +19,7 @@ def accounted_for(gathered: Gathered, chosen: Chosen, known: Headers, findings: 
     if len(gathered.table.rows):
         gathered = numbered(repeated_by_count(gathered, findings), findings)
         gathered, explained = with_held_marked(gathered, findings)
-        note_layout(gathered, findings)
+        note_layout(gathered, known, findings)
         gathered = without_marked_rows(gathered, explained, findings)
     if len(gathered.table.rows):
         ask_about_rivals(gathered, chosen, known, findings)

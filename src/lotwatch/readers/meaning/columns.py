@@ -1,17 +1,19 @@
 """What a column that is not read says about some of the rows."""
 
+import functools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
 
+from lotwatch.readers.answers import layout_answer
 from lotwatch.readers.grid import Cell, cell_text, is_figure
 from lotwatch.readers.layout.gathered import Gathered
 from lotwatch.readers.meaning.wording import hints_at, says
-from lotwatch.readers.problems import Findings, layout_answer
+from lotwatch.readers.problems import Findings
 from lotwatch.readers.values.fields import Field, is_missing
-from lotwatch.readers.vocabulary import is_word, mentions
+from lotwatch.readers.vocabulary import is_word, mentions, words
 from lotwatch.schemas.records.kind import Mask
 
 ANSWERS = {"counts": "Such a result counts", "set aside": "Such a result does not count"}
@@ -20,6 +22,7 @@ MARKS = ("void", "quality_control", "control")
 
 _INITIALS = re.compile(r"(?:[A-Z]\.? ?){2,3}")
 _MOST_QUESTIONS = 5
+_MANY_CELLS = 5000
 _MOST_LEVELS = 4
 # How many SDs from the others a result must lie to stand apart, by the number of those others.
 _SDS_APART = np.array([np.inf, np.inf, 6, 5, 4])
@@ -65,10 +68,12 @@ class _Column:
         self._is_bystander = mentions(header, "bystander") and not self._is_status
         self._has_results = bool(gathered.result or gathered.fields.keys() & {"outcome", "trials", "failed"})
         is_flag = len(field.cells) < 4 and set(map(cell_text, field.cells)) <= {"", "0", "1"}
+        cells: Iterable[tuple[int, Cell]] = enumerate(field.cells)
+        if len(field.cells) > _MANY_CELLS and 2 * field.blank().sum() < len(field.which):
+            # Where nearly every row differs, only a known word can mark one apart.
+            cells = [(code, cell) for code, cell in cells if _any_mark().search(str(cell).casefold())]
         self._texts = {
-            code: cell_text(cell)
-            for code, cell in enumerate(field.cells)
-            if cell != "" and (is_flag or not _is_number(cell))
+            code: cell_text(cell) for code, cell in cells if cell != "" and (is_flag or not _is_number(cell))
         }
 
     def sure(self) -> Iterator[int]:
@@ -86,7 +91,7 @@ class _Column:
             elif (
                 self._is_bystander
                 or mentions(header, "failed")
-                or not any(mentions(text, words) for words in MARKS)
+                or not any(mentions(text, name) for name in MARKS)
             ):
                 continue
             elif (says(text, "void") and (len(field.cells) > 1 or not mentions(text, "control"))) or (
@@ -183,6 +188,17 @@ class _Column:
             return np.asarray(
                 np.abs(values - centre) > np.maximum(reach, _LEAST_SHARE_APART * np.abs(centre))
             )
+
+
+@functools.cache
+def _any_mark() -> re.Pattern[str]:
+    """A quick first test: the start of any word that marks a result."""
+    starts = {
+        word[:2] if word[:2] in ("no", "do") else word[:4]
+        for name in (*MARKS, "doubtful")
+        for word in words(name)
+    }
+    return re.compile("|".join(map(re.escape, sorted(starts))))
 
 
 def _is_number(cell: Cell) -> bool:

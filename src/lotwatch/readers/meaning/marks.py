@@ -5,11 +5,12 @@ from collections import defaultdict
 
 import numpy as np
 
+from lotwatch.readers.answers import layout_answer
 from lotwatch.readers.grid import Cell, cell_text
 from lotwatch.readers.layout.gathered import Gathered
 from lotwatch.readers.meaning.columns import ANSWERS, MARKS, marks_in_column
 from lotwatch.readers.meaning.wording import hints_at, says
-from lotwatch.readers.problems import Findings, Problem, layout_answer, quoted
+from lotwatch.readers.problems import Findings, Problem, quoted
 from lotwatch.readers.values.fields import Field
 from lotwatch.readers.vocabulary import mentions
 from lotwatch.schemas.records.kind import Mask

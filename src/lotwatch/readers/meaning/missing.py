@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from lotwatch.readers.answers import Answer, layout_answer
 from lotwatch.readers.grid import Cell, cell_text
 from lotwatch.readers.layout.gathered import Gathered
 from lotwatch.readers.layout.headers import readings
 from lotwatch.readers.layout.table import IGNORED
-from lotwatch.readers.problems import Answer, Findings, layout_answer, quoted
+from lotwatch.readers.problems import Findings, quoted
 from lotwatch.readers.values.dates import spelt
 from lotwatch.readers.values.numbers import MEAN_WITH_SD
 from lotwatch.readers.vocabulary import is_word, mentions

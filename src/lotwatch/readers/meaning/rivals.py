@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from lotwatch.readers.answers import layout_answer
 from lotwatch.readers.layout.choosing import Chosen
 from lotwatch.readers.layout.counts import COUNTS, STIMULI, is_opposite_of_fired
 from lotwatch.readers.layout.gathered import RESULTS, Gathered
 from lotwatch.readers.layout.headers import Headers, Match, Rank, stated_unit
 from lotwatch.readers.layout.table import IGNORED, Table
-from lotwatch.readers.problems import Findings, layout_answer, listed, quoted
+from lotwatch.readers.problems import Findings, listed, quoted
 from lotwatch.readers.values.units import is_unit, unit_key
 from lotwatch.readers.vocabulary import is_word, mentions, spaced, squeezed
 

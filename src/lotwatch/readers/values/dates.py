@@ -6,10 +6,11 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from lotwatch.readers.answers import layout_answer, setting
 from lotwatch.readers.grid import Cell, cell_text
-from lotwatch.readers.problems import Findings, layout_answer
+from lotwatch.readers.problems import Findings
 from lotwatch.readers.values.date_codes import CENTURY_PIVOT, CODES, coded_date, codes_possible, full_year
-from lotwatch.readers.values.fields import BadCell, Field, is_missing, setting
+from lotwatch.readers.values.fields import BadCell, Field, is_missing
 
 FIRST_YEAR, LAST_YEAR = 1900, 2100
 

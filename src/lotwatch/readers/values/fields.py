@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lotwatch.readers.answers import Answer
 from lotwatch.readers.grid import Cell, Positions, cell_text, column_letters
-from lotwatch.readers.problems import Answer, Findings, Problem, quoted
+from lotwatch.readers.problems import Findings, Problem, quoted
 from lotwatch.readers.vocabulary import is_word
 from lotwatch.schemas.records.kind import Mask
 
@@ -97,11 +98,6 @@ class Field:
                 findings.ask(self.layout, self.problem(int(where.argmax()), cause), answers)
             refused |= where
         return blanks[self.which], refused
-
-
-def setting(key: str, value: str | tuple[str, ...], label: str) -> Answer:
-    """An answer that holds for all of a lab's files."""
-    return Answer(label, ("reading",), key, value)
 
 
 def is_missing(cell: Cell) -> bool:

@@ -4,10 +4,11 @@ import datetime
 import re
 from collections.abc import Iterable
 
+from lotwatch.readers.answers import setting
 from lotwatch.readers.grid import Cell, cell_text
 from lotwatch.readers.values.date_codes import full_year
 from lotwatch.readers.values.dates import MONTH_NAMES
-from lotwatch.readers.values.fields import BadCell, Field, setting
+from lotwatch.readers.values.fields import BadCell, Field
 
 _MONTH = "(?:" + "|".join(name[:3].title() for name in MONTH_NAMES) + ")"
 # How spreadsheets write out what they took for a date, or for a long number.

@@ -6,8 +6,9 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from lotwatch.readers.answers import setting
 from lotwatch.readers.grid import Cell
-from lotwatch.readers.values.fields import BadCell, Field, is_missing, setting
+from lotwatch.readers.values.fields import BadCell, Field, is_missing
 
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _PLAIN_WITH_COMMA = re.compile(r"-?\d+,\d+", re.ASCII)

@@ -2,8 +2,9 @@
 
 import re
 
+from lotwatch.readers.answers import setting
 from lotwatch.readers.grid import Cell, cell_text, is_figure
-from lotwatch.readers.values.fields import BadCell, Field, is_missing, setting
+from lotwatch.readers.values.fields import BadCell, Field, is_missing
 from lotwatch.readers.vocabulary import is_word, word_key, words
 from lotwatch.schemas.settings.reading import ReadingSettings
 
