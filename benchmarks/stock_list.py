@@ -57,14 +57,14 @@ def main(items):
         ):
             write_list(folder, items, year, moved)
             before, cpu_s = entries_by_kind(folder), children_cpu_s()
-            seconds, _ = measure("-w", folder, "run")
+            seconds = measure("-w", folder, "run")["seconds"]
             new, first_s = entries_by_kind(folder) - before, first_s or seconds
             print(
                 f"{name:10}{seconds:7.1f} s {seconds / first_s:4.0%} {children_cpu_s() - cpu_s:6.1f} CPU s; "
                 f"{new['analysis']} analyses, {new['report']} reports, {new['forecast']} forecasts",
                 flush=True,
             )
-        print(f"status    {measure('-w', folder, 'status')[0]:7.1f} s")
+        print(f"status    {measure('-w', folder, 'status')['seconds']:7.1f} s")
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import sys
 from collections.abc import Iterator
 
 
@@ -23,3 +24,12 @@ def lasting_objects() -> Iterator[None]:
     with collector_paused():
         yield
         gc.freeze()
+
+
+def release_memory() -> None:
+    """For a process that is about to idle. The C library of Linux keeps freed memory until it is asked."""
+    import ctypes
+
+    gc.collect()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

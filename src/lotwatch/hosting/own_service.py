@@ -42,6 +42,8 @@ _SERVICES = {
         )
     },
 }
+# Arrow's own allocator, and a heap for each thread, keep tens of MB after a run.
+_LEAN = {"ARROW_DEFAULT_MEMORY_POOL": "system", "MALLOC_ARENA_MAX": "1"}
 
 
 class OwnService:
@@ -75,6 +77,7 @@ def own_service(workspace: Workspace, port: int) -> Iterator[OwnService]:
         "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(prefect_home(workspace) / "ui"),
         "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
         "PREFECT_SERVER_EVENTS_PROACTIVE_GRANULARITY": "PT30S",
+        **_LEAN,
         **{f"PREFECT_SERVER_SERVICES_{name}": value for name, value in _SERVICES.items()},
     }
     with contextlib.ExitStack() as stack:
@@ -114,8 +117,7 @@ def _runner(workspace: Workspace, server: Server) -> Iterator["subprocess.Popen[
             env={
                 **client_environment(workspace, server),
                 "PYTHONIOENCODING": "utf-8:backslashreplace",
-                # Arrow's own allocator keeps tens of MB after a run.
-                "ARROW_DEFAULT_MEMORY_POOL": "system",
+                **_LEAN,
             },
             cwd=log.parent,
             # Out of reach of Ctrl-C: we stop it ourselves, before its server.

@@ -12,7 +12,7 @@ from uuid import UUID
 
 import psutil
 
-from lotwatch.garbage_collection import lasting_objects
+from lotwatch.garbage_collection import lasting_objects, release_memory
 from lotwatch.hosting.loading import load_ahead
 from lotwatch.pipeline.prefect_names import (
     NEW_DATA_DEPLOYMENT,
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from prefect import Flow
 
 # Python keeps much of what a large run took, so past this growth the process gives way to a new one.
-_MOST_GROWTH = 1.3
+_MOST_GROWTH = 1.5
 _CUT_SHORT = "Run was cut short. The next run takes up the work."
 
 
@@ -79,6 +79,7 @@ def _run_deployments(workspace: str) -> None:
         # Prefect raises these for a run that was suspended, or ended by someone else.
         with contextlib.suppress(Abort, Pause):
             progress(_ending(flow.name, run_flow(flow, run, return_type="state")))
+        release_memory()
         if psutil.Process().memory_info().rss > most_bytes:
             return
 

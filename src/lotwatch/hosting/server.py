@@ -5,6 +5,7 @@ Prints two lines: the port as soon as it is taken, and "ready" once requests are
 
 import datetime
 import functools
+import itertools
 import os
 import signal
 import socket
@@ -12,11 +13,12 @@ import sys
 import threading
 import time
 
-from lotwatch.garbage_collection import lasting_objects
+from lotwatch.garbage_collection import lasting_objects, release_memory
 from lotwatch.workers.children import wait_until_input_closes
 
 # Longer than the task run recorder's flush interval, in case the shutdown never gets to flush.
 _SHUTDOWN_WAIT_S = 1.3
+_RELEASE_EVERY_S = 60
 _parent_gone = threading.Event()
 
 
@@ -60,6 +62,8 @@ def _serve(port: int) -> None:
     os.environ["PREFECT_API_URL"] = f"{origin}/api"
     os.environ["PREFECT_SERVER_CORS_ALLOWED_ORIGINS"] = f"{origin},http://localhost:{port}"
 
+    is_lasting = "PREFECT__SERVER_EPHEMERAL" not in os.environ
+
     # Collecting while thousands of classes are being defined only slows the start.
     with lasting_objects():
         import uvicorn
@@ -73,10 +77,15 @@ def _serve(port: int) -> None:
         running.start()
         while running.is_alive() and not server.started:
             time.sleep(0.02)
+        if is_lasting:
+            release_memory()
     if server.started:
         print("ready", file=parent, flush=True)
-    while running.is_alive() and not _parent_gone.wait(0.5):
-        pass
+    for second in itertools.count(1):
+        if not running.is_alive() or _parent_gone.wait(1):
+            break
+        if is_lasting and second % _RELEASE_EVERY_S == 0:
+            release_memory()
     # Prefect's services store the task runs and events that they hold as they stop.
     server.should_exit = True
     running.join()

@@ -15,8 +15,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import special
 
 from lotwatch.models.aging.paths import ENERGY, INITIAL, LOG_TIME, MAX_ENERGY_EV, POWER, Floats, PathFit
 from lotwatch.models.arrhenius import coldness
@@ -191,7 +192,7 @@ class AgingFit:
             if abs(far) >= abs(reach):
                 return math.copysign(math.inf, reach)
             near, far = far, 2 * far
-        return estimate + float(optimize.brentq(excess, near, far, xtol=1e-6))
+        return estimate + float(scipy.optimize.brentq(excess, near, far, xtol=1e-6))
 
     @staticmethod
     def _profile(path: PathFit, index: int, value: float) -> float:

@@ -15,8 +15,9 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import optimize, special
+from scipy import special
 
 Floats = NDArray[np.float64]
 Path = Literal["linear", "exponential", "hyperbolic", "plateau"]
@@ -132,7 +133,9 @@ class PathFit:
             return root_weights * self.residuals(self._bounded(point + shift))
 
         with np.errstate(all="ignore"):
-            point = optimize.leastsq(weighted, np.ones(len(shift)), full_output=True, factor=1, ftol=1e-10)[0]
+            point = scipy.optimize.leastsq(
+                weighted, np.ones(len(shift)), full_output=True, factor=1, ftol=1e-10
+            )[0]
         return replace(self, values=self._bounded(point + shift))
 
     def best_bend(self) -> tuple[float, float]:
@@ -144,7 +147,9 @@ class PathFit:
             bent = replace(self.batches, ages=self.batches.ages * np.exp(size * bend))
             return replace(self, batches=bent).refined().squares
 
-        best = optimize.minimize_scalar(squares, bounds=(-6, 6), method="bounded", options={"xatol": 1e-3})
+        best = scipy.optimize.minimize_scalar(
+            squares, bounds=(-6, 6), method="bounded", options={"xatol": 1e-3}
+        )
         return float(best.x), float(best.fun)
 
     def with_batch_effect(self) -> Self:
@@ -179,7 +184,7 @@ class PathFit:
         def loss(correlation: float) -> float:
             return -self.batches.log_likelihood(residuals, correlation, self.noise_floor)
 
-        best = optimize.minimize_scalar(loss, bounds=(0, 0.999), method="bounded")
+        best = scipy.optimize.minimize_scalar(loss, bounds=(0, 0.999), method="bounded")
         return float(best.x) if best.fun < loss(0.0) - 1e-9 else 0.0
 
     @property

@@ -16,8 +16,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import special
 
 from lotwatch.models.arrhenius import coldness
 from lotwatch.models.oneshot.likelihood import Floats, Likelihood
@@ -125,7 +126,7 @@ class OneShotFit:
             near, step = near + step, 2 * step
             if self._fitted.likelihood.survival(near) == 0:
                 return 0.0
-        eta = optimize.brentq(
+        eta = scipy.optimize.brentq(
             lambda eta: self._signed_root(point, eta) - wanted, near, near + step, xtol=1e-8
         )
         return float(self._fitted.likelihood.survival(eta))

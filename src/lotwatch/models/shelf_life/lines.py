@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import optimize, special
+from scipy import special
 
 Floats = NDArray[np.float64]
 Pooling = Literal["one_line", "common_slope", "separate_lines_pooled_error", "separate_lines_own_error"]
@@ -101,7 +102,7 @@ def _crossing(mean_age: float, room: float, slope: float, count: float, xx: floa
     # The confidence limit is convex in age, so it crosses once at most.
     latest = mean_age + _MOST_TIMES_SPREAD * math.sqrt(xx)
     return (
-        float(optimize.brentq(excess, 0, latest, xtol=1e-300, maxiter=500))
+        float(scipy.optimize.brentq(excess, 0, latest, xtol=1e-300, maxiter=500))
         if excess(latest) > 0
         else math.inf
     )

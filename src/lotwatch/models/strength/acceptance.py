@@ -11,8 +11,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 from scipy.special import ndtr
 
 from lotwatch.models.strength.normal import fit_normal
@@ -151,7 +151,9 @@ def acceptance_test(
 @functools.lru_cache(maxsize=256)
 def _detectable_drop(count: int, risk: float, known: int) -> float:
     k1, k2 = acceptance_factors(count, risk, known)
-    return float(brentq(lambda shift: _rejection(count, known, k1, k2, shift) - 0.9, 0, 10 * k1 + 10))
+    return float(
+        scipy.optimize.brentq(lambda shift: _rejection(count, known, k1, k2, shift) - 0.9, 0, 10 * k1 + 10)
+    )
 
 
 @functools.lru_cache(maxsize=256)
@@ -180,13 +182,15 @@ def acceptance_factors(
 
     def factors(each: float) -> tuple[float, float]:
         return (
-            brentq(lambda k: rejection(k, math.inf) - each, 0, 1e4, xtol=1e-7),
-            brentq(lambda k: rejection(math.inf, k) - each, 0, 1e4, xtol=1e-7),
+            scipy.optimize.brentq(lambda k: rejection(k, math.inf) - each, 0, 1e4, xtol=1e-7),
+            scipy.optimize.brentq(lambda k: rejection(math.inf, k) - each, 0, 1e4, xtol=1e-7),
         )
 
     if count == 1:
         return factors(risk)
-    return factors(brentq(lambda each: rejection(*factors(each)) - risk, risk / 2, risk, rtol=1e-6))
+    return factors(
+        scipy.optimize.brentq(lambda each: rejection(*factors(each)) - risk, risk / 2, risk, rtol=1e-6)
+    )
 
 
 def _rejection(count: int, known: int | None, k1: float, k2: float, drop: float = 0.0) -> float:

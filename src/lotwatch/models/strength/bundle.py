@@ -10,7 +10,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 from scipy.special import gammaln, xlogy
 
 from lotwatch.models.strength.printing import one_line
@@ -55,7 +55,9 @@ def bundle_quantile(probability: float, elements: int, shape: float, scale: floa
     def excess(log_stress: float) -> float:
         return math.log(max(bundle_cdf(math.exp(log_stress), elements, shape), 1e-300) / probability)
 
-    return scale * math.exp(brentq(excess, low - 1e-6 / shape, high + 1e-6 / shape, xtol=1e-13))
+    return scale * math.exp(
+        scipy.optimize.brentq(excess, low - 1e-6 / shape, high + 1e-6 / shape, xtol=1e-13)
+    )
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import functools
 import math
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 from scipy.special import bdtrc, betainc, betaln, log_ndtr, ndtri, roots_legendre
 
 from lotwatch.models.strength.sample import Floats
@@ -33,7 +33,7 @@ def hanson_koopmans_factor(count: int, rank: int, probability: float, confidence
         beyond = (-np.expm1((math.log(probability) - log_u) / factor)) ** (rank - 1)
         return float(already + mass @ (1 - beyond) - confidence)
 
-    return float(brentq(shortfall, 0.5, 1e4))
+    return float(scipy.optimize.brentq(shortfall, 0.5, 1e4))
 
 
 @functools.cache

@@ -10,7 +10,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 from scipy.special import chdtri, log_ndtr, nctdtrit, ndtr, ndtri
 
 from lotwatch.models.strength.sample import Flags, Floats
@@ -76,7 +76,9 @@ class NormalBounds:
             return self.mu - tolerance_factor(self.count, probability, confidence) * self._sample_sd
         grid, score = self.grid, float(ndtri(probability))
         ends = grid.sigmas * (grid.centres + score + grid.steps[[0, -1], None])
-        root = brentq(lambda value: grid.below(value, score) - 1 + confidence, ends.min(), ends.max())
+        root = scipy.optimize.brentq(
+            lambda value: grid.below(value, score) - 1 + confidence, ends.min(), ends.max()
+        )
         return self.mu + self.sigma * float(root)
 
     def sigma_bound(self, confidence: float) -> float:
@@ -101,7 +103,7 @@ class NormalBounds:
 
         if excess(-_MAX_SCORE) <= 0 or excess(_MAX_SCORE) >= 0:
             return float(excess(0.0) > 0)
-        return float(ndtr(brentq(excess, -_MAX_SCORE, _MAX_SCORE)))
+        return float(ndtr(scipy.optimize.brentq(excess, -_MAX_SCORE, _MAX_SCORE)))
 
     def _complete_score_bound(self, value: float, confidence: float) -> float:
         # The noncentral t as a sum over s/σ: scipy's own gives NaN far out in the tails.
@@ -116,9 +118,9 @@ class NormalBounds:
         tail = min(confidence, 1 - confidence) / 4
         ends = value * np.sqrt(chdtri(self.count - 1, [tail, 1 - tail]))
         reach = 1 - float(ndtri(tail)) + abs(value) * float(roots[-1] - roots[-2])
-        return float(brentq(excess, ends.min() - reach, ends.max() + reach, xtol=1e-9)) / math.sqrt(
-            self.count
-        )
+        return float(
+            scipy.optimize.brentq(excess, ends.min() - reach, ends.max() + reach, xtol=1e-9)
+        ) / math.sqrt(self.count)
 
     @property
     def _sample_sd(self) -> float:

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy.optimize import brentq
 
 from lotwatch.models.strength.fit import StrengthFit
 from lotwatch.models.strength.printing import one_line
@@ -223,4 +223,4 @@ def _common_shape(fits: list[WeibullFit]) -> float:
         )
         return float(sum(parts))
 
-    return math.exp(brentq(slope, -10, 40, xtol=1e-6))
+    return math.exp(scipy.optimize.brentq(slope, -10, 40, xtol=1e-6))
