@@ -102,10 +102,17 @@ class Serve:
                 process.kill()
 
 
+def fetch(lab, serve, server, path, **query):
+    address = re.search(rf"{server}: +(\S+)", serve.output)[1]
+    password = tuple((lab / ".lotwatch" / "password").read_text(encoding="ascii").strip().split(":"))
+    with httpx.Client(auth=password, follow_redirects=True, trust_env=False, timeout=PATIENCE_S) as browser:
+        return browser.get(address + path, params=query).raise_for_status().content
+
+
 def check_serving(lab, serve):
     serve.wait_for_text("Next surveillance run: Fri")
-    for address in re.findall(r"http://127\.0\.0\.1:\S+", serve.output):
-        httpx.get(address, follow_redirects=True, trust_env=False, timeout=PATIENCE_S).raise_for_status()
+    assert b"Prefect" in fetch(lab, serve, "Prefect's UI", "")
+    assert b"Lotwatch" in fetch(lab, serve, "Workbench", "")
     assert is_private(lab / ".lotwatch" / "password")
     passed("serve starts, its pages answer, and only the owner can read its password")
 
@@ -123,6 +130,10 @@ def check_serving(lab, serve):
     serve.wait_for(lambda: "나-2" in (lab / "reports" / "index.html").read_text(encoding="utf-8"))
     assert not any((lab / "inbox").iterdir())
     passed("that file is taken once it is closed, and a page that a scanner reads is waited for")
+
+    assert "가-1".encode() in fetch(lab, serve, "Workbench", "lot", item=ITEMS[0], lot="가-1")
+    assert fetch(lab, serve, "Workbench", "report.pdf", item=ITEMS[0], lot="가-1").startswith(b"%PDF")
+    passed("the workbench shows a lot, and makes its PDF")
 
 
 def check_evidence(lab, key):
