@@ -7,6 +7,9 @@ from lotwatch.schemas.reports import Verdict
 
 RankedStatus = Literal["test", "too_few_rounds", "over_budget", "choice_is_plain"]
 
+# The unit of a test's margin and errors, where the forecast gives only chances.
+FORECAST_SD = "forecast SD"
+
 _MOST_NAMED = 12
 
 

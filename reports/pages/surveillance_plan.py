@@ -68,11 +68,11 @@ def _assumptions(plan: Plan) -> str:
     rules = plan["assumptions"]
     return (
         f"Costs are assumptions ({rules['source'] or 'no source is given'}); set yours under [planning] in "
-        f"lotwatch.toml. A lot is bad if its true mean is past a limit by {month(plan['horizon'])}, after a "
+        f"lotwatch.toml. A lot is bad if it fails a requirement by {month(plan['horizon'])}, after a "
         f"test in {month(plan['test_date'])}. Scrapping a good lot costs 1, keeping a bad one "
         f"{rules['keep_bad_cost']:g}, and a round {rules['round_cost']:g}. So a lot should go once its "
         f"chance of being bad is over {chance(rules['scrap_above'])}"
         f"{', but only after a test' if rules['scrap_needs_test'] else ''}. A test takes "
-        f"{rules['min_rounds']} to {rules['max_rounds']} rounds or samples. The plan rests on data version "
-        f"{plan['data_version']}."
+        f"{rules['min_rounds']} to {rules['max_rounds']} rounds or units. The plan rests on data "
+        f"version {plan['data_version']}."
     )

@@ -1,10 +1,13 @@
 """lotwatch plan surveillance, on a small simulated workspace."""
 
+import datetime
 import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
 from command_line import lotwatch
+from lot_histories import LotTest, settings_for
 from workspaces import (
     FIRING_HEADER,
     VELOCITY,
@@ -164,3 +167,32 @@ def test_one_item_and_wrong_calls(folder):
 
 def test_an_empty_workspace_has_nothing_to_plan(tmp_path):
     assert "No test is planned" in call(new_workspace(tmp_path / "w", VELOCITY), 20).out
+
+
+def test_lots_of_every_kind_are_ranked_on_their_own_forecast_and_failed_lots_are_left_out(tmp_path):
+    random = np.random.default_rng(19)
+    ages = {f"L{age}": age for age in range(6, 42, 3)}
+    tests = [
+        LotTest(
+            kind, kind, lot, made, made + datetime.timedelta(365 * at), 0.03 * at, int(random.integers(1e9))
+        )
+        for kind in ("function", "burst", "drop")
+        for lot, age in ages.items()
+        for made in [datetime.date(2024 - age, 1, 1)]
+        for at in (1, age - 3)
+    ] + [LotTest("drop", "drop", "BAD", datetime.date(2010, 1, 1), datetime.date(2020, 1, 1), 2.0, 1)]
+    folder = new_workspace(tmp_path / "w", settings_for(tests))
+    for item in ("function", "burst", "drop"):
+        drop_in(
+            folder, f"{item}.csv", pd.concat(t.frame() for t in tests if t.item == item).to_csv(index=False)
+        )
+    run_steps(folder, AS_OF)
+    found = plan(folder, 300)
+    assert not found["unranked"] and {lot["item"] for lot in found["lots"]} == {"function", "burst", "drop"}
+    assert by_lot(found)["BAD"] in found["left_out"] and by_lot(found)["BAD"]["status"] == "fails"
+    for lot in (*found["lots"], *found["not_tested"]):
+        life = lotwatch("-w", folder, "report", lot["item"], lot["lot"], "--json").json["life"]
+        age = ages[lot["lot"]] + 4.25
+        assert lot["chance_bad"] == pytest.approx(
+            np.interp(age, life["ages_years"], life["past_limit"]), abs=0.01
+        )

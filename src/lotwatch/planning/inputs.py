@@ -2,9 +2,9 @@
 
 import bisect
 import itertools
-import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import cast
 
 import numpy as np
 
@@ -13,14 +13,14 @@ from lotwatch.analyses.contract import ItemData
 from lotwatch.analyses.storage_life import analysis as storage_life
 from lotwatch.analyses.storage_life.velocity import round_sd_m_s
 from lotwatch.models.surveillance_plan.worth import Floats, cumulants
-from lotwatch.schemas.ledger import FORECAST
+from lotwatch.planning.measures import Measure, beyond_the_mean, chances_at, from_chances
+from lotwatch.planning.unit_scatter import unit_scatter
 from lotwatch.schemas.plan import Gap, PlanLot
+from lotwatch.schemas.reports import StoredAnalysis
+from lotwatch.schemas.results.common import Outlook, Result
 from lotwatch.schemas.results.storage_life import LotPart
 from lotwatch.schemas.results.storage_life.lot import LotCharacteristic
 from lotwatch.schemas.stockpile import LotStanding
-from lotwatch.store.ledger import Ledger
-from lotwatch.store.results import StoredResult, stored_results
-from lotwatch.store.workspace import Workspace
 
 _REASONS = {
     "rejected": "Rejected by decision.",
@@ -29,26 +29,14 @@ _REASONS = {
     "component_failed": "A component has failed, been rejected or reached the end of its life.",
     "component_ends": "A component ends its life before the horizon. Testing this lot cannot change that.",
     "not_assessed": "There is no report yet. Run lotwatch run.",
-    "no_drift_forecast": "The item has no velocity or assay that is followed with age. Go/no-go, drop, "
-    "burst and oven tests are not planned.",
+    "fails": "It fails a requirement, and no further test can clear it.",
+    "no_drift_forecast": "The item has no tests that are followed with age.",
+    "no_ageing_shown": "The tests show no ageing, so there is no forecast for a test to sharpen.",
     "age_unknown": "The date of manufacture is unknown. Add it in a lots file.",
     "before_records": "The planned test date is before the lot's manufacture or its last test.",
     "beyond_forecast": "The horizon lies beyond the ages that the forecast reaches.",
     "stale": "The records or settings behind the forecast have changed. Run lotwatch run.",
 }
-
-
-@dataclass(frozen=True, eq=False)
-class Measure:
-    """One characteristic of one lot. `levels` holds its cumulants at the test and at the horizon."""
-
-    characteristic: str
-    unit: str
-    levels: Floats
-    day_sd: float
-    round_sd: float
-    last_tested: str | None
-    ages_fast: bool
 
 
 @dataclass(eq=False)
@@ -58,6 +46,12 @@ class Candidate:
     row: LotStanding
     measures: list[Measure] = field(default_factory=list)
     gaps: list[Gap] = field(default_factory=list)
+
+    def add(self, characteristic: str, measure: Measure | Gap) -> None:
+        if isinstance(measure, Measure):
+            self.measures.append(measure)
+        else:
+            self.gaps.append({**measure, "characteristic": characteristic})
 
     @property
     def identity(self) -> PlanLot:
@@ -69,27 +63,6 @@ class Candidate:
             "verdict": row["verdict"],
             "retest_by": row["life"]["retest_by"] if row["life"] else None,
         }
-
-
-def stored_parts(
-    workspace: Workspace, results: Mapping[str, StoredResult], keys: Iterable[str]
-) -> tuple[dict[str, LotPart], bool]:
-    """Each lot's part of the storage-life results among `keys`, and whether any record is simulated."""
-    parts: dict[str, LotPart] = {}
-    simulated = False
-    for key in keys:
-        if (found := results.get(key)) and found.model == "storage_life":
-            analysis = json.loads(workspace.read_stored(found.path, found.sha256))
-            parts |= analysis["result"].get("lots", {})
-            simulated |= analysis["simulated"]
-    return parts, simulated
-
-
-def forecast_results(ledger: Ledger, item: str) -> tuple[dict[str, StoredResult], list[str]]:
-    """The item's results, and the keys of those behind its latest forecast."""
-    forecast = ledger.latest(FORECAST, item=item)
-    keys = [*forecast.body["analyses"], *forecast.body.get("lot_groups", ())] if forecast else []
-    return stored_results(ledger, item), keys
 
 
 def round_sds(data: ItemData) -> dict[str, float]:
@@ -112,33 +85,65 @@ def round_sds(data: ItemData) -> dict[str, float]:
 
 
 def candidate(
-    row: LotStanding, part: LotPart | None, scatter: Mapping[str, float], test_date: str, horizon_years: float
+    row: LotStanding,
+    forecasts: Sequence[StoredAnalysis],
+    scatter: Mapping[str, float],
+    test_date: str,
+    horizon_years: float,
 ) -> Candidate:
-    if code := _barred(row, part, date_after(test_date, horizon_years)):
+    parts = [
+        (analysis, part)
+        for analysis in forecasts
+        if (part := cast(Mapping[str, Result], analysis["result"].get("lots", {})).get(row["lot"]))
+        and (analysis["model"] == "storage_life" or part.get("outlooks"))
+    ]
+    if code := _barred(row, bool(parts), date_after(test_date, horizon_years)):
         return Candidate(row, gaps=[_gap(code)])
-    made = row["manufactured"]
-    assert part is not None and made is not None
-    found = Candidate(row)
-    for entry in part["characteristics"]:
-        measure = _measure(entry, made, scatter, test_date, horizon_years)
-        if isinstance(measure, Measure):
-            found.measures.append(measure)
-        else:
-            found.gaps.append({**measure, "characteristic": entry["characteristic"]})
+    found, made = Candidate(row), str(row["manufactured"])
+    ages = (age := years_between(made, test_date), age + horizon_years)
+    is_early = test_date < (row["last_tested"] or made)
+    for analysis, part in parts:
+        outlooks = {outlook["characteristic"]: outlook for outlook in part.get("outlooks", ())}
+        gaps = {
+            name: "before_records" if is_early else _outlook_gap(one, ages) for name, one in outlooks.items()
+        }
+        if analysis["model"] != "storage_life":
+            for name, outlook in outlooks.items():
+                if code := gaps[name]:
+                    found.add(name, _gap(code))
+                    continue
+                error = unit_scatter(analysis["model"], analysis["result"], part, outlook)
+                found.add(name, from_chances(row, name, chances_at(outlook, ages), error))
+            continue
+        for entry in cast(LotPart, part)["characteristics"]:
+            name, measure = entry["characteristic"], _measure(entry, made, scatter, test_date, horizon_years)
+            found.add(name, measure)
+            mean = measure if isinstance(measure, Measure) else None
+            if "firing" in entry and name in gaps and not gaps[name]:
+                found.measures += filter(None, [beyond_the_mean(row, outlooks[name], ages, mean)])
     return found
 
 
-def _barred(row: LotStanding, part: LotPart | None, horizon: str) -> str | None:
+def _outlook_gap(outlook: Outlook, ages: tuple[float, float]) -> str | None:
+    if not outlook["ages_years"]:
+        return "no_ageing_shown"
+    return (
+        "beyond_forecast" if ages[1] > outlook["ages_years"][-1] and outlook["past_limit"][-1] < 0.5 else None
+    )
+
+
+def _barred(row: LotStanding, has_forecast: bool, horizon: str) -> str | None:
     life = row["life"]
     bars = {
         "withdrawn": row["withdrawn"],
         "rejected": row["decision"] and row["decision"]["outcome"] == "reject",
         "none_left": row["quantity"] == 0,
+        "fails": row["verdict"] == "fails",
         "component_failed": any(one["status"] != "suspended" for one in row["failed_components"]),
         "component_ends": life and "component" in life and str(life["until"]) < horizon,
         "not_assessed": row["report"] is None,
-        "no_drift_forecast": part is None,
         "age_unknown": row["manufactured"] is None,
+        "no_drift_forecast": not has_forecast,
     }
     return next((code for code, holds in bars.items() if holds), None)
 

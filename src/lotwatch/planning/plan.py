@@ -12,7 +12,8 @@ from lotwatch.pipeline.assess.item_state import ItemState
 from lotwatch.pipeline.ingest.inbox import inbox_files
 from lotwatch.pipeline.publish.stockpile import standing
 from lotwatch.pipeline.stale import stale_items
-from lotwatch.planning.inputs import Candidate, candidate, forecast_results, round_sds, stored_parts
+from lotwatch.planning.forecasts import forecast_files, stored_forecasts
+from lotwatch.planning.inputs import Candidate, candidate, round_sds
 from lotwatch.planning.ranking import ranked_lots, stakes_of
 from lotwatch.planning.reasons import plan_warnings, reason_not_to_test, reason_to_test
 from lotwatch.schemas.plan import Assumptions, Choices, Plan, PlanBasis, PlanDates, PlanState, UnrankedLot
@@ -25,7 +26,7 @@ from lotwatch.store.settings_history import settings_on_disk
 from lotwatch.store.workspace import Workspace
 
 _YEAR = datetime.timedelta(365)
-_LEFT_OUT = ("rejected", "withdrawn", "none_left", "component_failed")
+_LEFT_OUT = ("rejected", "withdrawn", "none_left", "fails", "component_failed")
 
 
 def surveillance_plan(
@@ -39,20 +40,19 @@ def surveillance_plan(
             standing(workspace, ledger, catalogue, settings.settings.reports, as_of)["lots"], item
         )
         stale = [name for name in stale_items(ledger, catalogue, settings) if item in (None, name)]
-        results = {name: forecast_results(ledger, name) for name in {row["item"] for row in rows}}
+        files = {name: forecast_files(ledger, name) for name in {row["item"] for row in rows}}
     candidates, simulated = [], False
     for name, lots in itertools.groupby(rows, lambda row: row["item"]):
-        (parts, made_up), scatter = stored_parts(workspace, *results[name]), {}
-        if parts:
+        forecasts, scatter = stored_forecasts(workspace, files[name]), {}
+        if any(forecast["model"] == "storage_life" for forecast in forecasts):
             tables = read_tables(workspace, catalogue, name)
             # An unknown location or a bad log leaves this item stale, and must not stop the others' plan.
             with contextlib.suppress(LotwatchError):
                 scatter = round_sds(ItemState(name, tables, settings, catalogue).data())
         candidates += [
-            candidate(row, parts.get(row["lot"]), scatter, dates["test_date"], rules.horizon_years)
-            for row in lots
+            candidate(row, forecasts, scatter, dates["test_date"], rules.horizon_years) for row in lots
         ]
-        simulated |= made_up
+        simulated |= any(forecast["simulated"] for forecast in forecasts)
     basis: PlanBasis = {
         **dates,
         "data_version": catalogue.version,
@@ -108,7 +108,7 @@ def _choices(
     ranked = list(ranked_lots([each for each in candidates if each.measures], budget, rules))
     tested = sorted(((lot, test) for lot, test in ranked if test), key=lambda pair: -pair[1]["risk_cut"])
     untested = sorted((lot for lot, test in ranked if not test), key=lambda lot: -lot["risk"])
-    unranked = [_unranked(each) for each in candidates if not each.measures]
+    unranked = [(_unranked(each), _is_left_out(each)) for each in candidates if not each.measures]
     state: PlanState = {"status": "ok"}
     if not ranked:
         state = {
@@ -126,9 +126,15 @@ def _choices(
             for rank, (lot, test) in enumerate(tested, 1)
         ],
         "not_tested": [{**lot, "reason": reason_not_to_test(lot, basis)} for lot in untested],
-        "unranked": [lot for lot in unranked if lot["status"] not in _LEFT_OUT],
-        "left_out": [lot for lot in unranked if lot["status"] in _LEFT_OUT],
+        "unranked": [lot for lot, is_out in unranked if not is_out],
+        "left_out": [lot for lot, is_out in unranked if is_out],
     }
+
+
+def _is_left_out(each: Candidate) -> bool:
+    """A suspended lot stays in the plan until it is decided again."""
+    status, decision = each.gaps[0]["status"], each.row["decision"]
+    return status in _LEFT_OUT and not (status == "fails" and decision and decision["outcome"] == "suspend")
 
 
 def _unranked(each: Candidate) -> UnrankedLot:

@@ -6,7 +6,8 @@ import numpy as np
 
 from lotwatch.models.surveillance_plan.budget import Allocation, Budget, Whole, allocate
 from lotwatch.models.surveillance_plan.worth import Prospects, Stakes, chance_past_limit, worth_of_tests
-from lotwatch.planning.inputs import Candidate, Measure
+from lotwatch.planning.inputs import Candidate
+from lotwatch.planning.measures import Measure
 from lotwatch.schemas.plan import ChosenTest, RankedLot, RankedStatus
 from lotwatch.schemas.settings.planning import PlanningSettings
 

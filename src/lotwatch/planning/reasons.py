@@ -2,7 +2,16 @@
 
 from collections.abc import Iterator
 
-from lotwatch.schemas.plan import Choices, ChosenTest, Plan, PlanBasis, RankedLot, listed, lot_names
+from lotwatch.schemas.plan import (
+    FORECAST_SD,
+    Choices,
+    ChosenTest,
+    Plan,
+    PlanBasis,
+    RankedLot,
+    listed,
+    lot_names,
+)
 from lotwatch.schemas.results.common import Finding
 from lotwatch.wording import chance, counted, month, number, state_words
 
@@ -17,15 +26,16 @@ def reason_to_test(lot: RankedLot, test: ChosenTest, plan: PlanBasis) -> str:
         outcome = f"that needs a test, which confirms it with chance {chance(test['chance_scrap'])}"
     else:
         outcome = f"the chance that testing {rounds} saves it is {chance(1 - test['chance_scrap'])}"
+    level = f"By the test it should be {number(abs(test['margin']), 2, unit)} {side} the limit "
+    level += f"(SD {number(test['margin_sd'], 2, unit)})."
     sentences = [
         f"Its {name} {tested}{', and ages faster than the rest' if test['ages_fast'] else ''}.",
-        f"By the test it should be {number(abs(test['margin']), 2, unit)} {side} the limit "
-        f"(SD {number(test['margin_sd'], 2, unit)}).",
+        *([] if unit == FORECAST_SD else [level]),
         f"Its chance of being past a limit by {month(plan['horizon'])} is {chance(lot['chance_bad'])}.",
         f"That speaks for {'keeping' if lot['forecast_says'] == 'keep' else 'scrapping'} it, but {outcome}.",
     ]
-    if lot["verdict"] == "fails":
-        sentences.append("Its report already fails a requirement: rejecting it would free these rounds.")
+    if lot["verdict"] == "life_ended":
+        sentences.append("It is past its life bound, so only a test can support keeping it.")
     if lot["rounds"] == lot["quantity"]:
         sentences.append("The test would use up the whole lot.")
     if not test["round_sd"]:
