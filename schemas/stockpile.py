@@ -135,7 +135,10 @@ class Stockpile(TypedDict):
 
 
 class Status(Stockpile):
+    """`without_limits` has, by item, the tables of its settings that lack a limit for its records."""
+
     stale_items: list[str]
+    without_limits: dict[str, list[str]]
     inbox: list[str]
     unreadable_files: list[str]
     ledger_head: LedgerHead
@@ -149,6 +152,7 @@ class KeptStandings(TypedDict):
     data_version: int
     settings_version: int | None
     stale_items: list[str]
+    without_limits: dict[str, list[str]]
     has_later_stock: bool
     lots: list[LotStanding]
     next_dates: list[str]

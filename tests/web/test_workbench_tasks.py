@@ -6,6 +6,7 @@ import zipfile
 import openpyxl
 import pytest
 from command_line import lotwatch
+from watched_processes import wait_for
 from workbench_client import Page, served
 from workspaces import VELOCITY, drop_in, evidence_bytes, firing_file, lots_of, new_workspace, run_steps
 
@@ -118,11 +119,20 @@ def test_a_correction_needs_its_reason_and_shows_in_the_difference(client):
     assert "Out of date" in client.open("/lot", **LOT_A).text
 
     run_steps(client.folder)
-    assert client.get("/progress").json()["state"] == "idle"
+    wait_for(lambda: client.get("/progress").json()["state"] == "idle")
     difference = client.open(client.open("/lot", **LOT_A).link("/difference"))
     assert "The radar read high" in difference.text and "562.7 → 560.7" in difference.text
     assert "This is an earlier version" in client.open("/lot", **LOT_A, version=1).text
     assert "Reason: The radar read high" in client.open("/history", **LOT_A).text
+
+
+def test_a_correction_may_give_only_some_columns(client):
+    lots = "item,lot,manufactured,quantity\nKM4A2,C,2010-04-01,500\n"
+    client.send_form(client.drop("lots.csv", lots), "/store")
+    page = client.drop("fewer.csv", "item,lot,quantity\nKM4A2,C,400\n")
+    client.send_form(page, "/store", {"reason": "Miscounted"})
+    (row,) = api.records(client.folder, "lots").itertuples()
+    assert (row.manufactured.year, row.quantity) == (2010, 400)
 
 
 def test_one_record_is_withdrawn_with_its_reason(client):

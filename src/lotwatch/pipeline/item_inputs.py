@@ -1,6 +1,7 @@
 """What each item's reports depend on, and the items for which that has changed."""
 
 from lotwatch.judgement.assembly import reachable
+from lotwatch.judgement.unset_limits import tables_without_limits
 from lotwatch.methods import METHOD_VERSIONS
 from lotwatch.pipeline.storage import storage_inputs
 from lotwatch.plain import fingerprint
@@ -40,3 +41,9 @@ def stale_items(ledger: Ledger, catalogue: Catalogue, settings: SettingsVersion)
     devices = [item for item, values in settings.settings.items.items() if values.device is not None]
     items = sorted({*catalogue.items(), *devices})
     return [item for item in items if assessed.get(item) != item_inputs(item, catalogue, settings)]
+
+
+def items_without_limits(catalogue: Catalogue, settings: SettingsVersion) -> dict[str, list[str]]:
+    kinds = {item: {file.kind for file in catalogue.files(item)} for item in catalogue.items()}
+    lacking = {item: tables_without_limits(settings.settings.for_item(item), kinds[item]) for item in kinds}
+    return {item: tables for item, tables in lacking.items() if tables}

@@ -8,7 +8,7 @@ from lotwatch.garbage_collection import collector_paused
 from lotwatch.pipeline.ingest.inbox import inbox_files
 from lotwatch.pipeline.ingest.leftovers import unreadable_files
 from lotwatch.pipeline.ingest.refusals import file_name
-from lotwatch.pipeline.item_inputs import stale_items
+from lotwatch.pipeline.item_inputs import items_without_limits, stale_items
 from lotwatch.pipeline.publish.kept_standings import kept_standings, without_curve
 from lotwatch.pipeline.publish.stockpile import standing, stockpile_of
 from lotwatch.pipeline.storage import locations_in
@@ -32,15 +32,17 @@ def workspace_status(workspace: Workspace, as_of: datetime.date, location: str |
             found = standing(workspace, ledger, catalogue(), rules, as_of)
             found["lots"] = list(map(without_curve, found["lots"]))
         if kept and settings.version is not None and kept["settings_version"] == settings.version:
-            stale = kept["stale_items"]
+            stale, without_limits = kept["stale_items"], kept["without_limits"]
         else:
             stale = stale_items(ledger, catalogue(), settings)
+            without_limits = items_without_limits(catalogue(), settings)
         if location is not None:
             found["lots"] = _held_at(location, found["lots"], catalogue(), settings)
         seq, head = ledger.head()
     return {
         **found,
         "stale_items": stale,
+        "without_limits": without_limits,
         "inbox": [file_name(path) for path in inbox_files(workspace)],
         "unreadable_files": [file_name(path) for path in unreadable_files(workspace)],
         "ledger_head": {"entry": seq, "hash": head},

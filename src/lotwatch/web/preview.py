@@ -11,10 +11,10 @@ from typing import Literal
 import pandas as pd
 
 from lotwatch.pipeline.ingest.clashes import HOW_TO_CORRECT
-from lotwatch.pipeline.ingest.intake import Examined, examine
+from lotwatch.pipeline.ingest.intake import examine
 from lotwatch.pipeline.open_store import OpenStore
-from lotwatch.plain import fingerprint
-from lotwatch.readers import Problem, SetAside
+from lotwatch.plain import fingerprint, sha256_of
+from lotwatch.readers import Problem, Reading, SetAside
 from lotwatch.readers.formats import file_content, open_grids
 from lotwatch.readers.grid import Grid
 from lotwatch.readers.layout.kinds import kinds_for
@@ -88,34 +88,38 @@ def preview_of(store: OpenStore, upload: Upload) -> Preview:
 
 def _preview(store: OpenStore, upload: Upload, basis: str) -> Preview:
     found = examine(store, upload.name, file_content(upload.path))
-    changes = found.revision.changes
+    changes, problems = found.revision.changes, found.problems
     outlook: Outlook = "ready" if changes else "nothing_new"
-    if found.problems:
-        outlook, changes = "question" if any(one.answers for one in found.problems) else "refused", []
-        if found.reading.ok and not (mended := examine(store, found.name, found.content, True)).problems:
-            outlook, changes = "correction", mended.revision.changes
+    # A file that is stored already, and now reads differently, may change records only as a correction.
+    if problems or (changes and sha256_of(found.content) in store.catalogue.sources):
+        outlook, changes = "question" if any(one.answers for one in problems) else "refused", []
+        mended = examine(store, found.name, found.content, correcting=True) if found.reading.kinds else found
+        if not mended.problems:
+            # A correction may leave out columns that new records need, which is then no fault.
+            found, changes, problems = mended, mended.revision.changes, problems if found.reading.ok else []
+            outlook = "correction" if changes else "nothing_new"
     reading = store.settings.settings.reading
     try:
         grids = open_grids(found.content, reading, kinds_for(reading).any.knows, Findings(reading.answers))
     except Unreadable:
         grids = []
-    sheets = [_sheet(grid, found) for grid in grids[:_SHEETS] if grid.codes.any()]
+    sheets = [_sheet(grid, found.reading, problems) for grid in grids[:_SHEETS] if grid.codes.any()]
     aside = found.reading.set_aside
-    return Preview(basis, outlook, changes, found.problems, aside, found.notes, sheets, len(grids[_SHEETS:]))
+    return Preview(basis, outlook, changes, problems, aside, found.notes, sheets, len(grids[_SHEETS:]))
 
 
-def _sheet(grid: Grid, found: Examined) -> Sheet:
+def _sheet(grid: Grid, reading: Reading, problems: Sequence[Problem]) -> Sheet:
     """A long sheet shows its start, its end, and the rows that were set aside or are at fault."""
     row_count, column_count = grid.codes.shape
-    aside = {one.row: one.reason for one in found.reading.set_aside if one.sheet == grid.sheet}
+    aside = {one.row: one.reason for one in reading.set_aside if one.sheet == grid.sheet}
     faults: dict[int, list[Problem]] = defaultdict(list)
-    for problem in found.problems:
+    for problem in problems:
         if problem.row and problem.sheet == grid.sheet:
             faults[problem.row].append(problem)
     ends = (*range(1, _FIRST_ROWS + 1), *range(row_count - _LAST_ROWS + 1, row_count + 1))
     shown = sorted(n for n in {*ends, *faults, *itertools.islice(aside, _MARKED_ROWS)} if 0 < n <= row_count)
     records: dict[int, list[str]] = defaultdict(list)
-    for kind, frame in found.reading.tables.items():
+    for kind, frame in reading.tables.items():
         here = frame["source_sheet"].isna() if grid.sheet is None else frame["source_sheet"] == grid.sheet
         for number, text in _record_words(kind, frame[here & frame["source_row"].isin(shown)]):
             records[number].append(text)
@@ -125,10 +129,10 @@ def _sheet(grid: Grid, found: Examined) -> Sheet:
         read = records.get(number, [])
         lines = read[:_RECORDS_A_ROW] + ["and more"] * (len(read) > _RECORDS_A_ROW)
         lines += [f"Set aside: {aside[number]}"] if number in aside else []
-        problems = faults.get(number, [])
-        lines += [_problem_words(one) for one in problems]
-        doubted = {shortened(text) for one in problems for text in (one.value, one.column) if text}
-        fate: Fate = "fault" if problems else "aside" if number in aside else "record" if read else "other"
+        own = faults.get(number, [])
+        lines += [_problem_words(one) for one in own]
+        doubted = {shortened(text) for one in own for text in (one.value, one.column) if text}
+        fate: Fate = "fault" if own else "aside" if number in aside else "record" if read else "other"
         rows.append(Row(number, cells, fate, lines, doubted))
     return Sheet(
         grid.sheet, list(itertools.islice(_letters(), min(column_count, _COLUMNS))), rows, *grid.codes.shape

@@ -9,19 +9,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from lotwatch.judgement.unset_limits import tables_without_limits
 from lotwatch.pipeline.ingest.inbox import inbox_files
-from lotwatch.pipeline.open_store import look_at_store
-from lotwatch.pipeline.stale import stale_items
 from lotwatch.pipeline.status import workspace_status
 from lotwatch.plain import fingerprint
-from lotwatch.schemas.ledger import FAILURE, FORECAST
 from lotwatch.schemas.results.common import Level
 from lotwatch.schemas.stockpile import Status
 from lotwatch.settings_file import SETTINGS_NAME
 from lotwatch.store.ledger import Ledger
 from lotwatch.store.workspace import Workspace
 from lotwatch.web.access import Access
+from lotwatch.web.backlog import Backlog
 from lotwatch.web.run_log import RunLog
 from lotwatch.web.uploads import Uploads
 
@@ -40,16 +37,6 @@ class Notice:
     link: tuple[str, str] | None = None
 
 
-@dataclass(frozen=True)
-class Work:
-    """What the runs have yet to do, and the items that still lack limits, with the tables that they lack."""
-
-    files: int
-    items: int
-    failed: int
-    without_limits: dict[str, list[str]]
-
-
 class State:
     def __init__(self, workspace: Workspace, access: Access, log: RunLog, scratch: Path) -> None:
         self.workspace, self.access, self.log, self.scratch = workspace, access, log, scratch
@@ -57,7 +44,7 @@ class State:
         self.notices: dict[str, Sequence[Notice]] = {}
         # Each evidence bag's name and archive.
         self.bags: dict[str, tuple[str, Path]] = {}
-        self._work: tuple[str, Work] | None = None
+        self.backlog = Backlog(workspace)
         self._status: tuple[str, Status] | None = None
         self._status_lock = threading.Lock()
         self._forgetting: threading.Timer | None = None
@@ -84,13 +71,6 @@ class State:
                 self._forgetting.start()
             return kept[1]
 
-    def work(self) -> Work:
-        """Cheaper than the status, since an open page asks for it throughout a run."""
-        mark, kept = self.mark(), self._work
-        if kept is None or kept[0] != mark:
-            kept = self._work = mark, _work_of(self.workspace)
-        return kept[1]
-
     def keep_notices(self, notices: Sequence[Notice]) -> str:
         self.notices[token := secrets.token_hex(6)] = notices
         for old in list(self.notices)[:-_NOTICES_KEPT]:
@@ -101,22 +81,3 @@ class State:
         """`serve` watches the inbox, and would otherwise see a change only at its next look."""
         with contextlib.suppress(OSError):
             os.utime(self.workspace.inbox)
-
-
-def _work_of(workspace: Workspace) -> Work:
-    with look_at_store(workspace) as store, store.ledger.snapshot():
-        catalogue, ledger = store.catalogue, store.ledger
-        stale = stale_items(ledger, catalogue, store.settings)
-        failed = [
-            item
-            for item in stale
-            if (last := ledger.latest(FORECAST, FAILURE, item=item)) and last.kind == FAILURE
-        ]
-    lacking = {
-        item: tables_without_limits(
-            store.settings.settings.for_item(item), {file.kind for file in catalogue.files(item)}
-        )
-        for item in catalogue.items()
-    }
-    without_limits = {item: tables for item, tables in lacking.items() if tables}
-    return Work(len(inbox_files(workspace)), len(stale) - len(failed), len(failed), without_limits)

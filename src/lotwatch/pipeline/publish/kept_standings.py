@@ -12,6 +12,7 @@ from pydantic_core import from_json, to_json
 from lotwatch.ages import date_after
 from lotwatch.judgement.decisions import notice_date
 from lotwatch.methods import METHOD_VERSIONS
+from lotwatch.pipeline.item_inputs import items_without_limits
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.publish.stockpile import lots_on_demand
 from lotwatch.plain import fingerprint, plain
@@ -39,6 +40,7 @@ def standings_file(store: OpenStore, stock: Stockpile, stale_items: list[str]) -
         "data_version": stock["data_version"],
         "settings_version": store.settings.version,
         "stale_items": stale_items,
+        "without_limits": items_without_limits(store.catalogue, store.settings),
         "has_later_stock": any(last > day for _, last in listed),
         "lots": [without_curve(lot) for lot in stock["lots"]],
         "next_dates": [

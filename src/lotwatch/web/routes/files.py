@@ -156,6 +156,8 @@ def _store(visit: Visit, store: OpenStore, upload: Upload, correction_reason: st
     from lotwatch.pipeline.ingest.intake import examine, keep
     from lotwatch.readers.formats import file_content
 
+    if correction_reason is None and _preview(store, upload).outlook not in ("ready", "nothing_new"):
+        raise LotwatchError(f"{upload.name} was not stored. Open it to see why.")
     found = examine(store, upload.name, file_content(upload.path), correcting=correction_reason is not None)
     if found.problems:
         raise LotwatchError(f"{upload.name} was not stored: {found.problems[0].text}")

@@ -62,5 +62,5 @@ def _report(visit: Visit, item: str, row: LotStanding | None, version: int | Non
         held=stock_section(row, (), status["as_of"]) if row and is_in_stock else None,
         issued_verdict=report["conclusion"]["verdict"] if report["type"] == "lot_report" else None,
         is_stale=item in status["stale_items"],
-        lacks_limits=item in visit.state.work().without_limits,
+        lacks_limits=item in status["without_limits"],
     )

@@ -35,7 +35,7 @@ def items(visit: Visiting) -> Response:
         lots=lots,
         needy=Counter(lot["item"] for lot in status["lots"] if lot["attention"]),
         forecast={one["item"] for one in status["items"]},
-        without_limits=visit.state.work().without_limits,
+        without_limits=status["without_limits"],
     )
 
 
@@ -50,7 +50,7 @@ def limits(visit: Visiting, item: str, typed: Typed) -> Response:
     for group in form.groups:
         group.is_main = group.key[-1] in map(TABLE_OF_KIND.get, kinds)
     form.groups.sort(key=lambda group: not group.is_main)
-    lacking = visit.state.work().without_limits.get(item, [])
+    lacking = visit.state.status()["without_limits"].get(item, [])
     saved = Notice("pass", f"The settings of {item} were saved. Its reports will follow.")
     return _form(
         visit,

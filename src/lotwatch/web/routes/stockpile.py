@@ -8,15 +8,14 @@ from fastapi import APIRouter, Query, Response
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
 
-from lotwatch.errors import LotwatchError
 from lotwatch.reports.pages.attention import attention_lines
 from lotwatch.reports.pages.decisions import decision_cell
 from lotwatch.reports.pages.parts import SIMULATED_NOTICE
 from lotwatch.reports.pages.stock import location_cell
 from lotwatch.schemas.reports import VERDICT_WORDS
 from lotwatch.schemas.stockpile import ATTENTION_WORDS, LotStanding
-from lotwatch.web.visit import Visit, Visiting
-from lotwatch.wording import counted, first_sentence, name_key
+from lotwatch.web.visit import Visiting
+from lotwatch.wording import first_sentence, name_key
 
 router = APIRouter()
 
@@ -99,7 +98,7 @@ def stockpile(visit: Visiting, chosen: Filtering) -> Response:
         items=sorted({lot["item"] for lot in everything}),
         places=sorted({name_key(place): place for place in places if place}.values()),
         counts=Counter(code for lot in everything for code in {need["code"] for need in lot["attention"]}),
-        without_limits=visit.state.work().without_limits,
+        without_limits=status["without_limits"],
         lots=lots[(page - 1) * _LOTS_A_PAGE : page * _LOTS_A_PAGE],
         matching=len(lots),
         page=page,
@@ -119,21 +118,7 @@ def runs(visit: Visiting) -> Response:
 @router.get("/progress")
 def progress(visit: Visiting) -> Response:
     """An open page asks this every few seconds, and refreshes itself when `mark` has changed."""
-    mark, (state, text) = visit.state.mark(), _progress(visit)
+    mark = visit.state.mark()
+    state, text = visit.state.backlog.progress(mark)
     lines = visit.state.log.lines
     return JSONResponse({"mark": mark, "state": state, "text": text, "line": lines[-1] if lines else ""})
-
-
-def _progress(visit: Visit) -> tuple[str, str]:
-    try:
-        work = visit.state.work()
-    except LotwatchError as error:
-        return "stopped", f"Stopped: {error}"
-    left = [counted(count, noun) for count, noun in ((work.files, "file"), (work.items, "item")) if count]
-    if left:
-        return "working", f"Updating: {' and '.join(left)} to go"
-    return (
-        ("stopped", f"{counted(work.failed, 'item')} could not be analysed")
-        if work.failed
-        else ("idle", "Up to date")
-    )
