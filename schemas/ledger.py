@@ -47,6 +47,27 @@ class AddedFile(TypedDict):
     stock_dates: NotRequired[tuple[str, str]]
 
 
+# Stands for a kind of record, in the changes and files that hold results which do not count.
+SET_ASIDE = "set_aside"
+
+
+class KeptResult(TypedDict):
+    """A result that does not count. `record` is what it would have been, with None for what cannot be read.
+
+    `cells` has each header and text. `names_a_lot` is false for the like of a lab's blank.
+    """
+
+    kind: str
+    reason: str
+    sha256: str
+    sheet: str | None
+    row: int
+    data_version: int
+    record: dict[str, Any]
+    cells: list[tuple[str, str]]
+    names_a_lot: bool
+
+
 class RetiredFile(TypedDict):
     item: str
     path: str

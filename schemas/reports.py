@@ -101,6 +101,19 @@ class Source(TypedDict):
     simulated: bool
 
 
+class SetAsideResult(TypedDict):
+    """A result that does not count, such as a void round. `cells` has its row, by header."""
+
+    kind: str
+    reason: str
+    test_date: str | None
+    file: str
+    sheet: str | None
+    row: int
+    data_version: int
+    cells: dict[str, str]
+
+
 class LotFacts(TypedDict):
     """`storage` tells of its temperatures, where stock lists set them. `quantity` is from `lots` alone."""
 
@@ -191,6 +204,7 @@ class LotContent(Content):
     life: Life | None
     checks: NotRequired[list[DatedCheck]]
     sources: list[Source]
+    set_aside: NotRequired[list[SetAsideResult]]
 
 
 class ItemContent(Content):

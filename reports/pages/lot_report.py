@@ -12,6 +12,7 @@ from lotwatch.schemas.results.common import Finding, Level
 from lotwatch.wording import fixed, month
 
 _LEVELS: dict[str, Level] = {"fails": "fail", "meets": "pass"}
+_MOST_SET_ASIDE_LISTED = 50
 _RULE = (
     "A lot fails if any requirement fails. Its storage life is the shortest lower bound among its "
     "characteristics. This report informs a decision; it does not make one."
@@ -23,6 +24,8 @@ def lot_page(report: LotReport) -> Page:
     evidence = parts.evidence_sections(report)
     forecast = report_path(item, None, report["forecast_version"], "html")
     judged, notes = parts.findings_at(report, "fail", "pass"), parts.findings_at(report, "info")
+    excluded = [finding for finding in notes if finding.code == "set_aside"]
+    notes = [finding for finding in notes if finding not in excluded]
     return Page(
         title=f"{item}, lot {lot}",
         subtitle=parts.subtitle(report, "Lot report"),
@@ -36,6 +39,7 @@ def lot_page(report: LotReport) -> Page:
             Section("Conclusion", [_standing(report)], [Facts(list(_what_to_do(report)))]),
             *([Section("Requirements", judged)] if judged else []),
             *parts.warnings_section(report),
+            *([Section("Results set aside", excluded, [_set_aside(report)])] if excluded else []),
             Section("The lot", blocks=[Facts(list(_key_facts(report)))]),
             *_uses(report),
             *parts.evidence_only(evidence, with_forecasts=conclusion["verdict"] != "fails"),
@@ -92,6 +96,21 @@ def _key_facts(report: LotReport) -> Iterator[tuple[str, str]]:
     if "storage" in facts:
         yield "Stored at", facts["storage"]
     yield "Last tested", facts["last_tested"] or "never"
+
+
+def _set_aside(report: LotReport) -> Table:
+    results = report.get("set_aside", [])
+    rows = [
+        (
+            one["test_date"] or "not given",
+            one["reason"],
+            "; ".join(f"{header}: {text}" for header, text in one["cells"].items()),
+            ", ".join(filter(None, [one["file"], one["sheet"], f"row {one['row']}"])),
+        )
+        for one in results[-_MOST_SET_ASIDE_LISTED:]
+    ]
+    which = "Each row" if len(rows) == len(results) else f"The last {len(rows)} rows (the JSON has all)"
+    return Table(f"{which}, as the lab gave it", ("Tested", "Reason", "The row", "File"), rows)
 
 
 def _uses(report: LotReport) -> Iterator[Section]:

@@ -19,7 +19,7 @@ from lotwatch.schemas.ledger import (
     VerificationBody,
 )
 from lotwatch.schemas.reports import VERDICT_WORDS
-from lotwatch.store.catalogue import Catalogue
+from lotwatch.store.catalogue import Catalogue, records_words
 from lotwatch.store.ledger import Entry, Ledger
 from lotwatch.store.seal import BROKEN_SEALS
 from lotwatch.store.workspace import Workspace
@@ -119,10 +119,11 @@ def _data(entry: Entry[DataBody], item: str | None, lot: str | None) -> Lines:
         lots = change["lots"]
         named = ", ".join(lots) if len(lots) <= _MOST_LOTS_NAMED else ""
         whose = f"lot{'s' * (len(lots) > 1)} {named}" if named else counted(len(lots), "lot")
-        count = counted(change["stored"] or change["removed"], f"{change['kind']} record")
+        count = records_words(change["stored"] or change["removed"], change["kind"])
         count += " in all" * (len(lots) > 1)
         replacing = f", replacing {change['removed']:,}" if change["stored"] and change["removed"] else ""
-        yield f"{change['item']}, {whose}: {count}{replacing}"
+        gone = " removed" * (body["action"] == "correct" and not change["stored"])
+        yield f"{change['item']}, {whose}: {count}{replacing}{gone}"
 
 
 def _issued(entry: Entry) -> Lines:

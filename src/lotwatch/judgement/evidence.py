@@ -6,7 +6,14 @@ from dataclasses import dataclass
 from typing import Literal, cast
 
 from lotwatch.methods import MODEL_VERSIONS
-from lotwatch.schemas.reports import CitedAnalysis, LotFacts, ModelFinding, Source, StoredAnalysis
+from lotwatch.schemas.reports import (
+    CitedAnalysis,
+    LotFacts,
+    ModelFinding,
+    SetAsideResult,
+    Source,
+    StoredAnalysis,
+)
 from lotwatch.schemas.results.common import Result
 from lotwatch.schemas.settings.item import ItemSettings
 
@@ -17,10 +24,22 @@ class LotRecords:
 
     facts: LotFacts
     sources: Sequence[Source] = ()
+    set_aside: Sequence[SetAsideResult] = ()
 
     @property
     def simulated(self) -> bool:
         return any(source["simulated"] for source in self.sources)
+
+
+NO_RECORDS = LotRecords(
+    {
+        "manufactured": None,
+        "manufacturer": None,
+        "quantity": None,
+        "storage_temperature_c": None,
+        "last_tested": None,
+    }
+)
 
 
 class Results:

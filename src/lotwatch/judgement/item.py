@@ -3,22 +3,13 @@
 from collections.abc import Sequence
 
 from lotwatch.ages import date_after, date_at_age
-from lotwatch.judgement.evidence import ItemEvidence, LotRecords
+from lotwatch.judgement.evidence import NO_RECORDS, ItemEvidence
 from lotwatch.judgement.life import after_clear_passes, governing_life, life_of_failed_lot, shortest_outlook
 from lotwatch.judgement.retest import interval_years, next_retest
+from lotwatch.judgement.set_aside import set_aside_finding
 from lotwatch.judgement.unchecked import unchecked_findings
 from lotwatch.schemas.reports import DatedCheck, ItemContent, Life, LotContent, LotFacts
 from lotwatch.schemas.results.common import Result
-
-_NO_RECORDS = LotRecords(
-    {
-        "manufactured": None,
-        "manufacturer": None,
-        "quantity": None,
-        "storage_temperature_c": None,
-        "last_tested": None,
-    }
-)
 
 
 class JudgedItem:
@@ -46,7 +37,7 @@ class JudgedItem:
         return self.lots.get(lot) or self._judged(lot)
 
     def _judged(self, lot: str) -> LotContent:
-        records, cited = self._evidence.lots.get(lot, _NO_RECORDS), self._evidence.of_lot[lot]
+        records, cited = self._evidence.lots.get(lot, NO_RECORDS), self._evidence.of_lot[lot]
         results = [analysis["result"] for analysis in cited.analyses]
         years = interval_years(self._evidence.settings)
         checks: list[DatedCheck] = [
@@ -60,7 +51,7 @@ class JudgedItem:
         elif records.sources:
             life = self._life(records.facts, checks, results)
         unchecked = unchecked_findings(self._evidence.settings, cited) if records.sources else []
-        return {
+        content: LotContent = {
             "item": self.item,
             "lot": lot,
             "facts": records.facts,
@@ -76,6 +67,10 @@ class JudgedItem:
             "sources": list(records.sources),
             "settings": self._settings,
         }
+        if records.set_aside:
+            content["set_aside"] = list(records.set_aside)
+            content["findings"].append(set_aside_finding(records.set_aside))
+        return content
 
     def _life(self, facts: LotFacts, checks: Sequence[DatedCheck], results: Sequence[Result]) -> Life:
         made = facts["manufactured"]

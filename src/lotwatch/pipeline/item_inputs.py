@@ -14,6 +14,7 @@ from lotwatch.store.settings_history import SettingsVersion
 def item_inputs(item: str, catalogue: Catalogue, settings: SettingsVersion) -> str:
     """A hash of all that an item's reports depend on."""
     files = sorted(file.path + file.sha256 for file in catalogue.files(item) if file.kind not in STOCK_KINDS)
+    files += sorted(file.path for file in catalogue.aside_files(item))
     stock = _stock_inputs(item, catalogue, settings)
     return fingerprint([files, settings.item_fingerprint(item), METHOD_VERSIONS, *filter(None, [stock])])
 

@@ -19,6 +19,7 @@ from lotwatch.readers.set_aside import SetAside
 from lotwatch.readers.sums import summed
 from lotwatch.readers.tables import Tables, nothing_to_read
 from lotwatch.readers.typed import apply_rules, typed_part
+from lotwatch.readers.uncounted import Uncounted, uncounted_results
 from lotwatch.readers.values.parsing import Parsing
 from lotwatch.schemas.records import KINDS, Column, Kind
 from lotwatch.schemas.records.kind import Mask, given
@@ -43,6 +44,8 @@ class Reading:
         The rows that give no record, each with its reason.
     omitted : dict of str to dict of str to array of bool
         By kind and column, the records that came without that column, and not merely with a blank in it.
+    uncounted : tuple
+        The results among `set_aside` that name an item and a lot, each read as far as it can be.
     ok : bool
         Whether there are no problems.
 
@@ -63,6 +66,7 @@ class Reading:
     kinds: tuple[str, ...] = ()
     set_aside: tuple[SetAside, ...] = ()
     omitted: dict[str, dict[str, Mask]] = field(default_factory=dict)
+    uncounted: tuple[Uncounted, ...] = ()
 
     @property
     def ok(self) -> bool:
@@ -135,13 +139,16 @@ def unvalidated_reading(
         pages = [find_tables(grid, kinds.any, MEASURES) for grid in grids]
     except Unreadable as fault:
         return Reading({}, [Problem(fault.sheet, fault.row, None, None, fault.cause)], findings.notes())
-    found = list(Tables(pages, kinds, settings, findings, correcting))
+    every = Tables(pages, kinds, settings, findings, correcting)
+    found = list(every)
     names = tuple(name for name in KINDS if any(kind.name == name for kind, _ in found))
     complete = [(kind, gathered) for kind, gathered in found if gathered is not None]
     tables, omitted = (
         _checked_tables(complete, settings, made, findings, correcting) if complete else ({}, {})
     )
-    if not tables and not findings.refused:
+    uncounted = () if findings.refused else tuple(uncounted_results(every.gathered, reading, made))
+    names = names or tuple(dict.fromkeys(result.kind for result in uncounted))
+    if not (tables or uncounted or findings.refused):
         findings.fault(nothing_to_read(pages, findings))
     return Reading(
         tables,
@@ -150,6 +157,7 @@ def unvalidated_reading(
         names,
         tuple(_in_file_order(findings.set_aside)),
         omitted,
+        uncounted,
     )
 
 

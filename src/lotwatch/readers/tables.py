@@ -35,6 +35,8 @@ class Tables:
         self, pages: Sequence[Page], kinds: Kinds, settings: Settings, findings: Findings, correcting: bool
     ) -> None:
         self._correcting = correcting
+        # Each table that has been read, even one whose results were all set aside.
+        self.gathered: list[tuple[Kind, Gathered]] = []
         self._pages, self._kinds, self._findings = pages, kinds, findings
         self._settings, self._reading = settings, settings.reading
 
@@ -62,6 +64,7 @@ class Tables:
                 else:
                     gathered, complete = self._gather(table, kind, assigned, labels)
                     labels = gathered.labels
+                    self.gathered.append((kind, gathered))
                     if len(gathered.table.rows):
                         yield kind, gathered if complete else None
 

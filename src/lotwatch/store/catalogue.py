@@ -13,11 +13,12 @@ from dataclasses import dataclass
 from lotwatch.errors import WrongCall
 from lotwatch.garbage_collection import collector_paused
 from lotwatch.plain import Json
-from lotwatch.schemas.ledger import DATA, DataBody
+from lotwatch.schemas.ledger import DATA, SET_ASIDE, DataBody
 from lotwatch.schemas.stock import LotName, Register
 from lotwatch.store.clock import first_entry_after
 from lotwatch.store.ledger import Entry, Ledger
 from lotwatch.store.workspace import Workspace
+from lotwatch.wording import counted
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class Catalogue:
         # By item: the "data" entries that changed its records, in order.
         self.history: dict[str, list[Entry[DataBody]]] = defaultdict(list)
         self._by_item: dict[str, dict[str, RecordFile]] = {}
+        self._aside: dict[str, dict[str, RecordFile]] = defaultdict(dict)
         self._registers: dict[str, tuple[str, str]] = {}
         self._read_json = functools.cache(lambda *file: json.loads(workspace.read_stored(*file)))
 
@@ -67,11 +69,13 @@ class Catalogue:
         if body["source"] is not None:
             self.sources.setdefault(body["source"]["sha256"], (body["source"]["name"], self.version))
         for retired in body["retired"]:
-            del self._by_item[retired["item"]][retired["path"]]
+            if self._aside[retired["item"]].pop(retired["path"], None) is None:
+                del self._by_item[retired["item"]][retired["path"]]
         for added in body["added"]:
             path, item = added["path"], added["item"]
             digest = (added["digest"], body["files"][added["digest"]]) if "digest" in added else None
-            self._by_item.setdefault(item, {})[path] = RecordFile(
+            files = self._by_item.setdefault(item, {})
+            (self._aside[item] if added["kind"] == SET_ASIDE else files)[path] = RecordFile(
                 path,
                 body["files"][path],
                 added["kind"],
@@ -102,6 +106,10 @@ class Catalogue:
             if kind in (None, file.kind)
         ]
 
+    def aside_files(self, item: str) -> list[RecordFile]:
+        """Those of results that do not count. They are JSON."""
+        return list(self._aside.get(item, {}).values())
+
     def lots(self, item: str) -> set[str]:
         return {lot for file in self.files(item) for lot in file.lots}
 
@@ -129,6 +137,10 @@ class Catalogue:
             for part in parts:
                 found.setdefault(part, []).append(lot)
         return found
+
+
+def records_words(count: int, kind: str) -> str:
+    return f"{counted(count, 'result')} set aside" if kind == SET_ASIDE else counted(count, f"{kind} record")
 
 
 def change_text(body: DataBody) -> str:

@@ -1,6 +1,8 @@
 """Build one new data version."""
 
 import json
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -9,10 +11,12 @@ from lotwatch.methods import METHOD_VERSIONS
 from lotwatch.plain import Json, canonical_json, sha256_of
 from lotwatch.schemas.ledger import (
     DATA,
+    SET_ASIDE,
     AddedFile,
     DataAction,
     DataBody,
     DataDetails,
+    KeptResult,
     RecordChange,
     SourceFile,
 )
@@ -35,19 +39,50 @@ class Revision:
         self._added: list[AddedFile] = []
         self._retired: list[RecordFile] = []
         self._files: dict[str, bytes] = {}
+        # By kind and item. Removed together, so that no file is retired twice.
+        self._going: dict[tuple[str, str], list[Json]] = defaultdict(list)
 
     def add(self, kind: str, item: str, rows: pd.DataFrame, replacing: pd.DataFrame | None = None) -> None:
         """Store `rows`, in place of the stored rows in `replacing`."""
         replaced = 0 if replacing is None else len(replacing)
         if replacing is not None and replaced:
-            self._remove(kind, item, keys_of(kind, replacing))
+            self._going[kind, item] += keys_of(kind, replacing)
         self._add_file(kind, item, rows)
         self.changes.append(_change(kind, item, rows, stored=len(rows), removed=replaced))
 
     def withdraw(self, kind: str, item: str, rows: pd.DataFrame) -> None:
         keys = keys_of(kind, rows.drop_duplicates(list(KINDS[kind].key)))
-        removed = self._remove(kind, item, keys)
-        self.changes.append({**_change(kind, item, rows, stored=0, removed=removed), "withdrawn_keys": keys})
+        self._going[kind, item] += keys
+        self.changes.append(
+            {**_change(kind, item, rows, stored=0, removed=len(rows)), "withdrawn_keys": keys}
+        )
+
+    def set_aside(self, item: str, added: Sequence[KeptResult], removed: Sequence[KeptResult] = ()) -> None:
+        """Keep results that do not count, and drop kept ones. Call it once for an item."""
+        lots, kept = {result["record"]["lot"] for result in removed}, list(added)
+        going = set(map(canonical_json, removed))
+        for file in self._catalogue.aside_files(item):
+            if not file.lots.isdisjoint(lots):
+                self._retired.append(file)
+                results = json.loads(self._writer.workspace.read_stored(file.path, file.sha256))
+                kept += [result for result in results if canonical_json(result) not in going]
+        if kept:
+            content, held = canonical_json(kept).encode(), sorted({one["record"]["lot"] for one in kept})
+            path = f"store/records/{SET_ASIDE}/v{self.version:06d}-{sha256_of(content)[:16]}.json"
+            self._files[path] = content
+            self._added.append(
+                {"path": path, "kind": SET_ASIDE, "item": item, "rows": len(kept), "lots": held}
+            )
+        if named := sorted(lots | {result["record"]["lot"] for result in added}):
+            self.changes.append(
+                {
+                    "kind": SET_ASIDE,
+                    "item": item,
+                    "lots": named,
+                    "stored": len(added),
+                    "removed": len(removed),
+                }
+            )
 
     def commit(
         self,
@@ -57,6 +92,8 @@ class Revision:
         hold: bool = False,
     ) -> None:
         """`source` is the name and bytes of the file that the records came from. For `hold`, see Writer."""
+        for (kind, item), keys in self._going.items():
+            self._remove(kind, item, keys)
         described: SourceFile | None = None
         if source is not None:
             name, content = source
@@ -82,20 +119,17 @@ class Revision:
         (entry,) = store(Batch().add(DATA, body, files=self._files))
         self._catalogue.apply(entry)
 
-    def _remove(self, kind: str, item: str, keys: list[Json]) -> int:
+    def _remove(self, kind: str, item: str, keys: list[Json]) -> None:
         lots = {key["lot"] for key in keys}
-        removed = 0
         for file in self._catalogue.files(item, kind):
             if file.lots.isdisjoint(lots):
                 continue
             rows = read_files(self._writer.workspace, [file])
             gone = has_key(kind, rows, keys)
             if gone.any():
-                removed += int(gone.sum())
                 self._retired.append(file)
                 if not gone.all():
                     self._add_file(kind, item, rows[~gone])
-        return removed
 
     def _add_file(self, kind: str, item: str, rows: pd.DataFrame) -> None:
         content = parquet_bytes(rows)

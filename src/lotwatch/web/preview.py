@@ -19,10 +19,11 @@ from lotwatch.readers.formats import file_content, open_grids
 from lotwatch.readers.grid import Grid
 from lotwatch.readers.layout.kinds import kinds_for
 from lotwatch.readers.limits import Unreadable
-from lotwatch.readers.problems import Findings, counted, listed, shortened
+from lotwatch.readers.problems import Findings, listed, shortened
 from lotwatch.schemas.ledger import RecordChange
 from lotwatch.schemas.records import KINDS, records_as_json
 from lotwatch.schemas.records.kind import Column
+from lotwatch.store.catalogue import records_words
 from lotwatch.web.uploads import Upload
 
 # The most that a page shows.
@@ -70,7 +71,7 @@ class Preview:
     def summary(self) -> str:
         """Such as "10 firing records of KM4A2 lots 09-A, 09-B"."""
         parts = [
-            f"{counted(one['stored'], one['kind'] + ' record')} of {one['item']} "
+            f"{records_words(one['stored'], one['kind'])} of {one['item']} "
             f"lot{'s' * (len(one['lots']) > 1)} {listed(one['lots'])}"
             + (f", in place of {one['removed']:,}" if one["removed"] else "")
             for one in self.changes

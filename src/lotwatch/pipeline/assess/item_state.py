@@ -15,6 +15,7 @@ from lotwatch.analyses import analysis_named
 from lotwatch.analyses.contract import ItemData, Job
 from lotwatch.judgement.evidence import LotRecords
 from lotwatch.methods import MODEL_VERSIONS
+from lotwatch.pipeline.assess.excluded import with_set_aside
 from lotwatch.pipeline.assess.spellings import with_one_spelling
 from lotwatch.pipeline.assess.stays import Stays
 from lotwatch.plain import canonical_json, compact_json, fingerprint, plain
@@ -128,7 +129,7 @@ class ItemState:
         for lot, record in records.items():
             if storage := self._stays.told(lot):
                 record.facts["storage"] = storage
-        return records
+        return with_set_aside(records, self._catalogue, self.item)
 
     def _key(self, model: str, job: Job[Any], hashes: Mapping[int, str]) -> str:
         tables = {name: hashes[id(frame)] for name, frame in job.tables.items()}

@@ -36,11 +36,13 @@ def changed_records(
             for column in KINDS[kind].columns:
                 if record[column] != old[0][column] and (column != "manufactured" or record[column]):
                     was = "blank" if old[0][column] is None else old[0][column]
-                    cause = f"{_named(key)} is stored with {column} {was} (from {origin}). {HOW_TO_CORRECT}"
+                    cause = (
+                        f"{key_words(key)} is stored with {column} {was} (from {origin}). {HOW_TO_CORRECT}"
+                    )
                     yield _problem(record, column, record[column], cause)
         else:
             cause = (
-                f"the {size} rows of {_named(key)} differ from the {len(old)} stored (from {origin}). "
+                f"the {size} rows of {key_words(key)} differ from the {len(old)} stored (from {origin}). "
                 f"They count as one set, so the file must hold them all. {HOW_TO_CORRECT}"
             )
             yield _problem(record, "test_date", record["test_date"], cause)
@@ -54,7 +56,7 @@ def withdrawn_records(kind: str, item: str, new: pd.DataFrame, catalogue: Catalo
         again = new[has_key(kind, new, keys)].drop_duplicates(list(KINDS[kind].key))
         listed = again[:MOST_LISTED]
         for key, record in zip(keys_of(kind, listed), records_as_json(listed), strict=True):
-            cause = f"{_named(key)} was withdrawn, so remove it from the file. {HOW_TO_CORRECT}"
+            cause = f"{key_words(key)} was withdrawn, so remove it from the file. {HOW_TO_CORRECT}"
             yield _problem(record, "lot", record["lot"], cause)
         yield from _unlisted(len(again), "were withdrawn")
 
@@ -112,7 +114,7 @@ def _too_early(tables: Tables, made: Mapping[str, pd.Timestamp]) -> Iterator[Jso
             yield from records_as_json(frame[early][:MOST_LISTED])
 
 
-def _named(key: Json) -> str:
+def key_words(key: Json) -> str:
     return ", ".join(f"{name} {value}" for name, value in key.items() if name != "item" and value is not None)
 
 

@@ -1,11 +1,12 @@
 """Take a file into the store, whole or not at all."""
 
 import datetime
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from lotwatch.pipeline.ingest import clashes, stock_checks
+from lotwatch.pipeline.ingest.exclusions import as_kept, exclusions
 from lotwatch.pipeline.ingest.refusals import file_name, refuse
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.outcome import Intake
@@ -14,14 +15,15 @@ from lotwatch.progress import progress
 from lotwatch.readers import Problem, Reading, problems_text, read_records, similar_names
 from lotwatch.readers.formats import file_content
 from lotwatch.readers.records import read_correction
-from lotwatch.schemas.ledger import DataDetails
+from lotwatch.schemas.ledger import DataDetails, KeptResult
 from lotwatch.schemas.stock import STOCK_KINDS
+from lotwatch.store.catalogue import records_words
 from lotwatch.store.lot_dates import stored_dates
 from lotwatch.store.merge import compare
 from lotwatch.store.omitted import Omitted, completed
 from lotwatch.store.records import Tables, manufacture_dates, read_tables, with_source
 from lotwatch.store.revision import Revision
-from lotwatch.wording import counted
+from lotwatch.store.set_aside import kept_results
 
 
 @dataclass(frozen=True)
@@ -55,13 +57,13 @@ def take_file(
         )
 
     reading = ahead.get(sha256) if ahead else None
-    hold = reading is not None and _has_only_new_lots(store, reading.tables)
+    hold = reading is not None and _has_only_new_lots(store, reading)
     if not hold:
         store.writer.flush()
     found = examine(store, name, content, correction_reason is not None, reading)
     if found.problems:
         faults = problems_text(found.problems)
-        note = refuse(store.writer, path, sha256, faults, found.problems[0].text)
+        note = refuse(store.writer, path, sha256, faults, found.problems[0].headline)
         return Intake(name, "refused", f"see {note}", faults=faults)
     return keep(store, found, correction_reason, hold)
 
@@ -81,8 +83,11 @@ def examine(
     revision = Revision(store.writer, store.catalogue)
     problems = [*reading.problems, *stock_checks.stock_problems(reading.tables, store.catalogue.built_from)]
     remarks: list[str] = []
-    for item, tables in by_item(reading.tables, sha256, revision.version).items():
-        problems += _revise(store, revision, item, tables, reading.omitted, correcting)
+    items = by_item(reading.tables, sha256, revision.version)
+    void = as_kept(reading.uncounted, sha256, revision.version)
+    for item in {**items, **void}:
+        tables = items.get(item, {})
+        problems += _revise(store, revision, item, tables, void[item], reading.omitted, correcting, remarks)
         remarks += _lookalikes(store, item, tables)
         if "stock" in tables:
             remarks += stock_checks.partial_lists(item, tables["stock"], store.catalogue)
@@ -123,12 +128,17 @@ def by_item(tables: Tables, sha256: str, data_version: int) -> dict[str, Tables]
     return items
 
 
-def _has_only_new_lots(store: OpenStore, tables: Tables) -> bool:
+def _has_only_new_lots(store: OpenStore, reading: Reading) -> bool:
     """Such a file is compared with no stored record, so earlier files need not be on the disk yet."""
-    return not any(kind in STOCK_KINDS for kind in tables) and all(
-        store.catalogue.lots(item).isdisjoint(frame["lot"].unique())
-        for frame in tables.values()
-        for item in frame["item"].unique()
+    items = {result.record["item"] for result in reading.uncounted}
+    lots = {result.record["lot"] for result in reading.uncounted}
+    for frame in reading.tables.values():
+        items.update(frame["item"].unique())
+        lots.update(frame["lot"].unique())
+    return reading.tables.keys().isdisjoint(STOCK_KINDS) and all(
+        file.lots.isdisjoint(lots)
+        for item in items
+        for file in (*store.catalogue.files(item), *store.catalogue.aside_files(item))
     )
 
 
@@ -137,17 +147,20 @@ def _revise(
     revision: Revision,
     item: str,
     tables: Tables,
+    void: Sequence[KeptResult],
     omitted: Mapping[str, Omitted],
     correcting: bool,
+    remarks: list[str],
 ) -> list[Problem]:
     lots = {lot for frame in tables.values() for lot in frame["lot"].unique()}
+    lots |= {result["record"]["lot"] for result in void}
     stored = read_tables(store.workspace, store.catalogue, item, lots)
-    kept, taken, new = dict(stored), {}, {}
+    kept, taken, new, counting = dict(stored), {}, {}, {}
     problems: list[Problem] = []
     made = manufacture_dates(stored.values())
     for kind, given in tables.items():
         whole = completed(kind, stored.get(kind), given, omitted.get(kind, {}), made, correcting)
-        incoming = whole.rows
+        incoming = counting[kind] = whole.rows
         if correcting and (faults := list(clashes.incomplete_records(kind, whole))):
             problems += faults
             continue
@@ -166,6 +179,14 @@ def _revise(
         if (found.new | found.changed).any():
             taken[kind] = incoming[found.new | found.changed] if found.changed.any() else new[kind]
             revision.add(kind, item, taken[kind], replaced)
+    excluded = exclusions(
+        void, kept_results(store.catalogue, item, lots), stored, counting, taken, correcting
+    )
+    for kind, rows in excluded.voided.items():
+        revision.withdraw(kind, item, rows)
+    revision.set_aside(item, excluded.added, excluded.restored)
+    problems += excluded.problems
+    remarks += excluded.notes
     if not correcting:
         problems += clashes.other_manufacture_dates(stored, new)
     return [*problems, *clashes.tests_before_manufacture(kept, taken)]
@@ -195,6 +216,8 @@ def _summary(revision: Revision) -> str:
     by_kind: dict[str, int] = {}
     for change in revision.changes:
         by_kind[change["kind"]] = by_kind.get(change["kind"], 0) + change["stored"]
-    counts = ", ".join(counted(count, f"{kind} record") for kind, count in by_kind.items())
+    parts = [records_words(count, kind) for kind, count in by_kind.items() if count]
     replaced = sum(change["removed"] for change in revision.changes)
-    return f"data version {revision.version}: {counts}" + (f", replacing {replaced:,}" if replaced else "")
+    return f"data version {revision.version}: " + ", ".join(
+        parts + [f"replacing {replaced:,}"] * bool(replaced)
+    )

@@ -9,6 +9,7 @@ from lotwatch.readers.layout.gathered import Gathered
 from lotwatch.readers.layout.table import Table
 from lotwatch.readers.problems import Findings, Problem
 
+CUT_SHORT = "cut short"
 _ANSWERS = {"whole": "The line is whole, and counts", "cut short": "Set it aside, and read the rest"}
 _COMPARED = 200
 
@@ -33,7 +34,7 @@ def without_a_cut_row(gathered: Gathered, findings: Findings) -> Gathered:
     place = Problem(table.sheet, int(table.rows[-1]), table.name(last), texts[-1], doubt)
     if findings.settled(table.layout, f"last line {' '.join(texts)}", place, _ANSWERS) == "whole":
         return gathered
-    return gathered.without({"cut short": table.rows == table.rows[-1]}, findings)
+    return gathered.without({CUT_SHORT: table.rows == table.rows[-1]}, findings)
 
 
 def _is_shorter(table: Table, position: int) -> bool:

@@ -24,6 +24,7 @@ class Gathered:
 
     `columns` are all that the records may have, and `positions` says where in the table each was read.
     In an unfolded table, `origins` has the column of the sheet that each result came from.
+    `uncounted` has the results that were set aside, by their reason.
     """
 
     table: Table
@@ -33,6 +34,7 @@ class Gathered:
     positions: dict[str, int]
     remarks: Sequence[Problem] = ()
     origins: Positions | None = None
+    uncounted: tuple[tuple[str, "Gathered"], ...] = ()
 
     @property
     def result(self) -> str | None:
@@ -75,7 +77,7 @@ class Gathered:
         self, reasons: dict[str, Mask], findings: Findings, *, are_results: bool = True
     ) -> "Gathered":
         """Set rows aside, each for the first of the reasons that it has."""
-        gone = np.zeros(len(self.table.rows), dtype=bool)
+        gone, uncounted = np.zeros(len(self.table.rows), dtype=bool), self.uncounted
         for reason, rows in reasons.items():
             positions = np.flatnonzero(rows & ~gone).tolist()
             for at in positions:
@@ -87,8 +89,10 @@ class Gathered:
                 findings.note(
                     f"Set aside {counted(len(positions), what)}, {reason}: row {places}.", self.table.sheet
                 )
+            if positions and are_results:
+                uncounted += ((reason, self.taken(np.array(positions))),)
             gone |= rows
-        return self.taken(~gone)
+        return dataclasses.replace(self.taken(~gone), uncounted=uncounted)
 
     def text(self, name: str, at: int) -> str | None:
         field = self.fields.get(name)
