@@ -76,7 +76,7 @@ def numbered(gathered: Gathered, findings: Findings) -> Gathered:
     findings.note(
         f"There is no {name} column, so the rows of each test were numbered in order.", gathered.table.sheet
     )
-    return gathered.having(**{name: gathered.table.field_of(name, cells, which)})
+    return gathered.having(**{name: gathered.table.field_of(name, cells, which.astype(np.intp))})
 
 
 def _day(cell: Cell) -> str:
