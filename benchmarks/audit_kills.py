@@ -1,6 +1,6 @@
 """kill -9 `ingest` and `run` at seeded moments, and check that the next `run` finishes the work.
 
-    python benchmarks/audit_kills.py [--moments 100] [--seed 1]
+    python benchmarks/audit_kills.py [--moments 100] [--seed 1] [--part 1 4]
 
 Each command is a real process, forked from this one so that it need not import everything again. A moment is
 one of the command's write steps (making, renaming or removing a file, or a ledger transaction), drawn at
@@ -163,7 +163,7 @@ def faults_after_kill(folder, command, texts, unharmed):
         yield f"it ended as {outcome_of(folder)}, not as {unharmed}"
 
 
-def study(scratch, api_url, moments, seed):
+def study(scratch, api_url, moments, seed, part):
     base, folder = scratch / "base", scratch / "case" / "workspace"
     drop_in(new_workspace(base, api_url=api_url), "a.csv", FIRST)
     run_steps(base)
@@ -175,7 +175,7 @@ def study(scratch, api_url, moments, seed):
         return start(folder, scenario)
 
     draws, clean = random.Random(seed), {}
-    failures, traces = 0, collections.Counter()
+    tried, failures, traces = 0, 0, collections.Counter()
     for moment in range(moments):
         scenario = ("run", "ingest", "run", "correct", "run")[moment % 5]
         if scenario not in clean:
@@ -184,6 +184,9 @@ def study(scratch, api_url, moments, seed):
             clean[scenario] = steps, outcome_of(folder)
         steps, unharmed = clean[scenario]
         step, delay_s = draws.randint(1, steps), draws.choice([0, 1, 1]) * draws.uniform(0, LONGEST_DELAY_S)
+        if moment * part[1] // moments + 1 != part[0]:
+            continue
+        tried += 1
         command, texts = fresh(scenario)
         status, _ = in_process(folder, command, step, delay_s)
         faults = [] if status == -signal.SIGKILL else [f"it was not killed, and exited with {status}"]
@@ -193,7 +196,7 @@ def study(scratch, api_url, moments, seed):
         place = f"{scenario}, step {step} of {steps} + {delay_s * 1000:.1f} ms"
         print(f"{moment + 1}: {place}: {'; '.join(faults) or 'recovered'}", flush=True)
     print(
-        f"{moments - failures} of {moments} recovered.",
+        f"{tried - failures} of {tried} recovered.",
         *(f"{n} {what}." for what, n in sorted(traces.items())),
     )
     return failures
@@ -203,6 +206,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--moments", type=int, default=100)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--part", type=int, nargs=2, default=(1, 1), help="only part K of N")
     parser.add_argument("--api-url", help="a Prefect server to use, instead of starting one")
     options = parser.parse_args()
     with contextlib.ExitStack() as stack:
@@ -212,7 +216,7 @@ def main():
             server = stack.enter_context(own_server(Workspace(scratch / "server"), 0, None, settings))
             server.wait_until_ready()
             api_url = server.address.api_url
-        return study(scratch, api_url, options.moments, options.seed)
+        return study(scratch, api_url, options.moments, options.seed, options.part)
 
 
 if __name__ == "__main__":

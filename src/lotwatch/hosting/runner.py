@@ -63,8 +63,10 @@ def _register(workspace: str) -> dict[UUID | None, "Flow[..., Any]"]:
 def _run_deployments(workspace: str) -> None:
     with lasting_objects():
         flows = _register(workspace)
+        from prefect.events.worker import EventsWorker
         from prefect.exceptions import Abort, Pause
         from prefect.flow_engine import run_flow
+        from prefect.logging.handlers import APILogWorker
 
         from lotwatch.hosting.run_queue import RunQueue
 
@@ -81,7 +83,9 @@ def _run_deployments(workspace: str) -> None:
             progress(_ending(flow.name, run_flow(flow, run, return_type="state")))
         release_memory()
         if psutil.Process().memory_info().rss > most_bytes:
-            return
+            APILogWorker.drain_all(timeout=10)
+            EventsWorker.drain_all(timeout=10)
+            os._exit(0)
 
 
 def _ending(flow_name: str, state: Any) -> str:
