@@ -48,8 +48,8 @@ def against_size():
     """An item's whole analysis: the fit, its backtest, and every lot's forecast."""
     for lots in (35, 100, 400, 2000):
         case = Case(lots=lots, second_maker=True, hot="later", energy_stated=False, slip=True)
-        (job,) = analysis.jobs(simulate(case, np.random.default_rng(lots))[0])
-        (seconds,) = best_seconds([functools.partial(analysis.run, job)], rounds=3)
+        jobs = analysis.jobs(simulate(case, np.random.default_rng(lots))[0])
+        seconds = sum(best_seconds([functools.partial(analysis.run, job) for job in jobs], rounds=3))
         print(f"{lots} lots, with two makers, two stores and a wild sample: {seconds:.2f} s")
 
 

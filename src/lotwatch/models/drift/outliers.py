@@ -73,7 +73,7 @@ def _screened(search: Search, tests: Tests) -> tuple[Posterior, dict[int, Outlie
     doubtful[np.argsort(chances, kind="stable")[len(lots) // 3 :]] = False
     left_out = lots[doubtful].tolist()
     while True:
-        search.settle(1.0 - np.isin(lots, left_out))
+        search.settle(np.where(np.isin(lots, left_out), 0.0, 1.0))
         posterior = draw(search)
         own = {lot: tests[tests.rows_of(lot)] for lot in left_out}
         scores = {lot: _score(posterior, own[lot]) for lot in left_out}
