@@ -168,6 +168,8 @@ def study(scratch, api_url, moments, seed, part):
     drop_in(new_workspace(base, api_url=api_url), "a.csv", FIRST)
     run_steps(base)
     use_server(Workspace(folder), Server(api_url))
+    # So that a run takes its three files as a group, as it would three thousand.
+    importlib.import_module("lotwatch.tasks.ingest")._MOST_TASK_RUNS = 1
 
     def fresh(scenario):
         shutil.rmtree(folder, ignore_errors=True)
@@ -213,6 +215,7 @@ def main():
         scratch, api_url = Path(stack.enter_context(tempfile.TemporaryDirectory())).resolve(), options.api_url
         if api_url is None:
             settings = {"PREFECT__SERVER_EPHEMERAL": "1", "PREFECT_SERVER_UI_ENABLED": "false"}
+            (scratch / "server").mkdir()
             server = stack.enter_context(own_server(Workspace(scratch / "server"), 0, None, settings))
             server.wait_until_ready()
             api_url = server.address.api_url
