@@ -91,6 +91,7 @@ lotwatch.add_command(
         help="Run one model on any table, with no workspace.",
         modules={
             **{name: f"analyze_{name}" for name in ("sensitivity", "strength", "oneshot", "aging", "margin")},
+            "life-test": "analyze_life_test",
             "storage-life": "analyze_storage_life",
             "degradation": "analyze_storage_life",
         },

@@ -1,0 +1,1 @@
+"""Life tests under stress, and stress rupture in storage."""
