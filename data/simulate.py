@@ -127,6 +127,14 @@ def _vessels(random: Generator) -> Rows:
                 yield _arriving(year, "bursts"), _test("VESSEL", lot, f"{year}-08-02", **measured)
 
 
+def _held_vessels(random: Generator) -> Rows:
+    for pressure_mpa in (15, 17, 19):
+        for time_h in sorted(100 * (pressure_mpa / 19) ** -24 * random.weibull(1.2, 20)):
+            held = {"time_h": round(min(time_h, 20_000), 1), "failed": int(time_h < 20_000)}
+            row = _test("VESSEL", "Q1", "2024-08-02", pressure_mpa=pressure_mpa, **held)
+            yield _arriving(2024, "life_tests"), row
+
+
 def _cable_cutters(random: Generator) -> Rows:
     def row(**values: Any) -> dict[str, Any]:
         return _test("CABLE-CUTTER", "C2024", "2024-10-08", **values)
@@ -187,7 +195,17 @@ def _stock(random: Generator, lots: list[dict[str, Any]]) -> Rows:
 
 def write_example(folder: Path) -> None:
     files: dict[str, list[dict[str, Any]]] = defaultdict(list)
-    parts = (_lots, _firings, _assays, _squibs, _vessels, _cable_cutters, _pin_pullers, _stored_cutters)
+    parts = (
+        _lots,
+        _firings,
+        _assays,
+        _squibs,
+        _vessels,
+        _cable_cutters,
+        _pin_pullers,
+        _stored_cutters,
+        _held_vessels,
+    )
     for part, random in zip(parts, np.random.default_rng(SEED).spawn(len(parts)), strict=True):
         for name, row in part(random):
             files[name].append({**row, "simulated": "yes"})

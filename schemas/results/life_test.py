@@ -100,7 +100,7 @@ class Rupture(TypedDict):
     """The chance that a vessel that was whole on `survived_to` ruptures within each of `years` from then."""
 
     pressure_mpa: float
-    limit: float
+    limit: float | None
     confidence: float
     survived_to: str
     years: list[float]

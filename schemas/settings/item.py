@@ -7,6 +7,7 @@ from lotwatch.schemas.settings.base import SettingsTable
 from lotwatch.schemas.settings.device import DeviceSettings
 from lotwatch.schemas.settings.drop import DropSettings
 from lotwatch.schemas.settings.function import FunctionSettings
+from lotwatch.schemas.settings.life_test import LifeTestSettings
 from lotwatch.schemas.settings.strength import StrengthSettings
 from lotwatch.schemas.settings.velocity import VelocitySettings
 
@@ -25,4 +26,5 @@ class ItemSettings(SettingsTable):
     function: FunctionSettings | None = None
     drop: DropSettings | None = None
     strength: StrengthSettings | None = None
+    life_test: LifeTestSettings | None = None
     device: DeviceSettings | None = None

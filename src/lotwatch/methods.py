@@ -13,6 +13,7 @@ MODEL_VERSIONS = {
     "aging": 2,
     "sensitivity": 2,
     "strength": 2,
+    "life_test": 1,
     "margin": 2,
 }
 METHOD_VERSIONS = {**MODEL_VERSIONS, "reader": 2, "judgement": 2}

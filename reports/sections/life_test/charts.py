@@ -79,7 +79,8 @@ def rupture_chart(rupture: Rupture) -> Figure:
     marks: list[Mark] = [
         Line(rupture["years"], rupture["chance"], "Estimate"),
         Line(rupture["years"], rupture["upper"], f"{percent(rupture['confidence'])} upper bound", "second"),
-        Rule("y", rupture["limit"], "Limit"),
     ]
+    if rupture["limit"]:
+        marks.append(Rule("y", rupture["limit"], "Limit"))
     x = Axis(f"Time from {rupture['survived_to']} (years)")
     return Figure("The chance that a vessel ruptures.", Chart(x, Axis("Chance of rupture", log=True), marks))

@@ -11,6 +11,7 @@ from lotwatch.schemas.results.life_test import (
     LifeStudy,
     LotLifeTests,
     RatioTest,
+    Rupture,
     stress_text,
     time_text,
 )
@@ -59,20 +60,23 @@ def lot_section(result: LotLifeTests) -> Section:
     ]
     if (rupture := result.get("rupture")) is None:
         return Section(_TITLE, blocks=blocks)
-    start = rupture["survived_to"]
-    chances = [
-        [month(date_after(start, years)) or "", small(chance, 2), small(upper, 2)]
-        + ["Yes" if upper <= rupture["limit"] else "Not shown" if chance <= rupture["limit"] else "No"]
-        for years, chance, upper in zip(rupture["years"], rupture["chance"], rupture["upper"], strict=True)
-    ]
-    table = Table(
-        f"The chance of rupture at {amount(rupture['pressure_mpa'], 'MPa')}, for a vessel that was whole on "
-        f"{start}. For one that is still whole at a later date, it is lower.",
-        ["By", "Chance", f"{percent(rupture['confidence'])} upper bound", f"Within {rupture['limit']:g}"],
-        chances,
-    )
-    forecast: list[Block] = [table, charts.rupture_chart(rupture)]
+    forecast: list[Block] = [_rupture_table(rupture), charts.rupture_chart(rupture)]
     return Section(_TITLE, blocks=blocks, method=[_METHOD, _RUPTURE_METHOD], forecast=forecast)
+
+
+def _rupture_table(rupture: Rupture) -> Table:
+    start, limit = rupture["survived_to"], rupture["limit"]
+    header = ["By", "Chance", f"{percent(rupture['confidence'])} upper bound"]
+    rows = []
+    for years, chance, upper in zip(rupture["years"], rupture["chance"], rupture["upper"], strict=True):
+        rows.append([month(date_after(start, years)) or "", small(chance, 2), small(upper, 2)])
+        if limit:
+            rows[-1].append("Yes" if upper <= limit else "Not shown" if chance <= limit else "No")
+    caption = (
+        f"The chance of rupture at {amount(rupture['pressure_mpa'], 'MPa')}, for a vessel that was whole on "
+        f"{start}. For one that is still whole at a later date, it is lower."
+    )
+    return Table(caption, [*header, f"Within {limit:g}"] if limit else header, rows)
 
 
 def _study_blocks(study: LifeStudy) -> Iterator[Block]:
@@ -94,8 +98,8 @@ def _study_blocks(study: LifeStudy) -> Iterator[Block]:
             f"{one['units']:,}",
             f"{one['failures']:,}",
             amount(one["longest_time"], "", 7),
+            number(1 / one["sigma"] if is_weibull and one["sigma"] else one["sigma"], 3),
         ]
-        + [number(1 / one["sigma"] if is_weibull and one["sigma"] else one["sigma"], 3)]
         for one in study["levels"]
     ]
     yield Table("The tests.", [*header, "Own shape" if is_weibull else "Own sigma"], rows)

@@ -83,4 +83,5 @@ def _for_risk(facts: LotFacts, checks: Sequence[DatedCheck], outlooks: Sequence[
 
 
 def _has_requirements(settings: ItemSettings) -> bool:
-    return any((settings.velocity, settings.assays, settings.function, settings.drop, settings.strength))
+    tables = (settings.velocity, settings.assays, settings.function, settings.drop, settings.strength)
+    return any((*tables, settings.life_test))

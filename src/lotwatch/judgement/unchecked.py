@@ -42,5 +42,7 @@ def _unchecked(settings: ItemSettings, cited: Results) -> Iterator[tuple[str, st
             yield "strength", setting, f"coupons of type “{name}”"
     followed = {one["characteristic"] for result in results for one in result.get("outlooks", ())}
     followed |= {one["characteristic"] for result in results for one in result.get("checks", ())}
+    if settings.life_test and settings.life_test.max_rupture_probability and "stress rupture" not in followed:
+        yield "life_test", "life_test.max_rupture_probability", "life_test records, nor has any other"
     for name in sorted(settings.assays.keys() - followed):
         yield "assay", f"assays.{name}", f"naturally aged assays of “{name}”"

@@ -13,6 +13,7 @@ TABLE_OF_KIND = {
     "drop": "drop",
     "burst": "strength",
     "coupon": "strength",
+    "life_test": "life_test",
 }
 
 
@@ -23,6 +24,7 @@ def tables_without_limits(settings: ItemSettings, kinds: Iterable[str]) -> list[
         "assays": settings.assays or settings.device,
         "function": function and function.required_reliability,
         "drop": drop and drop.requirement,
+        "life_test": settings.life_test and settings.life_test.max_rupture_probability,
         "strength": strength
         and (
             strength.max_burst_probability

@@ -1,7 +1,7 @@
 """Bounds on life and on the chance of failing, at one stress.
 
 They are quantiles of the likelihood integrated over flat coefficients and log sigma. That is the conditional
-method for location-scale regression: exact without censoring, or where a test stops at a set failure.
+method for location-scale regression: exact without censoring. Survivors tilt it as Jeffreys' prior would.
 """
 
 import math
@@ -19,7 +19,7 @@ from lotwatch.models.life_test.likelihood import (
     z_at_hazard,
 )
 
-_POINTS = 16_384
+_POINTS = 8192
 _CELLS_AT_ONCE = 1_000_000
 # Logistic tails at this scale are wider than those of the likelihood, which is log-concave.
 _SPREAD = 0.75
@@ -35,6 +35,14 @@ def _even_points(dimensions: int) -> tuple[Floats, Floats]:
     return _SPREAD * np.log(shares / (1 - shares)), np.log(shares * (1 - shares)).sum(axis=1)
 
 
+def _tilt_for_survivors(maximum: Maximum) -> Floats:
+    """Half a failure for each unit of the survivors' leverage. Without it, timed tests flatter the life."""
+    likelihood = maximum.likelihood
+    columns, curvature = likelihood.design[:, :-1], likelihood.slopes(maximum.parameters)[1]
+    leverage = curvature * (columns * np.linalg.solve(maximum.information[:-1, :-1], columns.T).T).sum(axis=1)
+    return np.asarray(0.5 * (leverage * likelihood.survivors / likelihood.units) @ likelihood.design)
+
+
 def weighted_parameters(maximum: Maximum) -> tuple[Floats, Floats]:
     size = len(maximum.parameters)
     points, log_density = _even_points(size)
@@ -44,6 +52,7 @@ def weighted_parameters(maximum: Maximum) -> tuple[Floats, Floats]:
     parts = np.array_split(parameters, 1 + _POINTS * len(maximum.likelihood.design) // _CELLS_AT_ONCE)
     log_weights = np.concatenate([maximum.likelihood.at(part) for part in parts])
     log_weights -= size * np.log(parameters[:, -1]) + log_density[is_possible]
+    log_weights += parameters @ _tilt_for_survivors(maximum)
     weights = np.exp(log_weights - log_weights.max())
     return parameters, weights / weights.sum()
 

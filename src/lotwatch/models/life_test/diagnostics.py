@@ -24,7 +24,7 @@ class RatioTest:
 def levels_of(sample: Sample) -> dict[float, Sample]:
     order = np.argsort(sample.stress, kind="stable")
     stresses, starts = np.unique(sample.stress[order], return_index=True)
-    return dict(zip(stresses.tolist(), map(sample.where, np.split(order, starts[1:])), strict=True))
+    return dict(zip(stresses.tolist(), map(sample.where, np.split(order, starts)[1:]), strict=True))
 
 
 def shape_and_law_tests(
