@@ -24,7 +24,7 @@ def held(lot, pressures=(26, 28, 30), units=40, pace=1, stop_h=np.inf, temperatu
     pressure = np.repeat(pressures, units).astype(float)
     even = (-np.log1p(-(np.arange(units) + 0.5) / units)) ** (1 / SHAPE)
     time = scale_h(pressure) * np.tile(even, len(pressures)) / pace
-    rows = {"item": "V", "lot": lot, "test_date": pd.Timestamp(TESTED), "pressure_mpa": pressure}
+    rows = {"item": "COPV", "lot": lot, "test_date": pd.Timestamp(TESTED), "pressure_mpa": pressure}
     rows |= {"temperature_c": temperature_c, "time_h": time.clip(max=stop_h), "failed": time < stop_h}
     return pd.DataFrame(rows | {"count": 1})
 
@@ -35,7 +35,7 @@ def analysed(*frames, made=MADE, stored_c=20.0, **settings):
     stays = pd.DataFrame({"lot": list(made), "from_age_years": 0.0, "place": "store"})
     item = ItemSettings(life_test=settings or None)
     (job,) = analysis.jobs(
-        ItemData("V", item, {"life_test": tests}, lots, {}, stays, {"store": [(stored_c, 1)]})
+        ItemData("COPV", item, {"life_test": tests}, lots, {}, stays, {"store": [(stored_c, 1)]})
     )
     return plain(analysis.run(job))
 
@@ -121,7 +121,7 @@ def test_what_the_fit_cannot_use_or_does_not_cover_is_said():
 
 def workspace_of(folder, settings, rows):
     new_workspace(folder, settings)
-    lots = "".join(f"V,{lot},{made},10\n" for lot, made in MADE.items())
+    lots = "".join(f"COPV,{lot},{made},10\n" for lot, made in MADE.items())
     drop_in(folder, "lots.csv", f"item,lot,manufactured,quantity\n{lots}")
     if rows is not None:
         drop_in(folder, "held.csv", rows.to_csv(index=False))
@@ -129,7 +129,7 @@ def workspace_of(folder, settings, rows):
     return lots_of(folder, "--as-of", "2025-06-01")
 
 
-LIMIT = "[items.V.life_test]\nstorage_pressure_mpa = 16\nmax_rupture_probability = 0.001\n"
+LIMIT = "[items.COPV.life_test]\nstorage_pressure_mpa = 16\nmax_rupture_probability = 0.001\n"
 
 
 def test_rupture_governs_the_life_of_tested_and_untested_lots(tmp_path):
