@@ -113,7 +113,7 @@ def check_serving(lab, serve):
     serve.wait_for_text("Next surveillance run: Fri")
     assert b"Prefect" in fetch(lab, serve, "Prefect's UI", "")
     assert b"Lotwatch" in fetch(lab, serve, "Workbench", "")
-    assert is_private(lab / ".lotwatch" / "password")
+    assert is_private(lab / ".lotwatch" / "password") and not is_private(lab / "lotwatch.toml")
     passed("serve starts, its pages answer, and only the owner can read its password")
 
     sheet = lab / "inbox" / "엑셀에서 열림.csv"
