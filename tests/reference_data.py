@@ -20,4 +20,4 @@ def reference_path(name):
 def reference_set(name):
     """The table and its reference values."""
     path = reference_path(name)
-    return pd.read_csv(path), json.loads(path.with_suffix(".json").read_text())
+    return pd.read_csv(path), json.loads(path.with_suffix(".json").read_text(encoding="utf-8"))

@@ -59,7 +59,7 @@ def fleet_file(lots=8, item="KM4A2"):
 
 
 def drop_in(folder, name, text):
-    (folder / "inbox" / name).write_text(text, encoding="utf-8")
+    (folder / "inbox" / name).write_bytes(text.encode())
 
 
 def run_steps(folder, as_of=None):

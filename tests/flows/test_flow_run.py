@@ -21,7 +21,7 @@ PUBLISHED = resources.files("lotwatch.data") / "example" / "2023_published_drop_
 @pytest.fixture(scope="module")
 def first_run(tmp_path_factory):
     folder = new_workspace(tmp_path_factory.mktemp("flow"))
-    drop_in(folder, "drops.csv", PUBLISHED.read_text())
+    drop_in(folder, "drops.csv", PUBLISHED.read_text(encoding="utf-8"))
     drop_in(folder, "a.csv", firing_file("A"))
     drop_in(folder, "b.csv", firing_file("B"))
     drop_in(
@@ -46,9 +46,9 @@ def test_a_refused_file_stops_no_other(first_run):
     assert done.status == 1
     assert set(lots_of(folder)) == {"A", "B", "CHOI-2012"}
     assert not list((folder / "inbox").iterdir())
-    note = (folder / "rejected" / "bad.csv.problems.txt").read_text()
+    note = (folder / "rejected" / "bad.csv.problems.txt").read_text(encoding="utf-8")
     assert all(part in note for part in ("row 2", "row 3", "velocity_m_s", "fast", "-3"))
-    assert (folder / "rejected" / "bad.csv").read_text().startswith(FIRING_HEADER)
+    assert (folder / "rejected" / "bad.csv").read_text(encoding="utf-8").startswith(FIRING_HEADER)
 
 
 def test_it_ends_with_where_to_look_and_no_noise(first_run):
@@ -98,7 +98,7 @@ def test_a_run_with_nothing_new_changes_nothing_and_loads_no_prefect(first_run):
 
 def test_a_new_file_reruns_only_what_it_affects(tmp_path, prefect_api_url):
     folder = new_workspace(tmp_path, api_url=prefect_api_url)
-    drop_in(folder, "drops.csv", PUBLISHED.read_text())
+    drop_in(folder, "drops.csv", PUBLISHED.read_text(encoding="utf-8"))
     drop_in(folder, "a.csv", firing_file("A"))
     drop_in(folder, "b.csv", firing_file("B"))
     assert lotwatch_process("-w", folder, "run", timeout=300).status == 0

@@ -37,7 +37,7 @@ def test_a_killed_serve_leaves_nothing_and_the_next_catches_up(tmp_path):
         assert "A surveillance run was missed" in again.output
         assert len(ledger_entries(workspace, "summary")) == 1
         assert lots_of(workspace)["A"]["report"]["version"] == 1
-        server = Server(**json.loads(serving_path.read_text()))
+        server = Server(**json.loads(serving_path.read_text(encoding="utf-8")))
         assert len(runs_in_state(server, "CRASHED")) == 1
 
         (watched.folder / "hanging").unlink()
@@ -80,7 +80,7 @@ def test_runs_share_a_process_and_a_killed_or_cancelled_one_does_not_stop_serve(
     workspace = new_workspace(tmp_path / "lab", f'[schedule]\ncron = "0 0 29 2 *"\n{VELOCITY}')
     with Watched(tmp_path / "hooks") as watched:
         serving = watched.serve(workspace, "--port", 0)
-        server = Server(**json.loads((workspace / ".lotwatch" / "serving.json").read_text()))
+        server = Server(**json.loads((workspace / ".lotwatch" / "serving.json").read_text(encoding="utf-8")))
         started = watched.noted("processes")
         for lot in "AB":
             with serving.until_it_says("Run finished"):

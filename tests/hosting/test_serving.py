@@ -40,13 +40,13 @@ def service(tmp_path_factory):
         drop_in(workspace, "before.csv", firing_file("EARLY"))
         serving = watched.serve(workspace, "--port", taken.getsockname()[1])
         serving.wait_for(lambda: "Run finished" in serving.output)
-        server = Server(**json.loads((workspace / ".lotwatch" / "serving.json").read_text()))
+        server = Server(**json.loads((workspace / ".lotwatch" / "serving.json").read_text(encoding="utf-8")))
         yield SimpleNamespace(workspace=workspace, serving=serving, server=server, watched=watched, hook=hook)
 
 
 def replace_setting(workspace, old, new):
     path = workspace / "lotwatch.toml"
-    path.write_text(path.read_text().replace(old, new))
+    path.write_text(path.read_text(encoding="utf-8").replace(old, new))
 
 
 def wait_until_idle(service):
@@ -154,7 +154,9 @@ def test_a_failed_verification_is_loud_and_issues_no_summary(service):
         start_surveillance(service.server)
     assert report.name in runs_in_state(service.server, "FAILED")[-1]["state"]["message"]
     assert service.hook.accepted[-1]["code"] == "store_damaged"
-    assert "failed its scheduled verification" in (service.workspace / "reports" / "index.html").read_text()
+    assert "failed its scheduled verification" in (service.workspace / "reports" / "index.html").read_text(
+        encoding="utf-8"
+    )
     status = service.watched.lotwatch(service.workspace, "status")
     assert status.status == 1 and report.name in status.out
     assert ledger_entries(service.workspace, "summary") == summaries

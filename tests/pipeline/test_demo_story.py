@@ -22,7 +22,7 @@ def test_the_lot_that_was_made_to_age_fast_is_the_one_flagged(demo):
 
 def test_one_file_is_refused(demo):
     (refused,) = lotwatch("-w", demo, "status", "--json").json["refused"]
-    assert "56l.4" in (demo / refused["note"]).read_text()
+    assert "56l.4" in (demo / refused["note"]).read_text(encoding="utf-8")
 
 
 def test_the_correction_puts_the_decision_up_for_review(demo):
@@ -56,14 +56,15 @@ def test_it_verifies_and_says_where_to_look(demo):
 def test_it_overwrites_nothing(tmp_path):
     (tmp_path / "lotwatch.toml").write_text("# mine")
     assert lotwatch("demo", tmp_path).status == 2
-    assert (tmp_path / "lotwatch.toml").read_text() == "# mine"
+    assert (tmp_path / "lotwatch.toml").read_text(encoding="utf-8") == "# mine"
 
 
 def test_the_seeded_script_wrote_the_example_files(tmp_path):
     simulate.write_example(tmp_path)
-    written = {path.name: path.read_text() for path in tmp_path.iterdir()}
+    written = {path.name: path.read_text(encoding="utf-8") for path in tmp_path.iterdir()}
     shipped = {
-        path.name: path.read_text() for path in (resources.files("lotwatch.data") / "example").iterdir()
+        path.name: path.read_text(encoding="utf-8")
+        for path in (resources.files("lotwatch.data") / "example").iterdir()
     }
     assert shipped.keys() - written.keys() == {"lotwatch.toml", "2023_published_drop_tests.csv"}
     assert written.items() <= shipped.items()

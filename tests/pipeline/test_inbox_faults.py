@@ -68,7 +68,7 @@ def test_another_file_in_its_place_is_taken_even_with_the_same_size_and_date(lab
     path, other = lab / "inbox" / "A.csv", lab / "other.csv"
     with refusing("unlink", "A.csv", errno.EACCES):
         run_steps(lab)
-    other.write_text(firing_file("C"), encoding="utf-8")
+    other.write_bytes(firing_file("C").encode())
     os.utime(other, ns=(path.stat().st_atime_ns, path.stat().st_mtime_ns))
     other.replace(path)
     run_steps(lab)

@@ -26,7 +26,7 @@ def test_raw_bytes_and_parquet_can_be_read_without_lotwatch(folder):
     text = firing_file("007")
     assert ingest(folder, text).status == 0
     sha256 = hashlib.sha256(text.encode()).hexdigest()
-    assert (folder / "store" / "raw" / sha256[:2] / sha256).read_text() == text
+    assert (folder / "store" / "raw" / sha256[:2] / sha256).read_text(encoding="utf-8") == text
     (path,) = lotwatch("-w", folder, "records", "firing", "--files", "--json").json
     frame = pd.read_parquet(folder / path)
     assert frame["lot"].tolist() == ["007"] * 5
@@ -127,7 +127,11 @@ def test_init_makes_a_workspace_once(tmp_path):
 def test_the_examples_in_a_new_settings_file_work_once_uncommented(tmp_path):
     lotwatch("init", tmp_path)
     path = tmp_path / "lotwatch.toml"
-    lines = [line[2:] for line in path.read_text().splitlines() if line.startswith("# [") or " = " in line]
+    lines = [
+        line[2:]
+        for line in path.read_text(encoding="utf-8").splitlines()
+        if line.startswith("# [") or " = " in line
+    ]
     path.write_text("\n".join(lines))
     assert "reference_m_s = 563.9" in lines
     assert lotwatch("-w", tmp_path, "status").status == 0

@@ -51,9 +51,9 @@ def test_a_reissue_cites_what_it_replaces_and_leaves_it_unchanged(one_lot):
 
 def test_only_a_change_of_the_items_own_settings_reissues(one_lot):
     path = one_lot / "lotwatch.toml"
-    path.write_text(f"# a comment\n{path.read_text()}{VELOCITY.replace('KM4A2', 'OTHER')}")
+    path.write_text(f"# a comment\n{path.read_text(encoding='utf-8')}{VELOCITY.replace('KM4A2', 'OTHER')}")
     assert run_steps(one_lot) == []
-    path.write_text(path.read_text().replace("1.51", "1.4"))
+    path.write_text(path.read_text(encoding="utf-8").replace("1.51", "1.4"))
     run_steps(one_lot)
     assert report_of(one_lot, "A")["replaces"]["reasons"] == [
         "A setting changed: velocity.max_sd_m_s: 1.51 → 1.4."
@@ -97,7 +97,9 @@ def test_lots_come_due_with_no_new_data(tmp_path):
     run_steps(folder, DAY)
     assert evidence_bytes(folder) == before
     run_steps(folder, "2100-01-01")
-    summary = json.loads((folder / "reports" / "summaries" / "2100-01-01-v1.json").read_text())
+    summary = json.loads(
+        (folder / "reports" / "summaries" / "2100-01-01-v1.json").read_text(encoding="utf-8")
+    )
     assert {lot["verdict"] for lot in summary["lots"]} <= {"life_ended", "fails"}
     assert set(versions(folder).values()) == {1}
 
@@ -118,11 +120,11 @@ def test_names_cannot_steer_a_path_or_share_one(tmp_path):
 def test_a_refusal_needs_attention_until_the_mended_file_comes(one_lot):
     drop_in(one_lot, "b.csv", firing_file("B").replace("563.50", "?"))
     run_steps(one_lot)
-    assert "b.csv" in (one_lot / "reports" / "index.html").read_text()
+    assert "b.csv" in (one_lot / "reports" / "index.html").read_text(encoding="utf-8")
     drop_in(one_lot, "b.csv", firing_file("B"))
     run_steps(one_lot)
     assert lotwatch("-w", one_lot, "status", "--json").json["refused"] == []
-    assert "b.csv" not in (one_lot / "reports" / "index.html").read_text()
+    assert "b.csv" not in (one_lot / "reports" / "index.html").read_text(encoding="utf-8")
 
 
 def test_the_lot_table_exports_with_text_as_text(tmp_path):

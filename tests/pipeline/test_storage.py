@@ -143,7 +143,7 @@ def test_only_the_items_in_a_changed_store_are_reissued_and_they_say_why(tmp_pat
     drop_in(folder, "moved.csv", HEADER + "KM4A2,K1,,2022-01-01,HOT,4\n")
     assert reissued() == {"K1": "Its storage has changed: 20 °C, then 30 °C from 2022-01-01."}
     settings = folder / "lotwatch.toml"
-    settings.write_text(settings.read_text().replace("= 30", "= 35"))
+    settings.write_text(settings.read_text(encoding="utf-8").replace("= 30", "= 35"))
     (found,) = reissued().values()
     assert "locations.HOT.temperature_c: 30.0 → 35.0" in found
     assert lotwatch("-w", folder, "verify", "--json").json["notes"] == []

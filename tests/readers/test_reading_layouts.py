@@ -101,7 +101,7 @@ def test_natural_ageing_is_not_filled_with_an_oven():
 
 
 def test_a_drop_table_across_the_page():
-    across = (INPUTS / "drop_across.csv").read_text()
+    across = (INPUTS / "drop_across.csv").read_text(encoding="utf-8")
     levels = [(40.5 + at, 6, 8, goes) for at, goes in enumerate((1, 3, 4, 5, 8))]
     columns = ("height_cm", "drop_mass_kg", "trials", "successes")
     assert records(ABOVE + "Drop mass (kg),6\n" + across, *columns) == levels

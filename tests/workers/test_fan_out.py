@@ -70,7 +70,7 @@ def test_dask_with_a_killed_worker_gives_the_same_results(tmp_path, watched, pre
     local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
     scheduler = watched.start(*dask, "scheduler", *local, "--port", 0, "--scheduler-file", found)
     scheduler.wait_for(lambda: "Scheduler at" in scheduler.output and found.exists() and found.stat().st_size)
-    address = json.loads(found.read_text())["address"]
+    address = json.loads(found.read_text(encoding="utf-8"))["address"]
     for _ in range(2):
         watched.start(
             *(*dask, "worker", address, *local, "--nthreads", 2, "--no-nanny", "--memory-limit", 0),
