@@ -47,8 +47,41 @@ def aging(
 ) -> None:
     """Storage life from tests after accelerated ageing.
 
-    Roles: temperature_c, age, value; optionally unit, where units are read repeatedly, and qualifier
-    (< or >). The life is in the unit of the file's ages.
+    FILE needs the columns temperature_c, age and value. Add unit if the same units are read repeatedly, and
+    qualifier (< or >) for detection limits. Samples of age 0 need no temperature.
+
+    The JSON has activation_energy_ev with its bounds, life and life_lower in the file's unit of age, and
+    findings.
+
+    \b
+    Warnings:
+      not_arrhenius          Log life against 1/T is not a straight line (F test, 5%).
+      arrhenius_unchecked    There are too few temperatures or batches for that test.
+      limit_not_reached      No batch mean reached the limit.
+      far_extrapolation      The store is over 25 °C below the coolest oven.
+      hottest_oven_matters   The bound was cut to the life estimated without the hottest oven.
+      beyond_real_time       The bound is over twice the longest ageing at the storage temperature.
+      units_not_replicated   An oven holds only one unit.
+
+    \b
+    With these values of status there is no life. If every batch is well clear of the limit,
+    life_lower is the length of the longest test:
+      too_few                There are no more batches than parameters.
+      one_age                Each temperature has one time only. Give --time-power.
+      no_trend               The values show no change with age, at the 5% level.
+      trend_away_from_limit  The values move away from the side given by --fails.
+      limit_out_of_reach     The path levels off before the limit.
+      model_not_possible     The --path or --errors that you gave do not suit the values.
+
+    \b
+    Other values of status:
+      one_temperature        No activation energy can be fitted. The bound is for the oven.
+      energy_unbounded       The cooler samples changed too little. There is only a lower bound.
+      no_acceleration        Hotter samples age no faster. There is no bound.
+      past_limit             The starting value already fails.
+      mixed_units            The records and the settings name different units.
+      no_limit, no_storage_temperature
+                             That option is missing. The activation energy is still given.
     """
     from lotwatch.analyses.aging.study import Question
     from lotwatch.analyses.aging.table import table_result

@@ -35,7 +35,21 @@ def oneshot(
 ) -> None:
     """Go/no-go reliability against age.
 
-    Roles: age, trials, failures, and optionally temperature_c. Ages are in the file's own unit.
+    FILE needs the columns age, trials and failures, and may have temperature_c. Ages keep the file's unit.
+
+    The JSON has all three fits (weibull, lognormal, exponential) and activation_energy_ev. Its list
+    reliability gives the estimate and lower bounds at each age, and findings gives the conclusions.
+
+    \b
+    Where status is one of these, the bound is the exact binomial one:
+      no_failures, all_failed  Nothing failed, or everything did.
+      one_age                  There are fewer than two ages above zero.
+      no_overlap               The curve could be a step, as when only the oldest group has failures.
+      confounded               Age and temperature change together.
+      one_temperature          Only one temperature was tested. The bound holds for cooler ones.
+      no_usable_tests          Every record lacks an age or temperature, or has another stimulus.
+
+    The status no_trend means that failures do not grow with age. The estimate is then a flat line.
     """
     from lotwatch.analyses.oneshot.table import table_result
     from lotwatch.readers.roles import Role, RoleTable

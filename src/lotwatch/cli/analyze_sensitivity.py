@@ -62,7 +62,29 @@ def sensitivity(
 ) -> None:
     """All-fire and no-fire levels from go/no-go shots.
 
-    Roles: stimulus (or height_cm, or energy_j); outcome, or trials and successes; [drop_mass_kg].
+    FILE needs a column stimulus, height_cm or energy_j, and either outcome, or trials and successes. It may
+    have drop_mass_kg. The headers of force curves and pressure traces must state their units.
+
+    \b
+    In the JSON:
+      mu, sigma        The curve. With --log, they and their standard errors are in log10.
+      levels, no_fire  Each level with its one-sided bounds. Use bound; method says how it was found.
+                       A bound that the data do not give is null, with a reason.
+      margin.judged    The verdict against the requirement, allowing for test-day error.
+      margin.verdict   Only whether bound is within the limit: pass, fail or cannot_tell.
+      findings         The conclusions and warnings.
+
+    \b
+    With these values of status there is no estimate:
+      all_go, all_no_go  Every shot went, or none did.
+      single_level       All the shots are at one level.
+      no_overlap         There is a gap between the highest no-go and the lowest go.
+      point_overlap      Goes and no-goes share one level only.
+      reversed_response  Shots went more often at low levels. Check the outcome column.
+      flat_response      The shots show no trend. Test over a wider range.
+
+    The key next then suggests a level, and shown gives binomial bounds at the highest and lowest levels.
+    A lot's report may also have no_shots, or stimulus_not_positive on a log scale.
     """
     from lotwatch.analyses.sensitivity import table as tables
     from lotwatch.reports.sections.sensitivity.section import table_section

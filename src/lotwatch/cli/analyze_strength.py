@@ -25,9 +25,42 @@ def strength(
 ) -> None:
     """Strength distributions, A- and B-basis values, and the size effect.
 
-    Roles: strength, and optionally censored (or failed), count, size, batch and condition. Several
-    conditions are also pooled, by standard deviation and by CV, with and without the modified CV. A- and
-    B-basis values are always at 95% confidence; --confidence sets every other bound.
+    A- and B-basis values are always at 95% confidence. --confidence sets every other bound.
+
+    \b
+    FILE needs the first column, and may have the others:
+      strength          Above zero, in any unit. Results keep that unit.
+      censored, failed  Whether the unit held this value, or failed at it.
+      count             How many units the row stands for; at most 1,000,000 in all.
+      size              Volume or gauge length.
+      batch             For the tests between batches.
+      condition         Each condition gets its own results, and pooled ones.
+
+    \b
+    In the JSON:
+      weibull, normal, lognormal
+                         Each fit, with its bounds, basis values and tests. sigma has divisor n.
+      preferred          The distribution chosen, or null if none fits.
+      basis              The CMH-17 result, with its diagnostics.
+      cautious_basis     The lowest basis values among the plausible fits. Design to these.
+      modified_cv_basis  Normal basis values with the modified CV.
+      conditions         Each condition's results, also pooled by SD and by CV.
+      size_effect        The free fit, the weakest-link fit, their tests and the prediction.
+      resolution         The gauge's step, or null if it is too fine to matter.
+      mixed              Set if there are several sizes or conditions. basis is then withheld.
+      findings           The conclusions and warnings.
+
+    \b
+    A status other than ok means:
+      too_few               There are fewer than 3 failures, or 4 for a free size exponent.
+      no_variation          All the failures are equal.
+      not_converged         The fit found no maximum.
+      one_size              The weakest-link law is assumed, and cannot be tested.
+      no_distribution_fits  All three fail the K-S test. Censored data then have no basis value.
+      batches_differ        Batches differ and some results are censored: no basis value.
+      no_usable_value       The B-basis is zero or less, or the lowest results are tied.
+      pooling_rejected, modified_cv_rejected
+                            The data fail a check for that method. Use basis.
     """
     from lotwatch.analyses.strength.table import table_result
     from lotwatch.reports.sections.strength.section import table_section
