@@ -26,7 +26,7 @@ def stockpile_link(report: Report) -> Link:
 
 def subtitle(report: Report, noun: str) -> str:
     parts = (
-        report["simulated"] and "SIMULATED DATA",
+        "SIMULATED DATA" if report["simulated"] else None,
         report["settings"].get("description"),
         f"{noun} version {report['version']}",
         f"as of {report['as_of']}",

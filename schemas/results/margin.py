@@ -193,6 +193,7 @@ class DeviceFacts(TypedDict):
 class Studies(TypedDict, total=False):
     """Each is there only where the device file or the lot's records call for it."""
 
+    judged: Judged
     histograms: Histograms
     nominal_stroke: Stroke
     sweep: SweepResult
@@ -203,7 +204,6 @@ class Studies(TypedDict, total=False):
 class Prediction(Estimate, DeviceFacts, Studies):
     unit: str
     inputs: list[InputRow]
-    judged: NotRequired[Judged]
 
 
 @final

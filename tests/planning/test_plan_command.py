@@ -102,9 +102,8 @@ def test_the_inputs_are_those_of_the_reports_and_the_records(assessed):
     assert found["horizon"] == "2028-03-31"
     for name in ("UNTESTED", "NEAR"):
         (life,), lot = report_of(assessed, name)["analyses"][-1]["result"]["outlooks"], by_lot(found)[name]
-        # The plan smooths the 512 draws that the curve counts, and a count has a standard error of 0.02.
         assert lot["chance_bad"] == pytest.approx(
-            np.interp(50, life["ages_years"], life["past_limit"]), abs=0.04
+            np.interp(50, life["ages_years"], life["past_limit"]), abs=0.02
         )
     round_sd = by_lot(found)["UNTESTED"]["round_sd"]
     assert round_sd == pytest.approx(np.std([-0.8, -0.3, 0.0, 0.4, 0.7], ddof=1), abs=0.005)

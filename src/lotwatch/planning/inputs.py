@@ -13,7 +13,7 @@ from lotwatch.analyses.contract import ItemData
 from lotwatch.analyses.storage_life import analysis as storage_life
 from lotwatch.analyses.storage_life.velocity import round_sd_m_s
 from lotwatch.models.surveillance_plan.worth import Floats, cumulants
-from lotwatch.planning.measures import Measure, beyond_the_mean, chances_at, from_chances
+from lotwatch.planning.measures import Measure, agreeing_with, chances_at, from_chances
 from lotwatch.planning.unit_scatter import unit_scatter
 from lotwatch.schemas.plan import Gap, PlanLot
 from lotwatch.schemas.reports import StoredAnalysis
@@ -117,10 +117,11 @@ def candidate(
             continue
         for entry in cast(LotPart, part)["characteristics"]:
             name, measure = entry["characteristic"], _measure(entry, made, scatter, test_date, horizon_years)
-            found.add(name, measure)
             mean = measure if isinstance(measure, Measure) else None
-            if "firing" in entry and name in gaps and not gaps[name]:
-                found.measures += filter(None, [beyond_the_mean(row, outlooks[name], ages, mean)])
+            if (mean or "firing" in entry) and name in gaps and not gaps[name]:
+                found.measures += agreeing_with(row, outlooks[name], ages, mean)
+            else:
+                found.add(name, measure)
     return found
 
 

@@ -1,6 +1,6 @@
 """What a test of a lot would measure, where its forecast gives only the chance of failing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -16,6 +16,8 @@ _DAY_SD, _HORIZON_VARIANCE = 0.3, 1.05
 _LEAST_CHANCE = 1e-6
 # Two estimates of one chance differ by up to about this much.
 _MATTERS = 0.04
+# An outlook's curve is rough further out than this.
+_TAIL = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,14 +45,25 @@ def from_chances(row: LotStanding, characteristic: str, chances: Floats, round_s
     return Measure(characteristic, FORECAST_SD, levels, _DAY_SD, round_sd, row["last_tested"], ages_fast)
 
 
-def beyond_the_mean(
+def agreeing_with(
     row: LotStanding, outlook: Outlook, ages: tuple[float, float], mean: Measure | None
-) -> Measure | None:
-    """What misfires and scatter add to the chance of failing by the mean velocity."""
+) -> list[Measure]:
+    """Measures that together give the outlook's chance at the horizon, so that plan and report agree.
+
+    A small difference moves the mean's level. A large one is what misfires and scatter add to it.
+    """
     chances = chances_at(outlook, ages)
     counted = float(chance_past_limit(mean.levels[1:])[0]) if mean else 0.0
     if mean and chances[1] < counted + _MATTERS:
-        return None
+        return [_moved_to(mean, float(chances[1])) if _TAIL < chances[1] < 1 - _TAIL else mean]
     rest = (chances[1] - counted) / (1 - counted)
     scaled = chances * rest / max(chances[1], _LEAST_CHANCE)
-    return from_chances(row, outlook["characteristic"], scaled, COUNTED_ROUNDS)
+    return [*filter(None, [mean]), from_chances(row, outlook["characteristic"], scaled, COUNTED_ROUNDS)]
+
+
+def _moved_to(mean: Measure, chance: float) -> Measure:
+    levels = mean.levels.copy()
+    for _ in range(3):
+        now = chance_past_limit(levels[1:]).clip(_LEAST_CHANCE, 1 - _LEAST_CHANCE)[0]
+        levels[:, 0] += np.clip(special.ndtri(chance) - special.ndtri(now), -1, 1) * np.sqrt(levels[1, 1])
+    return replace(mean, levels=levels)

@@ -43,7 +43,8 @@ def measured_rows(source: Measured, records: pd.DataFrame) -> pd.DataFrame:
 def latest_rows(source: Measured, rows: pd.DataFrame) -> pd.DataFrame:
     """One lot's latest test, with as few earlier ones as it takes to give three values."""
     if source.within_days is not None:
-        return rows[(rows["test_date"].max() - rows["test_date"]).dt.days <= source.within_days]
+        days_before: pd.Series[int] = (rows["test_date"].max() - rows["test_date"]).dt.days
+        return rows[days_before <= source.within_days]
     numbers = number_tests(rows["test_date"])
     counted = np.sort(numbers[~rows["censored"].to_numpy(bool)] if "censored" in rows else numbers)
     return rows[numbers >= counted[-_FEWEST_TO_FIT]] if len(counted) >= _FEWEST_TO_FIT else rows

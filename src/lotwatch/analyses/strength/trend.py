@@ -88,12 +88,12 @@ def fit_trend(
         within_lot[places] = number_tests(dates[places])
     grouped = rows.groupby([rows["lot"].to_numpy(), within_lot])
     tests = grouped.agg(lot=("lot", "first"), test_date=("test_date", "max"), age_years=("age_years", "mean"))
-    tests, numbers = tests.reset_index(drop=True), grouped.ngroup().to_numpy(np.intp)
+    tests, numbers = tests.reset_index(drop=True), np.asarray(grouped.ngroup(), dtype=np.intp)
     if step := step_of(values, failed):
         for places in grouped.indices.values():
             values[places] = evenly_unrounded(values[places], failed[places], step)
-    measured = values, failed, numbers, tests["age_years"].to_numpy(float)
-    scatter = fit_scatter(*measured) if failed.any() else None
+    ages = tests["age_years"].to_numpy(float)
+    scatter = fit_scatter(values, failed, numbers, ages) if failed.any() else None
     usual_count = int(np.median(np.bincount(numbers))) if len(rows) else 1
     floors = list(floors_of(quantity.specimen_type, reference, usual_count, settings))
     tests = tests.assign(level=np.nan, standard_error=np.nan, qualifier="")
@@ -109,5 +109,5 @@ def fit_trend(
     fit = fit_item(tests, tables, DriftOptions("below", allowed, seed=seed))
     if fit.status == "ok":
         # Once ageing is shown there is no false alarm to fear, and growth that is missed overstates lives.
-        scatter = fit_scatter(*measured, growth_level=0.05)
+        scatter = fit_scatter(values, failed, numbers, ages, growth_level=0.05)
     return Trend(quantity.name, tests, scatter, fit, floors, seed)

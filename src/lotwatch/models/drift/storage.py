@@ -60,7 +60,7 @@ class Storage:
     def years_spent(self, lot: Indices, age: Floats) -> Floats:
         """The length of each stay up to each age."""
         begins = np.minimum(self.begins[lot], age[:, None])
-        return np.column_stack([begins[:, 1:], age]) - begins
+        return np.asarray(np.column_stack([begins[:, 1:], age]) - begins)
 
     def equivalent_age(self, rates: Floats, lot: Indices, age: Floats) -> Floats:
         """`rates` has a column for each place, and a last one for places of unknown temperature."""
