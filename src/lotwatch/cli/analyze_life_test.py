@@ -37,8 +37,8 @@ def life_test(
 ) -> None:
     """B1, B10 and B50 life from units held under stress.
 
-    Roles: time; failed or censored; stress (a power law) or temperature_c (Arrhenius' law); optionally
-    count. Lives are in the unit of the file's times.
+    FILE needs three columns: time; failed or censored; and stress (for a power law) or temperature_c (for
+    Arrhenius' law). It may have count. Lives keep the file's unit of time.
     """
     from lotwatch.analyses.life_test.table import table_result
     from lotwatch.reports.sections.life_test.section import table_section

@@ -30,21 +30,43 @@ if TYPE_CHECKING:
     type=click.Choice(["auto", "linear", "power"]),
     default="auto",
     show_default=True,
-    help="Whether loss grows as t or as a power of t.",
+    help="Whether loss grows as t or as a power of t. Choose linear only on outside evidence: "
+    "it narrows the bounds.",
 )
 @click.option(
     "--noise",
     type=click.Choice(["auto", "none", "always"]),
     default="auto",
     show_default=True,
-    help="Whether readings have measurement error.",
+    help="Whether readings have measurement error. With none, the fit is to the increments.",
 )
 @click.option("--each-unit", is_flag=True, help="Also forecast each unit from its own readings.")
 def storage_life(call: TableCall, **options: Unpack["TableOptions"]) -> None:
     """Life from a value that drifts towards a threshold (gamma process), and the ICH Q1E shelf life.
 
-    Roles: unit (or batch), age, value, and optionally standard_error. Times are in the file's own unit.
-    storage-life and degradation are two names for this command.
+    FILE needs the columns unit (a lot or batch), age and value, and may have standard_error. Rows of one unit
+    at one age are averaged. Ages keep the file's unit. `analyze degradation` is the same command.
+
+    \b
+    In the JSON:
+      gamma                        The process: c, b and rate.
+      life                         Each fraction's estimate and lower bound.
+      model                        Which model was chosen, and on what evidence.
+      paper                        Park and Kim's moment estimates and exponential trend.
+      ich_q1e                      The shelf life; shelf_lives has it for every way of pooling.
+      fast_lots, curves, findings  Lots that age fast, the plotted bands, and the conclusions.
+
+    \b
+    With these values of status there is no estimate of life. The first four may have a lower
+    bound, but never past the oldest age tested:
+      too_few_lots       There are fewer than 3 lots or 6 results.
+      one_age            All ages are within 5% of the oldest.
+      no_trend           The slope does not differ from zero, at the 5% level.
+      trend_away         The results move away from the threshold.
+      starts_past_limit  The value at age 0 already fails.
+      not_converged      The integration gave fewer than 60 effective draws.
+      not_monotone, too_few_increments, no_scatter
+                         --noise none cannot fit these data.
     """
     from lotwatch.analyses.shelf_life.table import shelf_life_result
     from lotwatch.analyses.storage_life.table import table_result

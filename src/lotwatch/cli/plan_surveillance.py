@@ -21,6 +21,13 @@ def surveillance(
 
     Lots are ranked by how much a test is expected to cut the risk of keeping a bad lot or scrapping a good
     one. The costs behind that are assumptions: set yours under [planning] in lotwatch.toml.
+
+    \b
+    In the JSON, every lot is in one of four lists, with a status and a reason:
+      lots        The tests planned, with rank, rounds, characteristic, chance_bad, risk and risk_cut.
+      not_tested  over_budget; choice_is_plain (see forecast_says); or too_few_rounds in stock.
+      unranked    There is no usable forecast. stale and not_assessed mean that `lotwatch run` is due.
+      left_out    fails, rejected, withdrawn, none_left or component_failed.
     """
     from lotwatch.planning.plan import surveillance_plan
     from lotwatch.planning.reasons import plan_findings
