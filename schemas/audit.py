@@ -180,3 +180,30 @@ class SigningRules(TypedDict, total=False):
     require_signature: bool
     approvals: int
     signers: dict[str, str | list[str]]
+
+
+class Renaming(TypedDict):
+    """Of the `records` that moved, the new name had `repeated` already. `warnings` are about the settings."""
+
+    item: str
+    lot: str | None
+    to: str
+    merged: bool
+    data_version: int
+    records: int
+    repeated: int
+    warnings: list[str]
+
+
+class RereadFile(TypedDict):
+    """A stored file that this release reads differently. `differences` put its `records` into words."""
+
+    name: str
+    sha256: str
+    path: str
+    data_version: int
+    refused: bool
+    differences: list[str]
+    records: list[RecordChanges]
+    advice: str
+    commands: list[str]

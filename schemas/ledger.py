@@ -73,10 +73,28 @@ class RetiredFile(TypedDict):
     path: str
 
 
+class Renamed(TypedDict):
+    """With no `lot`, the item was renamed. `lots` are those that moved, under their old names.
+
+    `joins`: the new name was in use. `merged` are the lots that had test records under both names.
+    """
+
+    item: str
+    lot: str | None
+    to: str
+    lots: list[str]
+    joins: bool
+    merged: list[str]
+
+
 class DataDetails(TypedDict):
+    """`reread` is the data version whose file a correction read again."""
+
     reason: str | None
     settings_version: int | None
     notes: NotRequired[list[str]]
+    renamed: NotRequired[Renamed]
+    reread: NotRequired[int]
 
 
 DataAction = Literal["ingest", "correct", "withdraw"]
@@ -239,6 +257,13 @@ class ApprovalBody(WithFiles):
     signature: NotRequired[Signature | None]
 
 
+class RereadBody(TypedDict):
+    """The stored files were tried with this `reader`. `first` is the first that it reads differently."""
+
+    reader: int
+    first: str | None
+
+
 class ClockBody(TypedDict):
     reason: str
 
@@ -310,6 +335,7 @@ FORECAST = EntryKind[ForecastBody]("forecast")
 FAILURE = EntryKind[FailureBody]("failure")
 DECISION = EntryKind[DecisionBody]("decision")
 APPROVAL = EntryKind[ApprovalBody]("approval")
+REREAD = EntryKind[RereadBody]("reread")
 CLOCK = EntryKind[ClockBody]("clock")
 SUMMARY = EntryKind[SummaryBody]("summary")
 PAGES = EntryKind[PagesBody]("pages")

@@ -37,6 +37,9 @@ class RunStamp(TypedDict):
 
 
 class Replaced(TypedDict):
+    """`path` is that of its page, if it was issued under another name."""
+
+    path: NotRequired[str]
     version: int
     sha256: str
     reasons: list[str]
@@ -243,6 +246,9 @@ class ForecastLot(LotSummary):
 
 
 class ForecastVersion(TypedDict):
+    """`path` is that of its page, if it was issued under another name."""
+
+    path: NotRequired[str]
     version: int
     as_of: str
     data_version: int

@@ -8,8 +8,10 @@ from lotwatch.reports.render.html import render_page
 from lotwatch.schemas.stockpile import HistoryRow
 
 
-def history_page(item: str, events: Sequence[HistoryRow], stock: Mapping[str, Section]) -> str:
-    """`stock` has a section for each lot that has a component or is one."""
+def history_page(
+    item: str, events: Sequence[HistoryRow], stock: Mapping[str, Section], now: str | None = None
+) -> str:
+    """`stock` has a section for each lot that has a component or is one. `now` is the item's name today."""
     here = history_path(item)
     rows: dict[str | None, list[tuple[str, Link, str]]] = {}
     for event in events:
@@ -23,5 +25,6 @@ def history_page(item: str, events: Sequence[HistoryRow], stock: Mapping[str, Se
         else (f"Lot {lot}", lot_anchor(lot), rows[lot], stock.get(lot))
         for lot in sorted(rows, key=lambda lot: lot or "")
     ]
-    title = f"{item}: versions and decisions"
+    name = item if now in (None, item) else f"{item}, now {now}"
+    title = f"{name}: versions and decisions"
     return render_page("history.html", title=title, parts=parts, stockpile=href(here, STOCKPILE_PAGE))

@@ -77,7 +77,9 @@ def _movement(report: ItemForecast) -> Iterator[Section]:
     rows: list[list[str | Link]] = [
         [
             parts.link_to(
-                report, str(version["version"]), report_path(report["item"], None, version["version"], "html")
+                report,
+                str(version["version"]),
+                version.get("path") or report_path(report["item"], None, version["version"], "html"),
             ),
             version["as_of"],
             str(version["data_version"]),

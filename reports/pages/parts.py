@@ -87,13 +87,9 @@ def provenance_section(report: Report, *further: Block) -> Section:
         ("Software", ", ".join(f"{name} {number}" for name, number in report["software"].items())),
         ("Every number", link_to(report, "This version as JSON", report_path(item, lot, version, "json"))),
     ]
-    if version > 1:
-        rows.append(
-            (
-                "Replaces",
-                link_to(report, f"Version {version - 1}", report_path(item, lot, version - 1, "html")),
-            )
-        )
+    if replaced := report["replaces"]:
+        path = replaced.get("path") or report_path(item, lot, version - 1, "html")
+        rows.append(("Replaces", link_to(report, f"Version {version - 1}", path)))
     blocks: list[Block] = [Facts(rows), *further]
     if report["analyses"]:
         analyses = [

@@ -1,10 +1,11 @@
-"""A workspace from Python. Only deciding and approving change it or take its lock. Nothing loads Prefect."""
+"""A workspace from Python. Only deciding and mending change it or take its lock. Nothing loads Prefect."""
 
 import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lotwatch.audit.calls import approve, approve_sitting, decide, decide_sheet, decisions
+from lotwatch.audit.mending import correct_reading, rename, reread
 from lotwatch.pipeline.issued import issued_report, whole_report
 from lotwatch.pipeline.status import workspace_status
 from lotwatch.schemas.reports import Report
@@ -15,7 +16,19 @@ from lotwatch.store.workspace import Workspace
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["approve", "approve_sitting", "decide", "decide_sheet", "decisions", "records", "report", "status"]
+__all__ = [
+    "approve",
+    "approve_sitting",
+    "correct_reading",
+    "decide",
+    "decide_sheet",
+    "decisions",
+    "records",
+    "rename",
+    "report",
+    "reread",
+    "status",
+]
 
 
 def status(folder: Path | str, *, as_of: datetime.date | None = None, location: str | None = None) -> Status:

@@ -43,8 +43,11 @@ def approve_sitting(
     waiting, warnings, is_known = [], [], False
     for entry in list(store.ledger.entries(DECISION)):
         if (sitting := entry.body.get("sitting")) and sitting["number"] == number:
-            item, lot, is_known = str(entry.item), str(entry.lot), True
-            report = store.ledger.latest("report", item=item, lot=lot)
+            (item, lot), is_known = (
+                store.catalogue.names.now(str(entry.item), str(entry.lot), entry.seq),
+                True,
+            )
+            report = next(reversed(store.catalogue.names.versions(store.ledger, (item, lot))), None)
             _, proposal = book.standing(item, lot, report.body if report else None, today.isoformat())
             if proposal and proposal["entry"] == entry.seq and proposal["phase"] == "lapsed":
                 warnings.append(_lapse(item, lot, proposal))

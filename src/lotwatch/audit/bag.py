@@ -103,9 +103,13 @@ def _check_against_ledger(payload: Workspace, chain: ChainCheck) -> None:
     """Anyone can write new manifests, so the files are also held to the hashes in the chain."""
     found, shown = chain.found, list(_shown_entries(payload.root / LEDGER_NAME, chain))
     reports = [entry for entry in shown if entry.kind == "report"]
-    if [entry.body["issue"]["version"] for entry in reports] != list(range(1, max(len(reports), 1) + 1)):
+    # A lot that was renamed or merged has reports and decisions under each of its names.
+    issued = {sha256 for entry in reports for sha256 in entry.body["files"].values()}
+    replaced = (entry.body["issue"]["replaces"] for entry in reports)
+    if not reports or any(one["sha256"] not in issued for one in replaced if one):
         found.problems.append("A version of the lot's report is left out.")
-    if [e.body["number"] for e in shown if e.kind == "decision"] != list(range(1, found.decisions + 1)):
+    decided = {(entry.item, entry.lot, entry.body["number"]) for entry in shown if entry.kind == "decision"}
+    if any(number > 1 and (item, lot, number - 1) not in decided for item, lot, number in decided):
         found.problems.append("A decision on the lot is left out.")
     cited = {key for entry in reports for key in entry.body["analyses"]}
     with contextlib.closing(Inventory(payload.root)) as listed:

@@ -50,6 +50,7 @@ def compare_reports(
     old, new = (stored_report(workspace, entry) for entry in entries)
     catalogues = Catalogue.at(ledger, old["data_version"]), Catalogue.at(ledger, new["data_version"])
     settings = RecordedSettings(workspace, ledger)
+    names = (old["item"], old["lot"]), (new["item"], new["lot"])
     between = [issued_report(ledger, item, lot, n + 1) for n in range(min(versions), max(versions))]
     return {
         "compared": "reports",
@@ -57,7 +58,7 @@ def compare_reports(
         "lot": lot,
         "old": _mark(old),
         "new": _mark(new),
-        "records": list(record_changes(workspace, *catalogues, item, lot)),
+        "records": list(record_changes(workspace, *catalogues, item, lot, names)),
         "reasons": [reason for entry in between for reason in entry.body["issue"]["replaces"]["reasons"]],
         "settings": plain(settings.changes(old["settings_version"], new["settings_version"], item)),
         "conclusions": [_conclusion_change((item, lot), *entries)],

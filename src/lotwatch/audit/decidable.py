@@ -35,6 +35,8 @@ class CurrentReports:
         self._waiting = _waiting_files(store)
 
     def of(self, item: str, lot: str, expected_version: int | None) -> Entry[ReportBody]:
+        if rename := self._store.catalogue.names.given_up(item, lot):
+            raise LotwatchError(f"{rename.text}, in data version {rename.data_version}. Use that name.")
         if item in self._stale and lot in self._store.catalogue.lots(item):
             raise LotwatchError(
                 f"The report on lot {lot} is out of date: {item} has not been analysed with its present "

@@ -2,15 +2,19 @@
 
 import json
 import tempfile
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+
+import pandas as pd
 
 from lotwatch import __version__
 from lotwatch.audit.bag import FORMAT_TAG, HEAD_TAG, LEDGER_NAME, evidence_files, ledger_line, verify_bag
 from lotwatch.audit.bag_writing import write_tag_files
-from lotwatch.audit.history import concerns, history, history_lines
+from lotwatch.audit.history import history, history_lines
 from lotwatch.audit.replay import RawFiles
 from lotwatch.audit.settings_changes import RecordedSettings
+from lotwatch.audit.subject import Subject
 from lotwatch.errors import LotwatchError, WrongCall
 from lotwatch.files.held import when_free
 from lotwatch.pipeline.issued import issued_report
@@ -21,6 +25,7 @@ from lotwatch.schemas.ledger import REPORT
 from lotwatch.schemas.records import records_as_json
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.ledger import FORMAT_VERSION, Entry, Ledger
+from lotwatch.store.names import Names
 from lotwatch.store.records import read_tables
 from lotwatch.store.workspace import Workspace, raw_path
 from lotwatch.wording import counted
@@ -49,9 +54,11 @@ def export_lot(workspace: Workspace, ledger: Ledger, item: str, lot: str, folder
     issued_report(ledger, item, lot)
     _require_free(workspace, folder := folder.resolve())
     seq, head = ledger.head()
-    reports = [entry for entry in ledger.entries(REPORT, item=item, lot=lot) if entry.seq <= seq]
+    subject = Subject(Names.of(ledger), item, lot)
+    issued = (one for name in subject.names.items_behind(item) for one in ledger.entries(REPORT, item=name))
+    reports = [entry for entry in issued if entry.seq <= seq and subject.is_in(entry)]
     cited = {key for entry in reports for key in entry.body["analyses"]}
-    shown = [entry for entry in ledger.scan(last=seq) if _is_evidence(entry, item, lot, cited)]
+    shown = [entry for entry in ledger.scan(last=seq) if _is_evidence(entry, subject, cited)]
     files = {path: sha256 for entry in shown for path, sha256 in evidence_files(entry, cited).items()}
     folder.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".lotwatch-export-", dir=folder.parent) as scratch:
@@ -91,10 +98,12 @@ def _require_free(workspace: Workspace, folder: Path) -> None:
         )
 
 
-def _is_evidence(entry: Entry, item: str, lot: str, cited: set[str]) -> bool:
+def _is_evidence(entry: Entry, subject: Subject, cited: set[str]) -> bool:
     if entry.kind == "analysis":
-        return entry.item == item and bool(evidence_files(entry, cited))
-    return entry.kind == "created" or concerns(entry, item, lot)
+        return entry.item in subject.names.items_behind(str(subject.item)) and bool(
+            evidence_files(entry, cited)
+        )
+    return entry.kind == "created" or subject.is_in(entry)
 
 
 def _write(path: Path, content: bytes) -> None:
@@ -106,12 +115,18 @@ def _records(
     workspace: Workspace, ledger: Ledger, item: str, lot: str, shown: Sequence[Entry]
 ) -> Iterator[tuple[str, bytes]]:
     latest = max(entry.body["version"] for entry in shown if entry.kind == "data")
-    reported = {entry.body["issue"]["data_version"] for entry in shown if entry.kind == "report"}
-    for version in reported if latest < max(reported) else {*reported, latest}:
-        catalogue = Catalogue.at(ledger, version)
-        for kind, frame in read_tables(workspace, catalogue, item, [lot]).items():
-            rows = [list(record.values()) for record in records_as_json(frame)]
-            yield f"records/data-version-{catalogue.version}/{kind}.csv", csv_bytes(list(frame.columns), rows)
+    reports = [entry for entry in shown if entry.kind == "report"]
+    reported = {(entry.body["issue"]["data_version"], str(entry.item), str(entry.lot)) for entry in reports}
+    tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
+    # Before a merge, one data version holds the lot under two names.
+    for version, owner, name in sorted(
+        reported if latest < max(reported)[0] else {*reported, (latest, item, lot)}
+    ):
+        for kind, frame in read_tables(workspace, Catalogue.at(ledger, version), owner, [name]).items():
+            tables[f"records/data-version-{version}/{kind}.csv"].append(frame)
+    for path, frames in tables.items():
+        rows = [list(record.values()) for frame in frames for record in records_as_json(frame)]
+        yield path, csv_bytes(list(frames[0].columns), rows)
 
 
 def _readme(
@@ -140,7 +155,7 @@ def _shared_raw_files(
     workspace: Workspace, ledger: Ledger, shown: Sequence[Entry], item: str, lot: str
 ) -> Iterator[str]:
     """Each file is read again: the ledger lists only the lots that it had news of."""
-    raw_files = RawFiles(workspace, ledger)
+    raw_files, names = RawFiles(workspace, ledger), Names.of(ledger)
     for entry in shown:
         if entry.kind == "data" and (source := entry.body["source"]):
             try:
@@ -149,6 +164,7 @@ def _shared_raw_files(
                 yield f"The raw file {source['name']} cannot be read again, and may hold other lots."
                 continue
             held = {pair for frame in frames for pair in zip(frame["item"], frame["lot"], strict=True)}
+            held = {names.now(*pair, entry.seq) for pair in held}
             if others := [" ".join(pair) for pair in sorted(held - {(item, lot)})]:
                 named = ", ".join(others[:_MOST_LOTS_NAMED]) + ", …" * (len(others) > _MOST_LOTS_NAMED)
                 yield f"The raw file {source['name']} also holds {counted(len(others), 'other lot')}: {named}"

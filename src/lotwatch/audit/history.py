@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from lotwatch.audit.settings_changes import RecordedSettings
+from lotwatch.audit.subject import Subject
 from lotwatch.errors import LotwatchError, WrongCall
 from lotwatch.judgement.verdict import verdict_of
 from lotwatch.reports.pages.decisions import outcome_words
@@ -14,13 +15,13 @@ from lotwatch.schemas.ledger import (
     ApprovalBody,
     DataBody,
     DecisionBody,
-    RecordChange,
     SettingsBody,
     VerificationBody,
 )
 from lotwatch.schemas.reports import VERDICT_WORDS
 from lotwatch.store.catalogue import Catalogue, records_words
 from lotwatch.store.ledger import Entry, Ledger
+from lotwatch.store.names import Names, Rename
 from lotwatch.store.seal import BROKEN_SEALS
 from lotwatch.store.workspace import Workspace
 from lotwatch.wording import counted
@@ -38,18 +39,19 @@ def history(
     for entry in ledger.scan():
         if not entry.is_as_written:
             raise LotwatchError(f"Ledger entry {entry.seq} was altered. Run lotwatch verify.")
+    subject = Subject(Names.of(ledger), item, lot)
     if item is not None:
-        _require_subject(ledger, item, lot)
+        _require_subject(ledger, item, subject)
     settings = RecordedSettings(workspace, ledger)
     for entry in ledger.scan():
-        if (entry.kind in _ROUTINE_KINDS and not routine) or not concerns(entry, item, lot):
+        if (entry.kind in _ROUTINE_KINDS and not routine) or not subject.is_in(entry):
             continue
         if entry.kind == "settings":
             text, *details = _settings(entry, settings, item)
             if item is not None and not details and entry.body["version"] > 1:
                 continue
         elif entry.kind == "data":
-            text, *details = _data(entry, item, lot)
+            text, *details = _data(entry, subject)
         else:
             text, *details = _TELLERS.get(entry.kind, _other)(entry)
         yield {
@@ -73,30 +75,13 @@ def history_lines(events: Iterable[Event]) -> Lines:
         yield from (printable(f"{' ' * len(lead)}  {detail}") for detail in event["details"])
 
 
-def _require_subject(ledger: Ledger, item: str, lot: str | None) -> None:
+def _require_subject(ledger: Ledger, item: str, subject: Subject) -> None:
     """An item or lot is known if it has ever had records or a report."""
     stored = Catalogue.at(ledger).history.get(item, [])
     if not stored and ledger.latest("forecast", "failure", item=item) is None:
         raise WrongCall(f"There is no item {item!r}. lotwatch status lists the items and lots.")
-    if lot is not None and not any(concerns(entry, item, lot) for entry in stored):
-        raise WrongCall(f"{item} has no lot {lot!r}. lotwatch status lists the lots.")
-
-
-def concerns(entry: Entry, item: str | None, lot: str | None) -> bool:
-    if item is None or entry.kind in ("settings", "broken_seal", "clock"):
-        return True
-    if entry.kind == "data":
-        return bool(_changes(entry, item, lot))
-    if entry.item != item or lot is None:
-        return entry.item == item
-    if entry.kind == "analysis":
-        return not entry.body["lots"] or lot in entry.body["lots"]
-    return entry.lot == lot or entry.kind == "failure"
-
-
-def _changes(entry: Entry[DataBody], item: str | None, lot: str | None) -> list[RecordChange]:
-    changes = entry.body["changes"]
-    return [change for change in changes if item in (None, change["item"]) and lot in (None, *change["lots"])]
+    if subject.lot is not None and not any(map(subject.is_in, stored)):
+        raise WrongCall(f"{item} has no lot {subject.lot!r}. lotwatch status lists the lots.")
 
 
 def _settings(entry: Entry[SettingsBody], settings: RecordedSettings, item: str | None) -> Lines:
@@ -108,14 +93,18 @@ def _settings(entry: Entry[SettingsBody], settings: RecordedSettings, item: str 
             yield change.text
 
 
-def _data(entry: Entry[DataBody], item: str | None, lot: str | None) -> Lines:
+def _data(entry: Entry[DataBody], subject: Subject) -> Lines:
     body = entry.body
     what = {"ingest": "new records", "correct": "a correction", "withdraw": "a withdrawal"}[body["action"]]
     source = f" from {body['source']['name']}" if body["source"] else ""
     yield f"Data version {body['version']}: {what}{source}."
+    if "renamed" in body:
+        yield f"{Rename.of(entry.seq, body['version'], body['renamed']).text}."
+    if "reread" in body:
+        yield f"The file of data version {body['reread']} was read again."
     if body["reason"]:
         yield f"Reason: {body['reason']}"
-    for change in _changes(entry, item, lot):
+    for change in subject.changes(entry):
         lots = change["lots"]
         named = ", ".join(lots) if len(lots) <= _MOST_LOTS_NAMED else ""
         whose = f"lot{'s' * (len(lots) > 1)} {named}" if named else counted(len(lots), "lot")
@@ -211,6 +200,11 @@ _TELLERS: dict[str, Callable[[Entry], Lines | list[str]]] = {
     "decision": _decision,
     "approval": _approval,
     "clock": lambda entry: ["The clock was confirmed as right.", f"Reason: {entry.body['reason']}"],
+    "reread": lambda entry: [
+        f"A new reader reads some files differently, such as {entry.body['first']}. See lotwatch reread."
+        if entry.body["first"]
+        else "A new reader reads every stored file as it was stored."
+    ],
     "pages": lambda entry: [f"{counted(len(entry.body['pages']), 'index page')} refreshed."],
     "summary": lambda entry: [f"The stockpile summary as of {entry.body['as_of']} was issued."],
     "alerts": _alerts,

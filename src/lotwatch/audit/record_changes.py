@@ -4,29 +4,44 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from lotwatch.plain import canonical_json
-from lotwatch.schemas.audit import ChangedRecord, RecordChanges
+from lotwatch.schemas.audit import RecordChanges
 from lotwatch.schemas.records import KINDS, records_as_json
 from lotwatch.store.catalogue import Catalogue, RecordFile
-from lotwatch.store.merge import compare
+from lotwatch.store.merge import changed_records, compare
+from lotwatch.store.names import Name
 from lotwatch.store.records import in_key_order, read_files
 from lotwatch.store.workspace import Workspace
 
 
 def record_changes(
-    workspace: Workspace, old: Catalogue, new: Catalogue, item: str | None = None, lot: str | None = None
+    workspace: Workspace,
+    old: Catalogue,
+    new: Catalogue,
+    item: str | None = None,
+    lot: str | None = None,
+    names: tuple[Name, Name] | None = None,
 ) -> Iterator[RecordChanges]:
-    """One for each kind that differs."""
+    """One for each kind that differs. `names` are those that the item or lot had in the two versions."""
+    subjects = names or ((item, lot), (item, lot))
     for kind in KINDS:
         # Rows that share a key share a file, so the files common to both versions need not be read.
-        before, after = (set(catalogue.files(item, kind)) for catalogue in (old, new))
-        was, now = (_rows(workspace, kind, files, lot) for files in (before - after, after - before))
+        before, after = (
+            set(catalogue.files(name[0], kind)) for catalogue, name in zip((old, new), subjects, strict=True)
+        )
+        common = before & after if subjects[0] == subjects[1] else set()
+        was = _rows(workspace, kind, before - common, subjects[0][1])
+        now = _rows(workspace, kind, after - common, subjects[1][1])
+        if subjects[0] != subjects[1]:
+            today = {"item": item} if lot is None else {"item": item, "lot": lot}
+            was, now = was.assign(**today), now.assign(**today)
         if was.empty or now.empty:
             added, removed, changed = now, was, []
         else:
             forth, back = compare(kind, was, now), compare(kind, now, was)
             added, removed = now[forth.new], was[back.new]
-            changed = _paired(kind, was[forth.replaced | back.changed], now[forth.changed | back.replaced])
+            changed = changed_records(
+                kind, was[forth.replaced | back.changed], now[forth.changed | back.replaced]
+            )
         if len(added) or len(removed) or changed:
             yield {
                 "kind": kind,
@@ -42,19 +57,3 @@ def _rows(workspace: Workspace, kind: str, files: set[RecordFile], lot: str | No
         return KINDS[kind].empty()
     rows = in_key_order(kind, read_files(workspace, wanted))
     return rows if lot is None else rows[rows["lot"] == lot]
-
-
-def _paired(kind: str, old: pd.DataFrame, new: pd.DataFrame) -> list[ChangedRecord]:
-    pairs: dict[str, ChangedRecord] = {}
-    for rows in (old, new):
-        for record in records_as_json(rows):
-            key = {name: record[name] for name in KINDS[kind].key}
-            pair = pairs.setdefault(canonical_json(key), {"key": key, "old": [], "new": [], "columns": []})
-            pair["old" if rows is old else "new"].append(record)
-    for pair in pairs.values():
-        pair["columns"] = [
-            name
-            for name in KINDS[kind].columns
-            if [row[name] for row in pair["old"]] != [row[name] for row in pair["new"]]
-        ]
-    return list(pairs.values())

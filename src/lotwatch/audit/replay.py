@@ -4,28 +4,34 @@ A stored file is never reinterpreted: where an earlier reader read it, the recor
 """
 
 import functools
+from collections import defaultdict
+from collections.abc import Callable
 
 import pandas as pd
 
 from lotwatch.errors import LotwatchError
-from lotwatch.methods import METHOD_VERSIONS
 from lotwatch.pipeline.ingest.intake import by_item
 from lotwatch.readers import Reading, read_records
 from lotwatch.readers.records import read_correction
 from lotwatch.schemas.ledger import DataBody
 from lotwatch.schemas.records import KINDS
-from lotwatch.store.catalogue import Catalogue
+from lotwatch.store.catalogue import Catalogue, was_read_earlier
 from lotwatch.store.ledger import Entry, Ledger
 from lotwatch.store.lot_dates import stored_dates
 from lotwatch.store.merge import Comparison, compare, has_key, same_keys
+from lotwatch.store.names import Rename
 from lotwatch.store.omitted import completed
-from lotwatch.store.records import Tables, from_parquet, in_key_order, manufacture_dates, parquet_bytes
+from lotwatch.store.records import (
+    Tables,
+    from_parquet,
+    in_key_order,
+    manufacture_dates,
+    parquet_bytes,
+    records_of_entry,
+)
+from lotwatch.store.renamed_records import moves
 from lotwatch.store.settings_history import settings_at
 from lotwatch.store.workspace import Workspace, raw_path
-
-
-def was_read_earlier(body: DataBody) -> bool:
-    return body["source"] is not None and body.get("reader", 1) < METHOD_VERSIONS["reader"]
 
 
 class RawFiles:
@@ -52,38 +58,51 @@ class RawFiles:
             )
         return reading
 
-    def as_stored(self, entry: Entry[DataBody], item: str) -> Tables:
-        """The item's records that came from the entry's own file."""
-        tables, body = {}, entry.body
-        for kind in KINDS:
-            paths = [one["path"] for one in body["added"] if (one["item"], one["kind"]) == (item, kind)]
-            if paths:
-                rows = from_parquet(kind, (self._workspace.read_stored(p, body["files"][p]) for p in paths))
-                tables[kind] = rows[rows["data_version"] == body["version"]]
-        return tables
-
 
 def replayed_tables(raw_files: RawFiles, catalogue: Catalogue, item: str) -> Tables:
-    """The item's records at the catalogue's version, with every correction and withdrawal applied."""
-    tables: Tables = {}
+    """The item's records at the catalogue's version, with every correction, withdrawal and rename applied."""
+    behind = catalogue.names.items_behind(item)
+    items: dict[str, Tables] = defaultdict(dict)
     for entry in catalogue.history[item]:
         body = entry.body
-        if was_read_earlier(body):
-            for kind, rows in raw_files.as_stored(entry, item).items():
-                stored = tables.get(kind)
-                tables[kind] = _merged(kind, stored, rows, same_keys(kind, stored, rows))
-        elif body["source"] is not None:
-            reading, made = raw_files.reading(entry), manufacture_dates(tables.values())
-            items = by_item(reading.tables, body["source"]["sha256"], body["version"])
-            for kind, given in items.get(item, {}).items():
-                stored, correcting = tables.get(kind), body["action"] == "correct"
-                rows = completed(kind, stored, given, reading.omitted[kind], made, correcting).rows
-                tables[kind] = _merged(kind, stored, rows, compare(kind, stored, rows))
+        if "renamed" in body:
+            found = moves(items, Rename.of(entry.seq, body["version"], body["renamed"]))
+            items = found.staying
+            for name, arriving in found.arriving.items():
+                _take(items[name], arriving, compare)
+        elif (source := body["source"]) and (was_read_earlier(body) or "reread" in body):
+            # A person chose which rows of a file to read again, so those too are taken as they were stored.
+            stored = records_of_entry(catalogue.workspace, entry, behind)
+            for name, tables in by_item(stored, source["sha256"], body["version"]).items():
+                _take(items[name], tables, same_keys)
+        elif source:
+            reading = raw_files.reading(entry)
+            for name, tables in by_item(reading.tables, source["sha256"], body["version"]).items():
+                if name in behind:
+                    _take(items[name], _whole(items[name], tables, reading, body), compare)
         for change in body["changes"]:
-            kind = change["kind"]
-            if change["item"] == item and "withdrawn_keys" in change and kind in tables:
+            kind, tables = change["kind"], items[change["item"]]
+            if "withdrawn_keys" in change and kind in tables:
                 tables[kind] = tables[kind][~has_key(kind, tables[kind], change["withdrawn_keys"])]
+    tables = items[item]
     return {kind: in_key_order(kind, tables[kind]) for kind in KINDS if len(tables.get(kind, ()))}
+
+
+def _whole(stored: Tables, given: Tables, reading: Reading, body: DataBody) -> Tables:
+    made, correcting = manufacture_dates(stored.values()), body["action"] == "correct"
+    return {
+        kind: completed(kind, stored.get(kind), rows, reading.omitted[kind], made, correcting).rows
+        for kind, rows in given.items()
+    }
+
+
+def _take(
+    tables: Tables,
+    incoming: Tables,
+    comparing: Callable[[str, pd.DataFrame | None, pd.DataFrame], Comparison],
+) -> None:
+    for kind, rows in incoming.items():
+        tables[kind] = _merged(kind, tables.get(kind), rows, comparing(kind, tables.get(kind), rows))
 
 
 def _merged(

@@ -19,7 +19,6 @@ from lotwatch.pipeline.assess.item_state import ItemState, KeyedJob
 from lotwatch.pipeline.issued import issued_report, stored_report
 from lotwatch.plain import plain, sha256_of
 from lotwatch.schemas.audit import Change, Reproduction
-from lotwatch.schemas.ledger import FORECAST
 from lotwatch.schemas.reports import Report
 from lotwatch.software import software_versions
 from lotwatch.store.catalogue import Catalogue
@@ -93,7 +92,7 @@ def recomputed_report(workspace: Workspace, ledger: Ledger, entry: Entry, nudge:
     judged = judge_item(ItemEvidence(item, settings.settings.for_item(item), state.lot_records(), analyses))
     if entry.lot is not None:
         return lot_report(judged.lot(entry.lot), issue)
-    earlier = [other.body for other in ledger.entries(FORECAST, item=item) if other.seq < entry.seq]
+    earlier = [other.body for other in catalogue.names.versions(ledger, (item, None), entry.seq)]
     return item_forecast(judged, issue, earlier)
 
 

@@ -37,7 +37,9 @@ def report(
     else:
         page = shown.page
         top = "\n".join(map(printable, [page.title, page.subtitle, *page.notices]))
-        whole = folder.resolve() / report_path(item, lot, shown.report["version"], "html")
+        whole = folder.resolve() / report_path(
+            shown.report["item"], shown.report["lot"], shown.report["version"], "html"
+        )
         sections = [
             *map(decision_section, shown.decisions),
             *filter(None, [shown.stock]),

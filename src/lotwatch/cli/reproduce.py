@@ -97,7 +97,7 @@ def _conclusion(found: Reproduction) -> Iterator[str]:
         )
         if earlier := found["read_earlier"]:
             yield (
-                f"That release may not give them either: an older reader stored the records of {earlier[0]}"
+                f"Records that an older reader stored were taken as they are: those of {earlier[0]}"
                 + (f" and {counted(len(earlier) - 1, 'other file')}." if earlier[1:] else ".")
             )
     elif count:

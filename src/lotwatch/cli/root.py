@@ -56,6 +56,8 @@ class _ProgressLines(logging.Handler):
         "decide": "decide",
         "approve": "approve",
         "withdraw": "withdraw",
+        "rename": "rename",
+        "reread": "reread",
         "log": "log",
         "diff": "diff",
         "verify": "verify",

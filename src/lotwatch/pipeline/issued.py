@@ -10,6 +10,7 @@ from lotwatch.reports.paths import report_path
 from lotwatch.schemas.ledger import REPORT
 from lotwatch.schemas.reports import ForecastLot, LotSummary, Report
 from lotwatch.store.ledger import Entry, Ledger
+from lotwatch.store.names import Names
 from lotwatch.store.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 def issued_report(ledger: Ledger, item: str, lot: str | None, version: int | None = None) -> Entry:
     """The ledger entry of a lot's report or, with no lot, an item's forecast; by default the current one."""
-    issued = list(ledger.entries("forecast" if lot is None else "report", item=item, lot=lot))
+    issued = Names.of(ledger).versions(ledger, (item, lot))
     subject = f"Item {item!r}" if lot is None else f"Lot {lot!r} of {item!r}"
     if not issued:
         raise WrongCall(f"{subject} has no report. {_advice(ledger, item, lot)}")

@@ -15,6 +15,7 @@ def item_inputs(item: str, catalogue: Catalogue, settings: SettingsVersion) -> s
     """A hash of all that an item's reports depend on."""
     files = sorted(file.path + file.sha256 for file in catalogue.files(item) if file.kind not in STOCK_KINDS)
     files += sorted(file.path for file in catalogue.aside_files(item))
+    files += [f"rename {one.seq}" for one in catalogue.names.renames if one.new_item == item]
     stock = _stock_inputs(item, catalogue, settings)
     return fingerprint([files, settings.item_fingerprint(item), METHOD_VERSIONS, *filter(None, [stock])])
 
@@ -40,7 +41,7 @@ def stale_items(ledger: Ledger, catalogue: Catalogue, settings: SettingsVersion)
     assessed = {entry.item: entry.body["inputs"] for entry in latest if entry.kind == "forecast"}
     # An item with a device file has something to report before it has any records.
     devices = [item for item, values in settings.settings.items.items() if values.device is not None]
-    items = sorted({*catalogue.items(), *devices})
+    items = sorted({*catalogue.items(), *(one for one in devices if not catalogue.names.given_up(one, None))})
     return [item for item in items if assessed.get(item) != item_inputs(item, catalogue, settings)]
 
 

@@ -13,6 +13,7 @@ from lotwatch.schemas.reports import Report
 from lotwatch.schemas.stockpile import Decision
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.ledger import Ledger
+from lotwatch.store.names import Names
 
 
 @dataclasses.dataclass(frozen=True)
@@ -33,14 +34,20 @@ class ShownReport:
 
 def shown_report(ledger: Ledger, item: str, lot: str | None, version: int | None) -> ShownReport:
     """With no lot, the item's forecast. Today's stock is left out if a `version` is named."""
+    notices = []
     today, decisions, stock = datetime.date.today(), [], None
     with ledger.snapshot():
         report = whole_report(ledger, issued_report(ledger, item, lot, version))
+        names = Names.of(ledger)
+        if rename := names.given_up(item, lot) or names.given_up(report["item"], report["lot"]):
+            notices = [f"{rename.text}, in data version {rename.data_version}."]
         if lot is not None:
+            item, lot = names.current(item, lot)
             catalogue = Catalogue.at(ledger)
             book = DecisionBook(ledger.workspace, ledger, catalogue, item)
             made = book.newest_first(item, lot, issued_report(ledger, item, lot).body, today.isoformat())
-            decisions = [one for one in made if one["report_version"] <= report["version"]]
+            decisions = [one for one in made if version is None or one["report_version"] <= version]
             if version is None and (held := stock_of_lot(ledger, catalogue, (item, lot), today)):
                 stock = stock_section(*held, today.isoformat())
-    return ShownReport(report, page_of(report), decisions, stock)
+    page = page_of(report)
+    return ShownReport(report, dataclasses.replace(page, notices=[*notices, *page.notices]), decisions, stock)

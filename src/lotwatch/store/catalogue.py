@@ -12,11 +12,13 @@ from dataclasses import dataclass
 
 from lotwatch.errors import WrongCall
 from lotwatch.garbage_collection import collector_paused
+from lotwatch.methods import METHOD_VERSIONS
 from lotwatch.plain import Json
 from lotwatch.schemas.ledger import DATA, SET_ASIDE, DataBody
 from lotwatch.schemas.stock import LotName, Register
 from lotwatch.store.clock import first_entry_after
 from lotwatch.store.ledger import Entry, Ledger
+from lotwatch.store.names import Names, Rename
 from lotwatch.store.workspace import Workspace
 from lotwatch.wording import counted
 
@@ -46,6 +48,7 @@ class Catalogue:
         self.withdrawn: dict[tuple[str, str], list[Json]] = defaultdict(list)
         # By item: the "data" entries that changed its records, in order.
         self.history: dict[str, list[Entry[DataBody]]] = defaultdict(list)
+        self.names = Names()
         self._by_item: dict[str, dict[str, RecordFile]] = {}
         self._aside: dict[str, dict[str, RecordFile]] = defaultdict(dict)
         self._registers: dict[str, tuple[str, str]] = {}
@@ -93,6 +96,18 @@ class Catalogue:
         for change in body["changes"]:
             if "withdrawn_keys" in change:
                 self.withdrawn[change["item"], change["kind"]].extend(change["withdrawn_keys"])
+        if "renamed" in body:
+            self._follow(self.names.add(entry), entry)
+
+    def _follow(self, rename: Rename, entry: Entry[DataBody]) -> None:
+        old, new = rename.item, rename.new_item
+        entries = {one.seq: one for one in (*self.history[old], *self.history[new], entry)}
+        self.history[new] = [entries[seq] for seq in sorted(entries)]
+        withdrawn, self.withdrawn = self.withdrawn, defaultdict(list)
+        for (item, kind), keys in withdrawn.items():
+            self.withdrawn[rename.after(item, None)[0], kind] += map(rename.record, keys)
+        if old != new and self._by_item.pop(old, None) is not None:
+            self._by_item.setdefault(new, {})
 
     def items(self) -> list[str]:
         """Every item that has had records, even if all have been withdrawn."""
@@ -139,12 +154,18 @@ class Catalogue:
         return found
 
 
+def was_read_earlier(body: DataBody) -> bool:
+    return body["source"] is not None and body.get("reader", 1) < METHOD_VERSIONS["reader"]
+
+
 def records_words(count: int, kind: str) -> str:
     return f"{counted(count, 'result')} set aside" if kind == SET_ASIDE else counted(count, f"{kind} record")
 
 
 def change_text(body: DataBody) -> str:
     what = {"ingest": "New records", "correct": "A correction", "withdraw": "A withdrawal"}[body["action"]]
+    if "renamed" in body:
+        what = Rename.of(0, body["version"], body["renamed"]).text
     source = f" from {body['source']['name']}" if body["source"] else ""
     reason = f": {body['reason'].rstrip('.')}" if body["reason"] else ""
     return f"{what}{source} (data version {body['version']}){reason}."

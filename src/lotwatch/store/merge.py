@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from lotwatch.plain import Json, canonical_json
+from lotwatch.schemas.audit import ChangedRecord
 from lotwatch.schemas.records import KINDS, records_as_json
 
 Mask = NDArray[np.bool_]
@@ -78,6 +79,22 @@ def has_key(kind: str, frame: pd.DataFrame, keys: Sequence[Json]) -> Mask:
     found = frame["lot"].isin({key["lot"] for key in keys}).to_numpy(copy=True)
     found[found] = [canonical_json(key) in wanted for key in keys_of(kind, frame[found])]
     return found
+
+
+def changed_records(kind: str, old: pd.DataFrame, new: pd.DataFrame) -> list[ChangedRecord]:
+    pairs: dict[str, ChangedRecord] = {}
+    for rows in (old, new):
+        for record in records_as_json(rows):
+            key = {name: record[name] for name in KINDS[kind].key}
+            pair = pairs.setdefault(canonical_json(key), {"key": key, "old": [], "new": [], "columns": []})
+            pair["old" if rows is old else "new"].append(record)
+    for pair in pairs.values():
+        pair["columns"] = [
+            name
+            for name in KINDS[kind].columns
+            if [row[name] for row in pair["old"]] != [row[name] for row in pair["new"]]
+        ]
+    return list(pairs.values())
 
 
 def _set_hashes(keys: NDArray[np.uint64], values: NDArray[np.uint64]) -> NDArray[np.uint64]:

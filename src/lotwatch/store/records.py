@@ -7,8 +7,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from lotwatch.schemas.ledger import DataBody
 from lotwatch.schemas.records import KINDS
 from lotwatch.store.catalogue import Catalogue, RecordFile
+from lotwatch.store.ledger import Entry
 from lotwatch.store.workspace import Workspace
 
 SOURCE_COLUMNS = ("source_sha256", "source_sheet", "source_row", "data_version")
@@ -66,6 +68,19 @@ def read_tables(
         if files:
             frame = read_files(workspace, files)
             tables[kind] = in_key_order(kind, frame if lots is None else frame[frame["lot"].isin(lots)])
+    return tables
+
+
+def records_of_entry(
+    workspace: Workspace, entry: Entry[DataBody], items: Collection[str] | None = None
+) -> Tables:
+    """Those that came from the entry's own file, as it stored them."""
+    tables, body = {}, entry.body
+    added = [one for one in body["added"] if items is None or one["item"] in items]
+    for kind in KINDS:
+        if paths := [one["path"] for one in added if one["kind"] == kind]:
+            rows = from_parquet(kind, (workspace.read_stored(path, body["files"][path]) for path in paths))
+            tables[kind] = rows[rows["data_version"] == body["version"]]
     return tables
 
 

@@ -57,6 +57,11 @@ class Revision:
             {**_change(kind, item, rows, stored=0, removed=len(rows)), "withdrawn_keys": keys}
         )
 
+    def remove(self, kind: str, item: str, rows: pd.DataFrame) -> None:
+        """Unlike withdrawn rows, these may come again."""
+        self._going[kind, item] += keys_of(kind, rows.drop_duplicates(list(KINDS[kind].key)))
+        self.changes.append(_change(kind, item, rows, stored=0, removed=len(rows)))
+
     def set_aside(self, item: str, added: Sequence[KeptResult], removed: Sequence[KeptResult] = ()) -> None:
         """Keep results that do not count, and drop kept ones. Call it once for an item."""
         lots, kept = {result["record"]["lot"] for result in removed}, list(added)
@@ -92,8 +97,8 @@ class Revision:
         hold: bool = False,
     ) -> None:
         """`source` is the name and bytes of the file that the records came from. For `hold`, see Writer."""
-        for (kind, item), keys in self._going.items():
-            self._remove(kind, item, keys)
+        for place, keys in self._going.items():
+            self._remove(*place, keys)
         described: SourceFile | None = None
         if source is not None:
             name, content = source
@@ -106,17 +111,16 @@ class Revision:
             "changes": self.changes,
             "added": self._added,
             "retired": [{"item": file.item, "path": file.path} for file in self._retired],
-            "reason": details["reason"],
-            "settings_version": details["settings_version"],
+            **details,
         }
-        if "notes" in details:
-            body["notes"] = details["notes"]
         if source is not None:
             body["reader"] = METHOD_VERSIONS["reader"]
         if items := sorted({change["item"] for change in self.changes if change["kind"] in STOCK_KINDS}):
             body["registers"] = {item: self._add_register(item) for item in items}
         store = self._writer.hold if hold else self._writer.commit
-        (entry,) = store(Batch().add(DATA, body, files=self._files))
+        # A rename has an item, so that the ledger's index finds it.
+        item = details["renamed"]["item"] if "renamed" in details else None
+        (entry,) = store(Batch().add(DATA, body, item=item, files=self._files))
         self._catalogue.apply(entry)
 
     def _remove(self, kind: str, item: str, keys: list[Json]) -> None:

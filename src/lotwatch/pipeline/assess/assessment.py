@@ -13,13 +13,14 @@ from lotwatch.pipeline.assess.issuing import ReportOrder
 from lotwatch.pipeline.assess.item_state import ItemState, KeyedJob
 from lotwatch.pipeline.assess.reissue import Changes, DataChange
 from lotwatch.pipeline.assess.uses import uses_by_lot
+from lotwatch.pipeline.former_names import settings_advice
 from lotwatch.pipeline.item_inputs import item_inputs
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.outcome import ItemOutcome
 from lotwatch.pipeline.storage import location_changes
 from lotwatch.progress import progress
 from lotwatch.readers import similar_names
-from lotwatch.schemas.ledger import ANALYSIS, FAILURE, FORECAST, REPORT, AnalysisBody, DataBody, FailureBody
+from lotwatch.schemas.ledger import ANALYSIS, FAILURE, REPORT, AnalysisBody, DataBody, FailureBody
 from lotwatch.schemas.reports import RunStamp
 from lotwatch.schemas.results.grade import unknown_control_text
 from lotwatch.schemas.settings.velocity import VelocitySettings
@@ -54,6 +55,8 @@ class Assessment:
         self.item = item
         self._store = store
         _point_out_misspelt_settings(item, store.settings.settings.items)
+        for advice in settings_advice(store.settings.settings, store.catalogue.names, item):
+            progress(advice)
         tables = read_tables(store.workspace, store.catalogue, item)
         _point_out_unknown_control(item, store.settings.settings.for_item(item).velocity, tables)
         state = ItemState(item, tables, store.settings, store.catalogue)
@@ -105,8 +108,11 @@ class Assessment:
 
     def report_order(self, judged: JudgedItem, stamp: RunStamp) -> ReportOrder:
         store, item = self._store, self.item
-        reports = {str(entry.lot): entry.body for entry in store.ledger.latest_of_each(REPORT, item=item)}
-        forecasts = [entry.body for entry in store.ledger.entries(FORECAST, item=item)]
+        names = store.catalogue.names
+        reports = {
+            str(lot): entry.body for (_, lot), entry in names.latest(store.ledger, REPORT, item).items()
+        }
+        forecasts = [entry.body for entry in names.versions(store.ledger, (item, None))]
         issues = [body["issue"] for body in reports.values()], [body["issue"] for body in forecasts[-1:]]
         versions = {issue["settings_version"] for some in issues for issue in some}
         changes = Changes(
@@ -178,4 +184,6 @@ def _data_change(entry: Entry[DataBody], item: str, known_lots: Collection[str])
         for lot in change["lots"]
         if change["kind"] not in STOCK_KINDS or (change["removed"] and lot not in known_lots)
     )
+    if (renamed := body.get("renamed")) and (renamed["item"] if renamed["lot"] else renamed["to"]) == item:
+        lots |= {renamed["to"]} if renamed["lot"] else set(renamed["lots"])
     return DataChange(body["version"], lots, change_text(body), body["action"] == "ingest")

@@ -29,6 +29,7 @@ from lotwatch.schemas.reports import (
     LotContent,
     LotIssue,
     LotReport,
+    Replaced,
     Report,
     RunStamp,
 )
@@ -80,7 +81,7 @@ def issue_reports(order: ReportOrder) -> Batch:
     if last is not None:
         reasons = order.changes.since(last["issue"]) + method_changes(last["issue"], MODEL_VERSIONS)
     issue: ForecastIssue = {
-        **_issue(order.stamp, last, reasons or ["The item was assessed again."]),
+        **_issue(order.stamp, last, reasons or ["The item was assessed again."], judged.item, None),
         "lot_reports": versions,
     }
     forecast = item_forecast(judged, issue, order.forecasts)
@@ -126,6 +127,9 @@ def item_forecast(judged: JudgedItem, issue: ForecastIssue, earlier: Sequence[Fo
         }
         for of, lines in versions
     ]
+    for listed, body in zip(history, earlier, strict=False):
+        if path := _page_elsewhere(body, judged.item, None):
+            listed["path"] = path
     # The table of lots gives each report's version.
     heading: Issue = json.loads(canonical_json({k: v for k, v in issue.items() if k != "lot_reports"}))
     forecast: ItemForecast = {
@@ -159,10 +163,11 @@ def _issue_lot(order: ReportOrder, content: LotContent, batch: Batch) -> int:
     if last is not None:
         reasons = reasons_to_reissue(last, content, order.changes, order.rules, order.stamp["as_of"])
         reasons += use_changes(last, uses)
-        if not reasons or (last["summary"]["withdrawn"] and not content["sources"]):
+        is_renamed = _page_elsewhere(last, content["item"], content["lot"])
+        if not reasons or (last["summary"]["withdrawn"] and not (content["sources"] or is_renamed)):
             return last["issue"]["version"]
     issue: LotIssue = {
-        **_issue(order.stamp, last, reasons),
+        **_issue(order.stamp, last, reasons, content["item"], content["lot"]),
         "forecast_version": len(order.forecasts) + 1,
         "used_in": uses,
     }
@@ -180,16 +185,23 @@ def _issue_lot(order: ReportOrder, content: LotContent, batch: Batch) -> int:
     return issue["version"]
 
 
-def _issue(stamp: RunStamp, last: ReportBody | ForecastBody | None, reasons: list[str]) -> Issue:
+def _issue(
+    stamp: RunStamp, last: ReportBody | ForecastBody | None, reasons: list[str], item: str, lot: str | None
+) -> Issue:
     if last is None:
         return {**stamp, "version": 1, "replaces": None}
     version = last["issue"]["version"]
     (sha256,) = (digest for path, digest in last["files"].items() if path.endswith(".json"))
-    return {
-        **stamp,
-        "version": version + 1,
-        "replaces": {"version": version, "sha256": sha256, "reasons": reasons},
-    }
+    replaces: Replaced = {"version": version, "sha256": sha256, "reasons": reasons}
+    if path := _page_elsewhere(last, item, lot):
+        replaces["path"] = path
+    return {**stamp, "version": version + 1, "replaces": replaces}
+
+
+def _page_elsewhere(body: ReportBody | ForecastBody, item: str, lot: str | None) -> str | None:
+    """The path of its page, if it was issued under another name."""
+    (path,) = (path for path in body["files"] if path.endswith(".html"))
+    return None if path == report_path(item, lot, body["issue"]["version"], "html") else path
 
 
 def _downgrade(

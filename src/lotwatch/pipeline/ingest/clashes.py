@@ -6,10 +6,11 @@ from typing import Any
 import pandas as pd
 
 from lotwatch.plain import Json, canonical_json, plain
-from lotwatch.readers import Problem
+from lotwatch.readers import Problem, Reading
 from lotwatch.schemas.records import KINDS, records_as_json
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.merge import Comparison, has_key, keys_of
+from lotwatch.store.names import Names
 from lotwatch.store.omitted import Completed
 from lotwatch.store.records import Tables, manufacture_dates
 
@@ -78,6 +79,24 @@ def incomplete_records(kind: str, whole: Completed) -> Iterator[Problem]:
         for record in records_as_json(rows[rule.broken(values)][:MOST_LISTED]):
             cause = f"{rule.cause}, with the stored columns that this file lacks"
             yield _problem(record, rule.column, record.get(rule.column), cause)
+
+
+def former_names(reading: Reading, names: Names) -> Iterator[Problem]:
+    """A name that was mended must not come back as a new item or lot."""
+    places: dict[tuple[str, str], tuple[str | None, int]] = {}
+    for frame in reading.tables.values() if names.renames else ():
+        for item, lot in (("item", "lot"), ("component_item", "component_lot")):
+            for row in records_as_json(frame.drop_duplicates([item, lot])) if item in frame else ():
+                places.setdefault((row[item], row[lot]), (row["source_sheet"], row["source_row"]))
+    for result in reading.uncounted:
+        places.setdefault((result.record["item"], result.record["lot"]), (result.sheet, result.row))
+    told = set()
+    for name, place in places.items():
+        if (rename := names.given_up(*name)) and rename not in told:
+            told.add(rename)
+            at = int(rename.lot is not None)
+            cause = f"{rename.text} in data version {rename.data_version}; write {names.current(*name)[at]}"
+            yield Problem(*place, ("item", "lot")[at], name[at], cause)
 
 
 def other_manufacture_dates(stored: Tables, new: Tables) -> Iterator[Problem]:

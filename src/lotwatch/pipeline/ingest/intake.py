@@ -82,6 +82,7 @@ def examine(
         )
     revision = Revision(store.writer, store.catalogue)
     problems = [*reading.problems, *stock_checks.stock_problems(reading.tables, store.catalogue.built_from)]
+    problems += clashes.former_names(reading, store.catalogue.names)
     remarks: list[str] = []
     items = by_item(reading.tables, sha256, revision.version)
     void = as_kept(reading.uncounted, sha256, revision.version)

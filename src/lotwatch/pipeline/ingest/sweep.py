@@ -9,6 +9,7 @@ from lotwatch.pipeline.ingest.inbox import Stamp, inbox_files, ready_files, stam
 from lotwatch.pipeline.ingest.intake import take_file
 from lotwatch.pipeline.ingest.leftovers import clear_leftovers, leave, read_fault
 from lotwatch.pipeline.ingest.refusals import file_name
+from lotwatch.pipeline.ingest.rereading import point_to_reread
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.outcome import Intake
 from lotwatch.progress import progress
@@ -20,6 +21,7 @@ _WAITS_S = (0.1, 0.4, 1.5)
 
 
 def settled_files(store: OpenStore) -> dict[Path, Stamp]:
+    point_to_reread(store)
     clear_leftovers(store.workspace)
     ready = ready_files(store.workspace, store.settings.settings.pipeline.settle_seconds)
     for path in inbox_files(store.workspace):

@@ -12,28 +12,38 @@ from lotwatch.schemas.stockpile import Decision, HistoryRow
 
 
 def history_rows(store: OpenStore, item: str) -> list[HistoryRow]:
-    """Newest first."""
-    ledger = store.ledger
+    """Newest first, under today's names. A former name of the item gets the same rows."""
+    ledger, names = store.ledger, store.catalogue.names
+    item = names.current(item, None)[0]
     rows: dict[int, HistoryRow] = {}
-    current: dict[str | None, int] = {}
-    for issued in reversed(list(ledger.entries(REPORT, FORECAST, item=item))):
+    reports = names.latest(ledger, REPORT, item)
+    current = {entry.seq for entry in (*reports.values(), *names.latest(ledger, FORECAST, item).values())}
+    for issued in (
+        one for name in names.items_behind(item) for one in ledger.entries(REPORT, FORECAST, item=name)
+    ):
+        owner, lot = names.of_entry(issued)
+        if owner != item:
+            continue
         issue: Issue = issued.body["issue"]
-        state = " (current)" if current.setdefault(issued.lot, issue["version"]) == issue["version"] else ""
+        former = " ".join(filter(None, [issued.item, issued.lot]))
+        state = f", as {former}" * ((owner, lot) != (issued.item, issued.lot)) + " (current)" * (
+            issued.seq in current
+        )
         why = " ".join(issue["replaces"]["reasons"]) if issue["replaces"] else "First issue."
         rows[issued.seq] = {
-            "lot": issued.lot,
+            "lot": lot,
             "time": issued.time,
             "title": f"{'Forecast' if issued.lot is None else 'Report'} {issue['version']}{state}",
-            "path": report_path(item, issued.lot, issue["version"], "html"),
+            "path": report_path(str(issued.item), issued.lot, issue["version"], "html"),
             "detail": f"As of {issue['as_of']}, data version {issue['data_version']}. {why}",
         }
     book, today = (
         DecisionBook(store.workspace, ledger, store.catalogue, item),
         datetime.date.today().isoformat(),
     )
-    for report in ledger.latest_of_each(REPORT, item=item):
-        for decision in book.newest_first(item, str(report.lot), report.body, today):
-            rows[decision["entry"]] = _decision_row(report.lot, decision)
+    for (_, lot), report in reports.items():
+        for decision in book.newest_first(item, str(lot), report.body, today):
+            rows[decision["entry"]] = _decision_row(lot, decision)
     return [rows[seq] for seq in sorted(rows, reverse=True)]
 
 

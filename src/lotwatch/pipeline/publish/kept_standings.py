@@ -32,7 +32,9 @@ _NEVER = "9999"
 
 def standings_file(store: OpenStore, stock: Stockpile, stale_items: list[str]) -> bytes:
     day = stock["as_of"]
-    summaries = {(one.item, one.lot): one.body["summary"] for one in store.ledger.latest_of_each(REPORT)}
+    summaries = {
+        name: one.body["summary"] for name, one in store.catalogue.names.latest(store.ledger, REPORT).items()
+    }
     listed = [file.stock_dates for file in store.catalogue.files(kind="stock") if file.stock_dates]
     kept: KeptStandings = {
         "basis": _basis(store.settings.settings.reports),

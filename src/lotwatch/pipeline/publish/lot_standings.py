@@ -10,9 +10,8 @@ from lotwatch.judgement.components import Components, has_ended
 from lotwatch.judgement.next_action import next_action
 from lotwatch.judgement.verdict import governing_reason, verdict_of
 from lotwatch.pipeline.publish.decisions import DecisionBook
-from lotwatch.reports.paths import report_path
-from lotwatch.schemas.ledger import ReportBody
-from lotwatch.schemas.reports import Issue, LotSummary
+from lotwatch.schemas.ledger import ForecastBody, ReportBody
+from lotwatch.schemas.reports import LotSummary
 from lotwatch.schemas.settings.workspace import ReportSettings
 from lotwatch.schemas.stock import LotName, Use, failure_words, lot_words
 from lotwatch.schemas.stockpile import Attention, LotStanding, ReportPlace
@@ -81,7 +80,7 @@ class LotStandings:
             "simulated": summary["simulated"] or bool(held and held["simulated"]),
             "withdrawn": summary["withdrawn"],
             "verdict": verdict,
-            "report": report_place(item, lot, report["issue"]) if report else None,
+            "report": report_place(report) if report else None,
             "decision": decision,
             "proposal": proposal,
             "components": [],
@@ -124,8 +123,8 @@ class LotStandings:
             row["attention"] = [*failures, *row["attention"]]
 
 
-def report_place(item: str, lot: str | None, issue: Issue) -> ReportPlace:
-    html = report_path(item, lot, issue["version"], "html")
+def report_place(body: ReportBody | ForecastBody) -> ReportPlace:
+    (html,), issue = (path for path in body["files"] if path.endswith(".html")), body["issue"]
     return {
         "version": issue["version"],
         "html": html,

@@ -76,8 +76,13 @@ def refresh_pages(store: OpenStore, as_of: datetime.date, dated: bool = False) -
         summaries.append(_summary_name(body))
     pages = {STOCKPILE_PAGE: stockpile_page(stock, serviceable, STOCKPILE_PAGE, summaries).encode()}
     assembled = _assembled_lots(store, stock)
-    for item in sorted({*_items_with_news(store), *assembled}):
-        page = history_page(item, history_rows(store, item), assembled.get(item, {}))
+    names = store.catalogue.names
+    news = {names.current(item, None)[0] for item in (*_items_with_news(store), *assembled)}
+    # Old reports link to the page of the name that they were issued under.
+    for item in sorted({former for one in news for former in names.items_behind(one)}):
+        page = history_page(
+            item, history_rows(store, item), assembled.get(item, {}), names.current(item, None)[0]
+        )
         pages[history_path(item)] = page.encode()
     today = _standing_today(store, stock, as_of)
     pages[STANDINGS_PATH] = standings_file(store, today, stale_items(ledger, store.catalogue, store.settings))

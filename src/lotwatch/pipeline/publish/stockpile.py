@@ -10,6 +10,7 @@ from lotwatch.schemas.stock import LotName, Use
 from lotwatch.schemas.stockpile import LotStanding, Stockpile
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.ledger import Ledger
+from lotwatch.store.names import Names
 from lotwatch.store.workspace import Workspace
 
 
@@ -17,7 +18,8 @@ def standing(
     workspace: Workspace, ledger: Ledger, catalogue: Catalogue, rules: ReportSettings, as_of: datetime.date
 ) -> Stockpile:
     """Each lot's figures are those of its current report, judged at `as_of`."""
-    reports = {(str(entry.item), str(entry.lot)): entry.body for entry in ledger.latest_of_each(REPORT)}
+    latest = catalogue.names.latest(ledger, REPORT)
+    reports = {(item, str(lot)): entry.body for (item, lot), entry in latest.items()}
     stored = {(item, lot) for item in catalogue.items() for lot in catalogue.lots(item)}
     today = as_of.isoformat()
     lots = LotStandings(ledger, catalogue, rules, today, reports.get).of(sorted({*stored, *reports}))
@@ -27,20 +29,21 @@ def standing(
 def stockpile_of(
     workspace: Workspace, ledger: Ledger, lots: list[LotStanding], today: str, data_version: int
 ) -> Stockpile:
-    forecasts = {str(entry.item): entry for entry in ledger.latest_of_each(FORECAST)}
+    names = Names.of(ledger)
+    forecasts = {item: entry for (item, _), entry in names.latest(ledger, FORECAST).items()}
     verified = ledger.latest(VERIFICATION)
     return {
         "as_of": today,
         "data_version": data_version,
         "lots": lots,
         "items": [
-            {"item": item, "forecast": report_place(item, None, forecasts[item].body["issue"])}
-            for item in sorted(forecasts)
+            {"item": item, "forecast": report_place(forecasts[item].body)} for item in sorted(forecasts)
         ],
         "failures": [
             {"item": str(entry.item), "cause": entry.body["cause"]}
             for entry in ledger.latest_of_each(FAILURE)
-            if entry.item not in forecasts or forecasts[entry.item].seq < entry.seq
+            if (entry.item not in forecasts or forecasts[entry.item].seq < entry.seq)
+            and not names.given_up(str(entry.item), None)
         ],
         "damage": verified.body["damage"] if verified else None,
         "refused": [
@@ -65,7 +68,10 @@ def lots_on_demand(ledger: Ledger, catalogue: Catalogue, rules: ReportSettings, 
     """Reads only the reports of the lots that are asked for."""
 
     def report_of(name: LotName) -> ReportBody | None:
-        entry = ledger.latest(REPORT, item=name[0], lot=name[1])
+        if any(rename.source_of(name) for rename in catalogue.names.renames):
+            entry = next(reversed(catalogue.names.versions(ledger, name)), None)
+        else:
+            entry = ledger.latest(REPORT, item=name[0], lot=name[1])
         return entry.body if entry else None
 
     return LotStandings(ledger, catalogue, rules, today, report_of)

@@ -9,9 +9,10 @@ from lotwatch.pipeline.issued import issued_report, page_of, stored_report
 from lotwatch.reports.pages.decisions import decision_section
 from lotwatch.reports.pages.stock import stock_section
 from lotwatch.reports.paths import report_path
-from lotwatch.schemas.ledger import DECISION, FORECAST, REPORT
+from lotwatch.schemas.ledger import DECISION
 from lotwatch.schemas.stockpile import LotStanding
 from lotwatch.store.ledger import Ledger
+from lotwatch.store.names import Names
 from lotwatch.web.visit import Visit, Visiting
 
 router = APIRouter()
@@ -41,17 +42,17 @@ def _report(visit: Visit, item: str, row: LotStanding | None, version: int | Non
     lot = row["lot"] if row else None
     with Ledger(visit.workspace.ledger_path) as ledger, ledger.snapshot():
         report = stored_report(visit.workspace, issued_report(ledger, item, lot, version))
-        versions = [
-            entry.body["issue"] for entry in ledger.entries(REPORT if row else FORECAST, item=item, lot=lot)
-        ]
-        decided = [entry.body for entry in ledger.entries(DECISION, item=item, lot=lot)] if row else []
+        names = Names.of(ledger)
+        versions = [entry.body["issue"] for entry in names.versions(ledger, (item, lot))]
+        made = (one for name in names.items_behind(item) for one in ledger.entries(DECISION, item=name))
+        decided = [entry.body for entry in made if names.of_entry(entry) == (item, lot)] if row else []
     status, page = visit.state.status(), page_of(report)
     is_in_stock = row and (row["stock_date"] or row["components"])
     return visit.page(
         "report.html",
         page.title,
         page=dataclasses.replace(page, links=()),
-        base=f"/{report_path(item, lot, report['version'], 'html')}",
+        base=f"/{report_path(report['item'], report['lot'], report['version'], 'html')}",
         item=item,
         lot=lot,
         row=row,
