@@ -1,6 +1,7 @@
 """The workbench lets no one else in. Each test speaks to a server that it starts on loopback."""
 
 import http.client
+import os
 import re
 import socket
 import subprocess
@@ -9,7 +10,7 @@ import tracemalloc
 
 import httpx
 import pytest
-from command_line import lotwatch
+from command_line import COMMAND, lotwatch
 from workbench_client import PASSWORD, Page, served
 from workspaces import drop_in, evidence_bytes, firing_file, new_workspace, run_steps
 
@@ -248,10 +249,31 @@ def test_users_text_stays_text(client):
 def test_a_taken_port_is_named(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port, folder = taken.getsockname()[1], new_workspace(tmp_path)
-        command = [sys.executable, "-m", "lotwatch.cli", "-w", folder, "serve", "--web-port", str(port)]
+        command = [*COMMAND, "-w", folder, "serve", "--web-port", str(port)]
         done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120)
     assert done.returncode == 2 and f"cannot use port {port}" in done.stderr
     assert "--web-port" in lotwatch("serve", "--help").out
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="uses a pseudo-terminal")
+def test_a_terminal_gets_the_address_first_and_then_a_link_that_signs_in(tmp_path):
+    # A site's server that is not there keeps `serve` waiting, so no Prefect is started.
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        folder = new_workspace(tmp_path, api_url=f"http://127.0.0.1:{closed.getsockname()[1]}/api")
+        screen, terminal = os.openpty()
+        with subprocess.Popen([*COMMAND, "-w", folder, "serve"], stdout=terminal, stderr=terminal) as serving:
+            os.close(terminal)
+            with os.fdopen(screen, encoding="utf-8") as lines:
+                try:
+                    address, link, password = (lines.readline().split()[-1] for _ in range(3))
+                    with httpx.Client(trust_env=False, follow_redirects=True, timeout=120) as browser:
+                        page = browser.get(link)
+                finally:
+                    serving.terminate()
+                    serving.wait()
+    assert str(page.url) == address and "No records are stored yet" in page.text
+    assert password == (folder / ".lotwatch" / "password").read_text(encoding="ascii").strip()
 
 
 def test_it_loads_no_web_library_until_it_is_visited(client):

@@ -168,8 +168,10 @@ def test_the_stockpile_is_searched_filtered_and_downloaded(client):
 def test_a_decision_is_bound_to_the_report_that_was_read(client):
     form = client.open(client.open("/lot", **LOT_A).link("/decide"))
     client.send_form(client.drop("later.csv", firing_file("A", tested="2025-05-14")), "/store")
+    asked = {"outcome": "accept", "by": "Board chair", "reason": "Grade A"}
+    assert "Wait for the run to finish" in client.send_form(form, "/decide", asked).text
     run_steps(client.folder)
-    page = client.send_form(form, "/decide", {"outcome": "accept", "by": "Board chair", "reason": "Grade A"})
+    page = client.send_form(form, "/decide", asked)
     assert page.status == 409 and "version 2, not 1" in page.text and "Grade A</textarea>" in page.markup
     assert api.decisions(client.folder, "KM4A2", "A") == []
 

@@ -63,5 +63,7 @@ class SettingsFile:
                 if self._path.read_bytes() != self._content:
                     raise EditedMeanwhile
                 draft.replace(self._path)
+            except OSError as error:
+                raise LotwatchError(f"Nothing was saved: {SETTINGS_NAME}: {error.strerror}.") from None
             finally:
                 draft.unlink(missing_ok=True)

@@ -217,4 +217,4 @@ def _all_wording() -> dict[str, dict[str, Wording]]:
 
 def _wording(model: type[BaseModel], name: str) -> Wording:
     tables = (_all_wording().get(one.__name__, {}) for one in model.__mro__)
-    return next((table[name] for table in tables if name in table), {})
+    return next((table[name] for table in tables if name in table), Wording())

@@ -20,6 +20,7 @@ from lotwatch.errors import LotwatchError, WrongCall
 from lotwatch.reports.render.html import templates as report_templates
 from lotwatch.schemas.reports import VERDICT_WORDS
 from lotwatch.schemas.stockpile import ATTENTION_WORDS
+from lotwatch.web.advice import in_page_words
 from lotwatch.web.state import Notice, State
 from lotwatch.web.uploads import MOST_WAITING
 
@@ -52,6 +53,7 @@ def _templates() -> jinja2.Environment:
     environment.globals = {
         **shared.globals,
         "link": link,
+        "in_page_words": in_page_words,
         "counted": wording.counted,
         "month": wording.month,
         "VERDICT_WORDS": VERDICT_WORDS,
