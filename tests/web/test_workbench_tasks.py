@@ -59,6 +59,15 @@ def test_a_file_is_shown_and_its_question_answered_before_it_is_stored(client):
     assert "stored already" in client.drop("again.csv", SHEET).text
 
 
+def test_a_wrong_answer_can_be_taken_back(client):
+    before, line = evidence_bytes(client.folder), 'reading.date_order = "mdy"'
+    page = client.send_form(client.drop("march.csv", SHEET), "/answers", {"answer-0": line})
+    listing = client.open(page.link("#answers"))
+    assert client.send_form(listing, "/forget-answer", {"answer": "max_sd_m_s = 1.51"}).status == 409
+    assert "Question" in client.send_form(listing, "/forget-answer", {"answer": line}).text
+    assert evidence_bytes(client.folder) == before
+
+
 def test_a_workbook_is_shown_sheet_by_sheet_and_a_long_one_in_part(client):
     book, content = openpyxl.Workbook(), io.BytesIO()
     book.active.title = "May"

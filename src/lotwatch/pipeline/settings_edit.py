@@ -36,6 +36,15 @@ class SettingsFile:
         ended = self.text if self.text.endswith("\n") or not self.text else f"{self.text}\n"
         return ended + "".join(f"{line}\n" for line in lines)
 
+    @property
+    def answers(self) -> list[str]:
+        return list(dict.fromkeys(line.strip() for line in self.text.split("\n") if _ANSWER.match(line)))
+
+    def without_answer(self, answer: str) -> str:
+        if answer not in self.answers:
+            raise EditedMeanwhile
+        return "\n".join(line for line in self.text.split("\n") if line.strip() != answer)
+
     def with_values(self, values: Mapping[Key, Value | None]) -> str:
         """None removes a key, and any table that this leaves empty."""
         text = _ANSWER.sub(_MASK, self.with_answers([]))

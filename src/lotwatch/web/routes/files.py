@@ -35,7 +35,13 @@ def files(visit: Visiting) -> Response:
     with look_at_store(visit.workspace) as store:
         waiting = [(one, _preview(store, one)) for one in list(visit.state.uploads.waiting.values())]
         refusals = open_refusals(visit.workspace, store.ledger)
-    return visit.page("files.html", "Add files", waiting=waiting, refusals=refusals)
+    return visit.page(
+        "files.html",
+        "Add files",
+        waiting=waiting,
+        refusals=refusals,
+        answers=SettingsFile(visit.workspace).answers,
+    )
 
 
 @router.post("/files")
@@ -109,10 +115,25 @@ def answer(visit: Visiting, token: str, typed: Typed) -> Response:
         lines = list(dict.fromkeys(lines))
         file.save(file.with_answers(lines))
         return visit.go(
-            f"/files/{token}", Notice("pass", "Kept in lotwatch.toml, for later files too.", lines)
+            f"/files/{token}",
+            Notice(
+                "pass",
+                "Kept in lotwatch.toml, for later files too.",
+                lines,
+                ("Take it back", "/files#answers"),
+            ),
         )
 
     return visit.attempt(change, lambda fault, status: _file_page(visit, upload, typed, fault, status))
+
+
+@router.post("/forget-answer")
+def forget_answer(visit: Visiting, typed: Typed) -> Response:
+    file = SettingsFile(visit.workspace)
+    file.save(file.without_answer(typed.get("answer", "")))
+    return visit.go(
+        "/files", Notice("pass", "The answer was removed. Records that are stored stay as they are.")
+    )
 
 
 @router.post("/files/{token}/store")
