@@ -31,9 +31,9 @@ class Page(HTMLParser):
             self.links.append(attrs["href"])
         elif tag == "form":
             self._fields = self.forms.setdefault(attrs["action"], {})
-        elif tag == "input" and attrs.get("type") not in ("file", "radio"):
+        elif tag == "input" and "name" in attrs and attrs.get("type") not in ("file", "radio"):
             self._fields[attrs["name"]] = attrs.get("value", "")
-        elif tag == "select":
+        elif tag == "select" and "name" in attrs:
             self._select = attrs["name"]
             self._fields[self._select] = ""
         elif tag == "option" and "selected" in attrs:

@@ -59,7 +59,8 @@ def test_every_kind_of_requirement_can_be_set(client):
         "strength.operating_pressure_mpa": "9",
         "strength.max_burst_probability": "1e-6",
         "strength.qualification_lots": "007; Q,2",
-        **{"life_test.storage_pressure_mpa": "20", "life_test.max_rupture_probability": "0.001"},
+        "life_test.storage_pressure_mpa": "20",
+        "life_test.max_rupture_probability": "0.001",
     }
     before = text_of(client).splitlines()
     assert "were saved" in save(client, {f"items.KM4A2.{key}": text for key, text in values.items()}).text

@@ -106,7 +106,6 @@ def stockpile(visit: Visiting, chosen: Filtering) -> Response:
         attention_line=lambda lot: next(iter(attention_lines([lot])), None),
         first_sentence=first_sentence,
         decision_cell=decision_cell,
-        location_cell=location_cell,
     )
 
 
