@@ -6,6 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 
 import pandas as pd
@@ -20,11 +21,10 @@ from lotwatch.readers.grid import Grid
 from lotwatch.readers.layout.kinds import kinds_for
 from lotwatch.readers.limits import Unreadable
 from lotwatch.readers.problems import Findings, listed, shortened
-from lotwatch.schemas.ledger import RecordChange
+from lotwatch.schemas.ledger import SET_ASIDE, RecordChange
 from lotwatch.schemas.records import KINDS, records_as_json
 from lotwatch.schemas.records.kind import Column
 from lotwatch.store.catalogue import records_words
-from lotwatch.web.uploads import Upload
 
 # The most that a page shows.
 _FIRST_ROWS, _LAST_ROWS, _MARKED_ROWS = 60, 5, 300
@@ -74,21 +74,18 @@ class Preview:
             f"{records_words(one['stored'], one['kind'])} of {one['item']} "
             f"lot{'s' * (len(one['lots']) > 1)} {listed(one['lots'])}"
             + (f", in place of {one['removed']:,}" if one["removed"] else "")
-            for one in self.changes
+            for one in [one for one in self.changes if one["kind"] != SET_ASIDE] or self.changes
         ]
         more = [f"and {len(parts) - _CHANGES:,} more such"] * (len(parts) > _CHANGES)
         return "; ".join(parts[:_CHANGES] + more)
 
 
-def preview_of(store: OpenStore, upload: Upload) -> Preview:
-    basis = fingerprint([dict(store.settings.texts), store.catalogue.version])[:16]
-    if upload.preview is None or upload.preview.basis != basis:
-        upload.preview = _preview(store, upload, basis)
-    return upload.preview
+def basis_of(store: OpenStore) -> str:
+    return fingerprint([dict(store.settings.texts), store.catalogue.version])[:16]
 
 
-def _preview(store: OpenStore, upload: Upload, basis: str) -> Preview:
-    found = examine(store, upload.name, file_content(upload.path))
+def preview_of(store: OpenStore, name: str, path: Path) -> Preview:
+    found = examine(store, name, file_content(path))
     changes, problems = found.revision.changes, found.problems
     outlook: Outlook = "ready" if changes else "nothing_new"
     # A file that is stored already, and now reads differently, may change records only as a correction.
@@ -106,7 +103,9 @@ def _preview(store: OpenStore, upload: Upload, basis: str) -> Preview:
         grids = []
     sheets = [_sheet(grid, found.reading, problems) for grid in grids[:_SHEETS] if grid.codes.any()]
     aside = found.reading.set_aside
-    return Preview(basis, outlook, changes, problems, aside, found.notes, sheets, len(grids[_SHEETS:]))
+    return Preview(
+        basis_of(store), outlook, changes, problems, aside, found.notes, sheets, len(grids[_SHEETS:])
+    )
 
 
 def _sheet(grid: Grid, reading: Reading, problems: Sequence[Problem]) -> Sheet:

@@ -25,9 +25,11 @@ _READ_AGAIN = "Nothing was done: the settings or the records changed after this 
 
 def _preview(store: OpenStore, upload: Upload) -> "Preview":
     # Imported here, since it loads pandas.
-    from lotwatch.web.preview import preview_of
+    from lotwatch.web.preview import basis_of, preview_of
 
-    return preview_of(store, upload)
+    if upload.preview is None or upload.preview.basis != basis_of(store):
+        upload.preview = preview_of(store, upload.name, upload.path)
+    return upload.preview
 
 
 @router.get("/files")
