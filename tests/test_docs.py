@@ -57,7 +57,8 @@ def test_the_readme_leads_from_a_spreadsheet_to_a_report(tmp_path):
         with (tmp_path / "lab" / "lotwatch.toml").open("a") as file:
             file.write(settings)
         run_commands(after_settings)
-    assert lots_of(tmp_path / "lab")["007"]["grade"] == "A"
+    lot = lots_of(tmp_path / "lab", "--as-of", "2026-01-01")["007"]
+    assert (lot["grade"], lot["verdict"]) == ("A", "meets")
 
 
 @pages_with("console", PAGES[1:])

@@ -20,7 +20,7 @@ def verification_lines(found: Verification) -> Iterator[str]:
     yield from (f"Signed by {name}: {key}" for name, keys in found.signers.items() for key in keys)
     yield f"Head: {found.head}"
     if found.given_head_entry is None:
-        yield "A ledger rebuilt whole would pass too. To rule that out, give --head a hash kept elsewhere."
+        yield "A completely rebuilt ledger would also pass. To rule that out, give --head an earlier hash."
     else:
         later = counted(found.entries - found.given_head_entry, "entry", "entries")
         yield f"The hash given vouches for all up to entry {found.given_head_entry}; {later} came later."

@@ -13,13 +13,13 @@ from lotwatch.cli.signer import by_option, key_option, receipt_lines, report_ver
 @click.argument("item", required=False)
 @click.argument("lot", required=False)
 @by_option
-@click.option("--sitting", type=click.IntRange(min=1), help="Approve all that waits of this decide --sheet.")
+@click.option("--sitting", type=click.IntRange(min=1), help="Approve every decision of this sitting.")
 @key_option
 @report_version_option
 @click.option(
     "--decision",
     type=click.IntRange(min=1),
-    help="The number of the decision that you read. Nothing is recorded if another now waits.",
+    help="The number of the decision that you read. Nothing is recorded if it has been replaced.",
 )
 @json_option
 @click.pass_obj
@@ -34,7 +34,7 @@ def approve(
     decision: int | None,
     as_json: bool,
 ) -> None:
-    """Second a decision that another person has made."""
+    """Approve a decision that another person has made."""
     from lotwatch import api
     from lotwatch.wording import counted
 

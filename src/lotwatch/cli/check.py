@@ -25,7 +25,7 @@ _ASIDE_SHOWN = 20
 @json_option
 @click.pass_context
 def check(context: click.Context, file: Path, as_json: bool) -> None:
-    """Read and validate FILE, and store nothing.
+    """Show how FILE would be read, without storing it.
 
     Shows what was read, set aside and assumed, or every fault. Needs no workspace, but follows the
     settings of one.

@@ -12,7 +12,10 @@ from lotwatch.cli.options import echo_json, json_option
 @json_option
 @click.pass_obj
 def confirm_clock(folder: Path, reason: str, as_json: bool) -> None:
-    """Record that this clock is right, after one that ran ahead wrote to the ledger."""
+    """Confirm that this computer's clock is right.
+
+    Use this when the ledger has entries dated in the future, because a clock once ran ahead.
+    """
     from lotwatch.audit import clock
     from lotwatch.store.workspace import Workspace
 

@@ -14,7 +14,10 @@ from lotwatch.cli.options import echo_json, echo_lines, json_option
 @json_option
 @click.pass_obj
 def export(folder: Path, item: str, lot: str, destination: Path | None, as_json: bool) -> None:
-    """Write one lot's evidence as a BagIt bag, in a new folder (default: evidence-ITEM-LOT)."""
+    """Copy one lot's evidence to a new folder, for an auditor.
+
+    The folder is a BagIt bag, which `lotwatch verify` can check. DEST defaults to evidence-ITEM-LOT.
+    """
     from lotwatch.audit.export import export_lot
     from lotwatch.reports.paths import slug
     from lotwatch.store.ledger import Ledger

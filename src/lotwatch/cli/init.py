@@ -13,7 +13,8 @@ def init(folder: Path) -> None:
 
     create_workspace(folder)
     click.echo(
-        f"Made the workspace {folder}.\n"
+        f"Made the workspace {folder}. To go on in a browser: lotwatch -w {folder} serve\n"
+        "Or, in this terminal:\n"
         f"  1. Set each item's limits in {folder / 'lotwatch.toml'}\n"
         f"  2. Put test files in {folder / 'inbox'}\n"
         f"  3. Run: lotwatch -w {folder} run"

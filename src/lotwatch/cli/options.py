@@ -31,7 +31,7 @@ class Number(click.FloatRange):
 EXISTING_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 NEW_FILE = click.Path(dir_okay=False, path_type=Path)
 
-json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON alone.")
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 html_option = click.option("--html", type=NEW_FILE, help="Also write the result, with figures, to this page.")
 confidence_option = click.option(
     "--confidence", type=Number(0.5, 1), default=0.95, show_default=True, help="One-sided confidence level."

@@ -20,19 +20,27 @@ _OPTIONS_OF = {
 @click.command("next-shot")
 @click.argument("file", type=EXISTING_FILE, required=False)
 @click.option("--method", type=click.Choice(list(_OPTIONS_OF)), default="neyer", show_default=True)
-@click.option("--low", "--mu-min", type=Number(), help="Neyer: lowest likely mean. Langlie: where none goes.")
-@click.option("--high", "--mu-max", type=Number(), help="Neyer: highest likely mean. Langlie: where all go.")
+@click.option(
+    "--low",
+    "--mu-min",
+    type=Number(),
+    help="Neyer: the lowest likely mean. Langlie: a level at which none goes.",
+)
+@click.option(
+    "--high",
+    "--mu-max",
+    type=Number(),
+    help="Neyer: the highest likely mean. Langlie: a level at which all go.",
+)
 @click.option("--sigma-guess", type=Number(0), help="Neyer: the likely spread.")
 @click.option("--start", type=Number(), help="Bruceton: the first level.")
 @click.option("--step", type=Number(0), help="Bruceton: the step, best near one standard deviation.")
-@click.option(
-    "--resolution", type=Number(0), help="Round to a multiple of this, which the rig can be set to."
-)
+@click.option("--resolution", type=Number(0), help="The smallest step that the rig can be set to.")
 @click.option("--link", type=click.Choice(["probit", "logit"]), default="probit", show_default=True)
 @click.option(
     "--log", is_flag=True, help="Plan on log10 of the stimulus; --sigma-guess and --step are in log10."
 )
-@click.option("--column", multiple=True, metavar="ROLE=HEADER", help="Take a role from this column.")
+@click.option("--column", multiple=True, metavar="ROLE=HEADER", help="Use the column HEADER for ROLE.")
 @json_option
 @click.pass_obj
 def next_shot(
@@ -96,7 +104,7 @@ def next_shot(
 )
 @json_option
 def sample_size(reliability: float, confidence: float, failures: int, as_json: bool) -> None:
-    """How many tests demonstrate a reliability."""
+    """How many tests it takes to demonstrate a reliability."""
     from lotwatch.models.binomial import demonstration_size, lower_bound
     from lotwatch.wording import counted, percent
 

@@ -15,7 +15,7 @@ from lotwatch.cli.options import echo_json, echo_lines, json_option
 @json_option
 @click.pass_obj
 def rename(folder: Path, item: str, lot: str | None, to: str, reason: str, as_json: bool) -> None:
-    """Mend the name of an item or a lot, or merge two. History and decisions follow."""
+    """Correct the name of an item or a lot, or merge two. Its history and decisions move with it."""
     from lotwatch.audit import mending
     from lotwatch.wording import counted
 

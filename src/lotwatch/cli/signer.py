@@ -35,7 +35,7 @@ key_option = click.option(
 report_version_option = click.option(
     "--report-version",
     type=click.IntRange(min=1),
-    help="The version that you read. Nothing is recorded if it has been replaced.",
+    help="The version of the report that you read. Nothing is recorded if it has been replaced.",
 )
 
 

@@ -87,7 +87,12 @@ def table_command(command: Callable[..., None]) -> click.Command:
 
     @click.command()
     @click.argument("file", type=EXISTING_FILE)
-    @click.option("--column", multiple=True, metavar="ROLE=HEADER", help="Take a role from this column.")
+    @click.option(
+        "--column",
+        multiple=True,
+        metavar="ROLE=HEADER",
+        help="Use the column HEADER for ROLE, one of the names above.",
+    )
     @click.option("--by", metavar="COLUMN", help="Fit each group of this column on its own.")
     @confidence_option
     @json_option

@@ -15,7 +15,10 @@ from lotwatch.files.held import write_when_free
 @click.argument("page", type=NEW_FILE, default="validation.html")
 @json_option
 def validation(page: Path, as_json: bool) -> None:
-    """Recompute the four papers' figures, and write them to PAGE. Fails on any mismatch."""
+    """Check Lotwatch against the figures of four published papers.
+
+    The comparison is written to PAGE (default: validation.html). The exit status is 1 on any mismatch.
+    """
     from lotwatch.reports.render.html import page_html
     from lotwatch.validation.page import recompute_papers, validation_json, validation_page, verdict
 

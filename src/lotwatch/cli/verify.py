@@ -16,7 +16,11 @@ if TYPE_CHECKING:
 
 @click.command()
 @click.argument("bag", required=False, type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.option("--head", metavar="HASH", help="A ledger hash kept elsewhere, which the chain must still hold.")
+@click.option(
+    "--head",
+    metavar="HASH",
+    help="A head hash that you noted earlier. It proves that the ledger was not rebuilt.",
+)
 @click.option(
     "--signers",
     type=EXISTING_FILE,
@@ -25,7 +29,10 @@ if TYPE_CHECKING:
 @json_option
 @click.pass_obj
 def verify(folder: Path, bag: Path | None, head: str | None, signers: Path | None, as_json: bool) -> None:
-    """Check that nothing was altered, removed or slipped in: in the workspace, or in an exported BAG."""
+    """Check that nothing in the workspace was altered, removed or added.
+
+    Give BAG to check an exported folder instead.
+    """
     from lotwatch.audit.verification_text import verification_lines
     from lotwatch.audit.verify import verify_workspace
     from lotwatch.store.workspace import Workspace

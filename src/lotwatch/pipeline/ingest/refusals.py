@@ -33,7 +33,7 @@ def refuse(writer: Writer, path: Path, sha256: str, faults: str, first_fault: st
     note = copy.with_name(copy.name + _NOTE_SUFFIX)
     note.write_text(
         f"{name} was refused, and nothing from it was stored.\n\n{faults}\n\n"
-        "Mend the file and put it in the inbox again. To drop the matter, delete it from this folder.\n",
+        "Fix the file and put it in the inbox again. If you do not need it, delete it from this folder.\n",
         encoding="utf-8",
     )
     body: RefusalBody = {
