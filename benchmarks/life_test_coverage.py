@@ -10,6 +10,7 @@ import sys
 import numpy as np
 
 from lotwatch.models.life_test import fit_life_test
+from lotwatch.models.life_test.diagnostics import outlying_lots, shape_and_law_tests
 from lotwatch.models.life_test.likelihood import cumulative_hazard, z_at_fraction
 
 EXPONENT, USE = -8.0, 0.7
@@ -46,8 +47,23 @@ def coverage(name, tests):
     return np.mean(rows, axis=0)
 
 
+def false_alarms(tests):
+    """How often six like lots of six units fail the test of shape, that of the law, and that of the lots."""
+    random, stress, rows = np.random.default_rng(len(CASES)), np.tile([1.0, 1.15, 1.3], 12), []
+    for _ in range(tests):
+        time = stress**EXPONENT * random.weibull(1.0, len(stress))
+        sample = fit_life_test(time.clip(max=1), time < 1, stress=stress).sample
+        doubts = [bool(test and test.p_value < 0.01) for test in shape_and_law_tests(sample, "weibull")]
+        rows.append([*doubts, bool(outlying_lots(sample, np.arange(36) // 6, "weibull"))])
+    return np.mean(rows, axis=0)
+
+
 if __name__ == "__main__":
+    count = int(sys.argv[1]) if sys.argv[1:] else 1500
     print("case, failures, B1, B10, B50, chance given survival")
-    for case in sys.argv[2:] or CASES:
-        failures, *covered = coverage(case, int(sys.argv[1]) if sys.argv[1:] else 1500)
-        print(case, f"{failures:.0f}", *(f"{share:.1%}" for share in covered), sep=", ", flush=True)
+    for case in sys.argv[2:] or [*CASES, "alarms"]:
+        if case == "alarms":
+            print("false alarms of shape, law and lots", *(f"{share:.1%}" for share in false_alarms(count)))
+        else:
+            failures, *covered = coverage(case, count)
+            print(case, f"{failures:.0f}", *(f"{share:.1%}" for share in covered), sep=", ", flush=True)

@@ -3,8 +3,6 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from lotwatch.models.arrhenius import coldness
 from lotwatch.models.life_test.likelihood import z_at_fraction
 from lotwatch.reports.charts import Axis, Chart, Line, Mark, Points, Rule, Tone
@@ -51,7 +49,7 @@ def _fitted_times(study: LifeStudy, stress: float, heights: list[float]) -> list
         return []
     sigma = study.get("sigma") or 1 / (study.get("shape") or 1.0)
     x = math.log(stress) if study["law"] == "power" else float(coldness(stress))
-    return np.exp(np.clip(intercept + slope * x + sigma * np.array(heights), -300, 300)).tolist()
+    return [math.exp(min(intercept + slope * x + sigma * height, 300)) for height in heights]
 
 
 def life_against_stress(study: LifeStudy) -> Figure:

@@ -1,7 +1,7 @@
 """Bounds on life and on the chance of failing, at one stress.
 
 They are quantiles of the likelihood integrated over flat coefficients and log sigma. That is the conditional
-method for location-scale regression: exact without censoring. Survivors tilt it as Jeffreys' prior would.
+method for location-scale regression: exact without censoring. Survivors tilt it towards shorter lives.
 """
 
 import math
@@ -20,7 +20,9 @@ from lotwatch.models.life_test.likelihood import (
 )
 
 _POINTS = 8192
-_CELLS_AT_ONCE = 1_000_000
+# With this many failures the likelihood is smooth enough for a quarter of the points.
+_MANY_FAILURES = 200
+_CELLS_AT_ONCE = 60_000
 # Logistic tails at this scale are wider than those of the likelihood, which is log-concave.
 _SPREAD = 0.75
 
@@ -36,21 +38,26 @@ def _even_points(dimensions: int) -> tuple[Floats, Floats]:
 
 
 def _tilt_for_survivors(maximum: Maximum) -> Floats:
-    """Half a failure for each unit of the survivors' leverage. Without it, timed tests flatter the life."""
+    """One more failure for each unit of the survivors' leverage, as an exact Poisson bound adds one.
+
+    Without it, the bounds from a test that stops at a set time cover only about 92%.
+    """
     likelihood = maximum.likelihood
     columns, curvature = likelihood.design[:, :-1], likelihood.slopes(maximum.parameters)[1]
     leverage = curvature * (columns * np.linalg.solve(maximum.information[:-1, :-1], columns.T).T).sum(axis=1)
-    return np.asarray(0.5 * (leverage * likelihood.survivors / likelihood.units) @ likelihood.design)
+    return np.asarray((leverage * likelihood.survivors / likelihood.units) @ likelihood.design)
 
 
 def weighted_parameters(maximum: Maximum) -> tuple[Floats, Floats]:
     size = len(maximum.parameters)
-    points, log_density = _even_points(size)
+    likelihood = maximum.likelihood.merged()
+    count = _POINTS if likelihood.failed < _MANY_FAILURES else _POINTS // 4
+    points, log_density = (part[:count] for part in _even_points(size))
     parameters = maximum.parameters + points @ np.linalg.inv(np.linalg.cholesky(maximum.information))
     is_possible = parameters[:, -1] > 0
     parameters = parameters[is_possible]
-    parts = np.array_split(parameters, 1 + _POINTS * len(maximum.likelihood.design) // _CELLS_AT_ONCE)
-    log_weights = np.concatenate([maximum.likelihood.at(part) for part in parts])
+    parts = np.array_split(parameters, 1 + count * len(likelihood.design) // _CELLS_AT_ONCE)
+    log_weights = np.concatenate([likelihood.at(part) for part in parts])
     log_weights -= size * np.log(parameters[:, -1]) + log_density[is_possible]
     log_weights += parameters @ _tilt_for_survivors(maximum)
     weights = np.exp(log_weights - log_weights.max())

@@ -54,6 +54,14 @@ class Likelihood:
         self.design = np.column_stack([-columns, log_time - self.centre])
         self._failed_design = failures @ self.design
 
+    def merged(self) -> "Likelihood":
+        """The same, with equal rows made one, which is quicker to evaluate many times."""
+        rows, place = np.unique(self.design, axis=0, return_inverse=True)
+        failures, survivors = (
+            np.bincount(place.ravel(), units).astype(float) for units in (self.failures, self.survivors)
+        )
+        return Likelihood(self.distribution, rows[:, -1] + self.centre, -rows[:, :-1], failures, survivors)
+
     def at(self, parameters: Floats) -> Floats:
         """The log-likelihood on the scale of time, for one set of parameters or for a row of each."""
         z = parameters @ self.design.T
@@ -116,7 +124,7 @@ def _newton(likelihood: Likelihood) -> Maximum | None:
         score[-1] += likelihood.failed / parameters[-1]
         information[-1, -1] += likelihood.failed / parameters[-1] ** 2
         step = np.linalg.solve(information, score)
-        gain = score @ step
+        gain = float(score @ step)
         if parameters[-1] > _LARGEST_SHAPE or not gain >= 0:
             return None
         if gain < 1e-9 * max(1.0, likelihood.failed / 100):
