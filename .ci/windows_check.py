@@ -6,7 +6,6 @@ Run it on a Windows PC where Lotwatch is installed, or under Wine with .ci/windo
 import contextlib
 import json
 import re
-import signal
 import subprocess
 import sys
 import tempfile
@@ -31,6 +30,14 @@ workers = 2
 [schedule]
 cron = "0 6 * * 5L"
 """ + "".join(f'[items."{item}".velocity]\nreference_m_s = 563.9\nmax_sd_m_s = 1.51\n' for item in ITEMS)
+# Run in a process of its own, since it reaches every process of the console that it joins.
+CTRL_C = """
+import sys, win32api, win32console
+win32console.FreeConsole()
+win32console.AttachConsole(int(sys.argv[1]))
+win32api.SetConsoleCtrlHandler(None, True)
+win32console.GenerateConsoleCtrlEvent(win32console.CTRL_C_EVENT, 0)
+"""
 START = time.monotonic()
 
 
@@ -72,7 +79,7 @@ class Serve:
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",
-            creationflags=subprocess.CREATE_NEW_PROCESS_GROUP,
+            creationflags=subprocess.CREATE_NO_WINDOW,
         )
         threading.Thread(target=self._listen, daemon=True).start()
 
@@ -91,6 +98,9 @@ class Serve:
 
     def wait_for_text(self, text, times=1):
         self.wait_for(lambda: self.output.count(text) >= times)
+
+    def press_ctrl_c(self):
+        subprocess.run([sys.executable, "-c", CTRL_C, str(self.process.pid)], input=b"", capture_output=True)
 
     def children_left(self):
         self.process.wait(60)
@@ -173,9 +183,9 @@ def main(scratch):
     with contextlib.closing(Serve(lab)) as serve:
         serve.wait_for_text("Run finished")
         assert len(json.loads(lotwatch(lab, "status", "--json"))["lots"]) == 6
-        serve.process.send_signal(signal.CTRL_BREAK_EVENT)
+        serve.press_ctrl_c()
         assert not serve.children_left() and serve.process.returncode == 0, serve.output
-        passed("started again, it takes up the work, and Ctrl-Break leaves no process")
+        passed("started again, it takes up the work, and Ctrl-C leaves no process")
     lotwatch(lab, "verify")
 
 

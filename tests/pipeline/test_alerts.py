@@ -1,6 +1,7 @@
 """The outbox, without Prefect: what raises an alert, and that each is sent once."""
 
 import datetime
+import sys
 from types import SimpleNamespace
 from unittest import mock
 
@@ -113,6 +114,7 @@ def test_a_failed_webhook_loses_nothing_and_repeats_no_event(lab, hook, status, 
     assert hook.paths == ["/secret-path"] * 2
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows allows no < in a name")
 def test_a_failed_event_does_not_hold_up_the_webhook(lab, hook):
     refuse(lab, "<!channel>.csv")
     run_steps(lab)

@@ -14,7 +14,7 @@ def folder(tmp_path):
 
 def ingest(folder, text, *options, name="f.csv"):
     path = folder.parent / name
-    path.write_text(text, encoding="utf-8")
+    path.write_bytes(text.encode())
     return lotwatch("-w", folder, "ingest", path, *options)
 
 
