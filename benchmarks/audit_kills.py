@@ -167,7 +167,7 @@ def study(scratch, api_url, moments, seed, part):
     base, folder = scratch / "base", scratch / "case" / "workspace"
     drop_in(new_workspace(base, api_url=api_url), "a.csv", FIRST)
     run_steps(base)
-    use_server(Workspace(folder), Server(api_url))
+    use_server(Workspace(base), Server(api_url))
     # So that a run takes its three files as a group, as it would three thousand.
     importlib.import_module("lotwatch.tasks.ingest")._MOST_TASK_RUNS = 1
 

@@ -7,10 +7,10 @@ import time
 from collections.abc import Callable, Collection, Iterator
 from uuid import UUID
 
-from prefect import get_client
+from prefect import State, get_client
 from prefect.client.schemas import FlowRun
 from prefect.client.schemas.filters import FlowRunFilter
-from prefect.client.schemas.responses import SetStateStatus
+from prefect.client.schemas.responses import OrchestrationResult, SetStateStatus
 from prefect.events.clients import get_events_subscriber
 from prefect.events.filters import EventFilter, EventNameFilter
 from prefect.states import Cancelled, Crashed, Pending
@@ -40,7 +40,7 @@ class RunQueue:
         runs = self._client.read_flow_runs(flow_run_filter=left)
         for run in runs:
             ended = Cancelled if run.state and run.state.is_cancelling() else Crashed
-            state = ended(message="Its process ended. The next run takes up the work.")
+            state: State[None] = ended(message="Its process ended. The next run takes up the work.")
             self._client.set_flow_run_state(run.id, state, force=True)
         return runs
 
@@ -53,7 +53,7 @@ class RunQueue:
             if run is None or wait_s > 0:
                 self._news.wait(wait_s)
                 continue
-            answer = self._client.set_flow_run_state(run.id, Pending())
+            answer: OrchestrationResult[None] = self._client.set_flow_run_state(run.id, Pending())
             if answer.status == SetStateStatus.ACCEPT and answer.state:
                 run.state, self._in_hand = answer.state, run.id
                 yield run

@@ -3,8 +3,6 @@
 Prints two lines: the port as soon as it is taken, and "ready" once requests are answered.
 """
 
-import datetime
-import functools
 import itertools
 import os
 import signal
@@ -37,16 +35,6 @@ def _headers(port: int) -> list[tuple[str, str]]:
     return [("Content-Security-Policy", policy)]
 
 
-def _poll_less_often() -> None:
-    """Prefect has no setting for its background worker, which looks for work eight times a second."""
-    from prefect.server.api import background_workers
-
-    every = datetime.timedelta(seconds=5)
-    vars(background_workers)["Worker"] = functools.partial(
-        vars(background_workers)["Worker"], minimum_check_interval=every, scheduling_resolution=every
-    )
-
-
 def _serve(port: int) -> None:
     # Ctrl-C reaches the whole process group, but the parent needs its server until it has stopped.
     for stop in (signal.SIGINT, signal.SIGTERM):
@@ -69,15 +57,20 @@ def _serve(port: int) -> None:
         import uvicorn
         from prefect.server.api.server import create_app
 
-        _poll_less_often()
+        from lotwatch.hosting.quiet_server import QuietServer, poll_less_often, wait_longer_for_messages
+
+        if is_lasting:
+            poll_less_often()
         app = create_app(final=True)
-        server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on", headers=_headers(port)))
+        config = uvicorn.Config(app, log_level="error", lifespan="on", headers=_headers(port))
+        server = QuietServer(config) if is_lasting else uvicorn.Server(config)
         # Away from the main thread, uvicorn leaves the signals alone.
         running = threading.Thread(target=server.run, args=([listener],), daemon=True)
         running.start()
         while running.is_alive() and not server.started:
             time.sleep(0.02)
         if is_lasting:
+            wait_longer_for_messages()
             release_memory()
     if server.started:
         print("ready", file=parent, flush=True)

@@ -41,13 +41,13 @@ def stored_report(workspace: Workspace, entry: Entry) -> Report:
 def whole_report(ledger: Ledger, entry: Entry) -> Report:
     """The lots that a large item's forecast does not list are added, as their own reports had them."""
     report = stored_report(ledger.workspace, entry)
-    if report["type"] == "item_forecast" and report.pop("lots_not_listed", 0):
+    if report["type"] == "item_forecast" and report.get("lots_not_listed"):
         lots, versions = {lot["lot"]: lot for lot in report["lots"]}, entry.body["issue"]["lot_reports"]
         for issued in ledger.entries(REPORT, item=entry.item):
             lot, version = str(issued.lot), issued.body["issue"]["version"]
             if lot not in lots and versions.get(lot) == version:
                 lots[lot] = forecast_lot(lot, issued.body["summary"], version, report["as_of"])
-        report["lots"] = [lots[lot] for lot in sorted(lots)]
+        report["lots"], report["lots_not_listed"] = [lots[lot] for lot in sorted(lots)], 0
     return report
 
 

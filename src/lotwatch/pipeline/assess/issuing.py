@@ -139,11 +139,11 @@ def item_forecast(judged: JudgedItem, issue: ForecastIssue, earlier: Sequence[Fo
         **judged.content,
         "lots": lots,
         "history": _key_sorted(history),
+        "lots_not_listed": max(len(lots) - _MOST_LOTS_LISTED, 0),
     }
-    if len(lots) > _MOST_LOTS_LISTED:
+    if forecast["lots_not_listed"]:
         shortest = sorted(lots, key=lambda lot: (lot["life"] and lot["life"]["until"]) or "9999")
         forecast["lots"] = sorted(shortest[:_MOST_LOTS_LISTED], key=lambda lot: lot["lot"])
-        forecast["lots_not_listed"] = len(lots) - _MOST_LOTS_LISTED
     return forecast
 
 

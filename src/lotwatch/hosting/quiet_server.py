@@ -1,0 +1,42 @@
+"""Prefect's server looks for work dozens of times a second, and has no settings for most of that."""
+
+import asyncio
+import datetime
+import functools
+import sys
+from typing import Any
+
+import uvicorn
+from prefect.server.api import background_workers
+from prefect.server.api import server as api_server
+
+_POLL = datetime.timedelta(seconds=5)
+_HEARTBEAT = datetime.timedelta(seconds=60)
+
+
+class QuietServer(uvicorn.Server):
+    async def main_loop(self) -> None:
+        """The tick only renews the Date header and looks for a stop. uvicorn's own is ten a second."""
+        while not await self.on_tick(0):
+            await asyncio.sleep(0.5)
+
+
+def poll_less_often() -> None:
+    """Call it before the app is made. Requests, events and messages are still handled as they come."""
+    workers, app = vars(background_workers), vars(api_server)
+    workers["Worker"] = functools.partial(
+        workers["Worker"], minimum_check_interval=_POLL, scheduling_resolution=_POLL
+    )
+    app["Docket"] = functools.partial(app["Docket"], heartbeat_interval=_HEARTBEAT)
+
+
+def wait_longer_for_messages() -> None:
+    """Call it once the server is up. Two listeners on its in-memory broker time out ten times a second."""
+    if broker := sys.modules.get("burner_redis.pubsub"):
+        get_message = broker.PubSub.get_message
+
+        async def patiently(self: Any, ignore_subscribe_messages: bool = False, timeout: Any = 0.0) -> Any:
+            wait_s = timeout and max(timeout, _POLL.total_seconds())
+            return await get_message(self, ignore_subscribe_messages, wait_s)
+
+        broker.PubSub.get_message = patiently
