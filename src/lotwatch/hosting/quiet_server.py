@@ -22,7 +22,7 @@ class QuietServer(uvicorn.Server):
 
 
 def poll_less_often() -> None:
-    """Call it before the app is made. Requests, events and messages are still handled as they come."""
+    """Call it before the app is made. Requests and events are still handled as they come."""
     workers, app = vars(background_workers), vars(api_server)
     workers["Worker"] = functools.partial(
         workers["Worker"], minimum_check_interval=_POLL, scheduling_resolution=_POLL
@@ -31,12 +31,14 @@ def poll_less_often() -> None:
 
 
 def wait_longer_for_messages() -> None:
-    """Call it once the server is up. Two listeners on its in-memory broker time out ten times a second."""
+    """Call it once the server is up. Two listeners look ten times a second for cancelled housekeeping."""
     if broker := sys.modules.get("burner_redis.pubsub"):
         get_message = broker.PubSub.get_message
 
         async def patiently(self: Any, ignore_subscribe_messages: bool = False, timeout: Any = 0.0) -> Any:
-            wait_s = timeout and max(timeout, _POLL.total_seconds())
-            return await get_message(self, ignore_subscribe_messages, wait_s)
+            message = await get_message(self, ignore_subscribe_messages, None if timeout is None else 0.0)
+            if message is None and timeout:
+                await asyncio.sleep(_POLL.total_seconds())
+            return message
 
         broker.PubSub.get_message = patiently
