@@ -65,6 +65,11 @@ def _what_to_do(report: LotReport) -> Iterator[tuple[str, str]]:
         yield "What to do", why + action["action"]
         yield "By when", month(action["by"]) or "Now"
     elif life and life["retest_by"]:
+        settling = next(filter(None, (check.get("settled_by") for check in report.get("checks", ()))), None)
+        if settling and conclusion["verdict"] != "meets":
+            yield "What to do", f"To settle it: {settling[0].lower()}{settling[1:]}"
+            yield "By when", f"Before you rely on the lot, and no later than {month(life['retest_by'])}"
+            return
         yield "What to do", "Retest it." if report["facts"]["last_tested"] else "Test it."
         yield "By when", str(month(life["retest_by"]))
 

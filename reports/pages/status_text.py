@@ -46,6 +46,8 @@ def _faults(found: Status) -> Iterator[str]:
         yield f"Refused: {refused['name']}; see {refused['note']}"
     for name in found["unreadable_files"]:
         yield f"Cannot be read: {name}, in the inbox"
+    for item, tables in found["without_limits"].items():
+        yield f"No limits are set for the {', '.join(tables)} results of {item}. Add them to lotwatch.toml."
     if found["stale_items"] or found["inbox"]:
         items, files = counted(len(found["stale_items"]), "item"), counted(len(found["inbox"]), "file")
         yield f"Waiting for lotwatch run: {items}, and {files} in the inbox."

@@ -85,8 +85,8 @@ def test_time_alone_raises_an_alert_but_a_look_ahead_does_not(lab):
         f"IGN,OLD,{year - 21}-01-01,{year - 1}-01-01,60,0\nIGN,NEW,{year - 3}-01-01,{year - 1}-01-01,60,0\n"
     )
     drop_in(lab, "function.csv", FUNCTIONING + lots)
-    assert ("end_of_life", "NEW") not in subjects(run(lab))
-    # No failure at 20 years shows NEW good for 17 more; in 14, that is inside the five-year horizon.
+    assert ("test_needed", "NEW") not in subjects(run(lab))
+    # Nothing ages, but in 14 years the test of NEW is too old to count.
     assert run(lab, f"{year + 14}-01-01") == []
 
     class Later(datetime.date):
@@ -95,7 +95,7 @@ def test_time_alone_raises_an_alert_but_a_look_ahead_does_not(lab):
             return cls(year + 14, 1, 10)
 
     with mock.patch("lotwatch.pipeline.publish.pages.datetime", SimpleNamespace(date=Later)):
-        assert ("end_of_life", "NEW") in subjects(run(lab, f"{year + 14}-01-10"))
+        assert ("test_needed", "NEW") in subjects(run(lab, f"{year + 14}-01-10"))
         assert run(lab, f"{year + 14}-01-11") == []
 
 

@@ -87,7 +87,8 @@ def test_an_item_with_no_settings_is_never_said_to_meet_anything(tmp_path):
 
 
 def test_lots_come_due_with_no_new_data(tmp_path):
-    folder = new_workspace(tmp_path)
+    # Against Park and Kim's own limit, L0 has over 20 years left.
+    folder = new_workspace(tmp_path, VELOCITY + "grade_fails = false\n")
     drop_in(folder, "fleet.csv", fleet_file())
     run_steps(folder, DAY)
     assert not codes(lots_of(folder, "--as-of", DAY)["L0"]) & {"end_of_life", "retest_overdue"}
