@@ -32,6 +32,15 @@ def reproduce(
 
     Name a lot's report, an item's forecast (no lot), or the path of either or of a decision.
     The result is identical or agrees, or with exit status 1, method_changed or differs.
+
+    \b
+    In the JSON:
+      differences      Each value that moved.
+      changed_methods  Each method that has changed, with its version then and now.
+      other_versions   Those, and each library or release that differs.
+      release          The version of Lotwatch that issued the report, and the hash of its source.
+      obstacle         Why the report could not be computed at all.
+      read_earlier     Raw files whose records were stored by an older reader than that release's.
     """
     from lotwatch.audit.reproduction import report_at_path, reproduce_report
     from lotwatch.pipeline.issued import issued_report
