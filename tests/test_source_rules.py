@@ -18,6 +18,7 @@ PUBLIC_MODULES = [
     for name in (
         *("api", "readers", "models.aging", "models.binomial", "models.grade", "models.margin"),
         *("models.oneshot", "models.sensitivity", "models.storage_life", "models.strength"),
+        "models.life_test",
     )
 ]
 
