@@ -9,7 +9,7 @@ import pandas as pd
 from lotwatch.errors import LotwatchError, WrongCall
 from lotwatch.methods import METHOD_VERSIONS
 from lotwatch.pipeline.ingest import clashes, stock_checks
-from lotwatch.pipeline.ingest.exclusions import as_kept, not_among
+from lotwatch.pipeline.ingest.exclusions import as_kept, exclusions, not_among
 from lotwatch.pipeline.ingest.intake import by_item
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.progress import progress
@@ -56,7 +56,7 @@ class Reread:
 
 def misread_files(store: OpenStore) -> Iterator[Reread]:
     """Read with today's settings, which hold the answers to the reader's questions."""
-    for entry in [entry for entry in store.ledger.entries(DATA) if was_read_earlier(entry.body)]:
+    for entry in _read_earlier(store).values():
         found = _reread(store, entry)
         if found.differences or found.void:
             yield found
@@ -81,8 +81,8 @@ def point_to_reread(store: OpenStore) -> None:
 def store_todays_reading(store: OpenStore, version: int, reason: str) -> int:
     if not reason.strip():
         raise WrongCall("A correction needs a reason.")
-    entry = next((one for one in store.ledger.entries(DATA) if one.body["version"] == version), None)
-    found = _reread(store, entry) if entry and was_read_earlier(entry.body) else None
+    entry = _read_earlier(store).get(version)
+    found = _reread(store, entry) if entry else None
     if found is None or not (found.differences or found.void):
         raise WrongCall(f"Data version {version} has no file that reads differently. See: lotwatch reread")
     if problems := found.reading.problems or found.problems:
@@ -110,6 +110,17 @@ def store_todays_reading(store: OpenStore, version: int, reason: str) -> int:
     return revision.version
 
 
+def _read_earlier(store: OpenStore) -> dict[int, Entry[DataBody]]:
+    """By data version, the entries of an earlier reader whose files have not been read again since."""
+    found = {}
+    for entry in store.ledger.entries(DATA):
+        if was_read_earlier(entry.body):
+            found[entry.body["version"]] = entry
+        elif "reread" in entry.body:
+            found.pop(entry.body["reread"], None)
+    return found
+
+
 def _content(store: OpenStore, source: SourceFile) -> bytes:
     return store.workspace.read_stored(raw_path(source["sha256"]), source["sha256"])
 
@@ -134,12 +145,12 @@ def _reread(store: OpenStore, entry: Entry[DataBody]) -> Reread:
         )
         void = [{**result, "record": rename.record(result["record"])} for result in void]
     today, then = by_item(tables, *stamp), by_item(first, source["sha256"], version)
-    for item in sorted({*today, *then}):
-        _compare_item(store, found, item, today.get(item, {}), then.get(item, {}))
     for item in sorted({result["record"]["item"] for result in void}):
         own = [result for result in void if result["record"]["item"] == item]
         if new := not_among(own, kept_results(catalogue, item)):
             found.void[item] = new
+    for item in sorted({*today, *then, *found.void}):
+        _compare_item(store, found, item, today.get(item, {}), then.get(item, {}))
     found.problems += stock_checks.stock_problems(tables, catalogue.built_from)
     return found
 
@@ -147,14 +158,21 @@ def _reread(store: OpenStore, entry: Entry[DataBody]) -> Reread:
 def _compare_item(store: OpenStore, found: Reread, item: str, today: Tables, then: Tables) -> None:
     """What a person has corrected or withdrawn since stays as they left it."""
     lots = {lot for frame in (*today.values(), *then.values()) for lot in frame["lot"].unique()}
-    stored = read_tables(store.workspace, store.catalogue, item, lots)
+    void = found.void.get(item, [])
+    stored = read_tables(
+        store.workspace, store.catalogue, item, lots | {one["record"]["lot"] for one in void}
+    )
+    # A running sheet may mark void what an earlier file stored.
+    earlier = {kind: rows[rows["data_version"] < found.version] for kind, rows in stored.items()}
+    voided = exclusions(void, [], earlier, today, {}, correcting=True).voided
     kept, taken, corrected = dict(stored), {}, _corrected_dates(store, item, stored, found.version)
-    for kind in (kind for kind in KINDS if kind in today or kind in then):
-        nothing = (today[kind] if kind in today else then[kind]).iloc[:0]
+    for kind, example in (voided | then | today).items():
+        nothing = example.iloc[:0]
         rows, now, first = (some.get(kind, nothing) for some in (stored, today, then))
         is_own = (rows["data_version"] == found.version).to_numpy()
         compared = compare(kind, rows, now)
         was, gone = compared.replaced & is_own, is_own & ~same_keys(kind, rows, now).replaced
+        gone |= _among(rows, voided.get(kind, nothing), KINDS[kind].key)
         changed = compared.changed & _among(now, rows[was], KINDS[kind].key)
         mended = first[~_among(first, rows[is_own], KINDS[kind].key)]
         new = compared.new & ~has_key(kind, now, store.catalogue.withdrawn.get((item, kind), []))

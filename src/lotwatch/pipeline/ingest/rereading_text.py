@@ -74,6 +74,9 @@ def _command(*words: str) -> str:
 def _lines(one: Difference, found: Reread) -> Iterator[str]:
     reasons = {(row.sheet, row.row): row.reason for row in found.reading.set_aside}
     for record in records_as_json(one.gone):
+        if record["data_version"] != found.version:
+            yield f"It marks as void {_record_words(one.kind, record)}, of data version {record['data_version']}."
+            continue
         reason = reasons.get((record["source_sheet"], record["source_row"]))
         fate = f"is now set aside: {reason}" if reason else "is no longer read"
         yield f"{_place(record)}: {_record_words(one.kind, record)} {fate}."
@@ -97,7 +100,8 @@ def _place(record: Json) -> str:
 
 def _record_words(kind: str, record: Json) -> str:
     named = {name: record[name] for name in (*KINDS[kind].key, *KINDS[kind].measures)}
-    return f"the {kind} record ({key_words({name: _short(value) for name, value in named.items()})})"
+    words = key_words({name: _short(value) for name, value in named.items()})
+    return f"the {kind} record of {record['item']} ({words})"
 
 
 def _values(records: list[Json], name: str) -> str:
