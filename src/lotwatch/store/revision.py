@@ -111,8 +111,15 @@ class Revision:
             "changes": self.changes,
             "added": self._added,
             "retired": [{"item": file.item, "path": file.path} for file in self._retired],
-            **details,
+            "reason": details["reason"],
+            "settings_version": details["settings_version"],
         }
+        if "notes" in details:
+            body["notes"] = details["notes"]
+        if "renamed" in details:
+            body["renamed"] = details["renamed"]
+        if "reread" in details:
+            body["reread"] = details["reread"]
         if source is not None:
             body["reader"] = METHOD_VERSIONS["reader"]
         if items := sorted({change["item"] for change in self.changes if change["kind"] in STOCK_KINDS}):

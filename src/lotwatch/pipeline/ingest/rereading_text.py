@@ -73,9 +73,9 @@ def _command(*words: str) -> str:
 
 def _lines(one: Difference, found: Reread) -> Iterator[str]:
     reasons = {(row.sheet, row.row): row.reason for row in found.reading.set_aside}
-    for record in records_as_json(one.gone):
+    for record in records_as_json(one.gone.sort_values(["source_sheet", "source_row"])):
         if record["data_version"] != found.version:
-            yield f"It marks as void {_record_words(one.kind, record)}, of data version {record['data_version']}."
+            yield f"It marks as void {_record_words(one.kind, record)}, from an earlier file."
             continue
         reason = reasons.get((record["source_sheet"], record["source_row"]))
         fate = f"is now set aside: {reason}" if reason else "is no longer read"

@@ -1,7 +1,6 @@
 """Each lot's decisions as the ledger has them: which is in force, which waits, and what has changed since."""
 
 import functools
-import heapq
 import tomllib
 from collections import defaultdict
 from collections.abc import Iterator
@@ -50,7 +49,11 @@ class DecisionBook:
         for approval in ledger.entries(APPROVAL, item=item):
             self._approvals[approval.body["decision"]["entry"]].append(approval)
         self._decisions: dict[Name, list[Entry[DecisionBody]]] = defaultdict(list)
-        for event in heapq.merge(ledger.entries(DECISION, item=item), self._names.renames, key=_seq):
+        events: list[Entry[DecisionBody] | Rename] = [
+            *ledger.entries(DECISION, item=item),
+            *self._names.renames,
+        ]
+        for event in sorted(events, key=lambda one: one.seq):
             if isinstance(event, Rename):
                 self._follow(event)
             else:
@@ -201,10 +204,6 @@ class DecisionBook:
         if any(map(is_requirement, differences(was, now))):
             found.append("The device file changed.")
         return found
-
-
-def _seq(event: Entry | Rename) -> int:
-    return event.seq
 
 
 def _is_on(entry: Entry[DecisionBody], report: ReportBody) -> bool:
