@@ -28,11 +28,12 @@ def strength(
     A- and B-basis values are always at 95% confidence. --confidence sets every other bound.
 
     \b
-    FILE needs the first column, and may have the others:
+    FILE needs a column strength, and may have the others:
       strength          Above zero, in any unit. Results keep that unit.
       censored, failed  Whether the unit held this value, or failed at it.
       count             How many units the row stands for; at most 1,000,000 in all.
       size              Volume or gauge length.
+                        A column volume will do, or length if there is one condition.
       batch             For the tests between batches.
       condition         Each condition gets its own results, and pooled ones.
 

@@ -55,7 +55,7 @@ def decide(
     report_version: int | None,
     as_json: bool,
 ) -> None:
-    """Record a decision on a lot's current report, or a sheet of decisions."""
+    """Record a decision on a lot, or a sheet of decisions."""
     from lotwatch import api
 
     if sheet is not None:

@@ -9,7 +9,7 @@ import click
 @click.argument("folder", metavar="[DIR]", required=False, type=click.Path(file_okay=False, path_type=Path))
 @click.pass_obj
 def demo(workspace_folder: Path, folder: Path | None) -> None:
-    """Make an example workspace, with simulated data and its reports."""
+    """Make an example workspace from simulated data."""
     from lotwatch import api
     from lotwatch.demo import demo_workspace, tell_story
     from lotwatch.hosting.session import session

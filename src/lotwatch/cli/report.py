@@ -18,7 +18,7 @@ from lotwatch.files.held import write_when_free
 def report(
     folder: Path, item: str, lot: str | None, version: int | None, pdf: Path | None, as_json: bool
 ) -> None:
-    """Show a lot's report and its decisions or, with no lot, an item's forecast."""
+    """Show a lot's report, or an item's forecast."""
     from lotwatch.pipeline.shown_report import shown_report
     from lotwatch.reports.pages.decisions import decision_section
     from lotwatch.reports.paths import report_path

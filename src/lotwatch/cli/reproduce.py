@@ -28,7 +28,7 @@ _MOST_LISTED = 20
 def reproduce(
     folder: Path, item: str, lot: str | None, version: int | None, tolerance: float, as_json: bool
 ) -> None:
-    """Compute a past report again from the raw files, and compare.
+    """Recompute a report from the raw files, and compare.
 
     Name a lot's report, an item's forecast (no lot), or the path of either or of a decision.
     The result is identical or agrees, or with exit status 1, method_changed or differs.

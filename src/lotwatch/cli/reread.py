@@ -27,7 +27,7 @@ _MOST_LINES = 12
 @json_option
 @click.pass_obj
 def reread(folder: Path, version: int | None, reason: str | None, as_json: bool) -> None:
-    """List the stored files that this release would read differently, and how.
+    """List stored files that this release reads differently.
 
     Their records stay as they are until you correct them.
     """

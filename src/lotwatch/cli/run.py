@@ -13,7 +13,7 @@ from lotwatch.cli.options import as_of_option
 @as_of_option
 @click.pass_obj
 def run(folder: Path, as_of: datetime.date | None) -> None:
-    """Store the files in the inbox, analyse what has changed, and issue reports.
+    """Store new files, analyse them, and issue reports.
 
     With --as-of, also issue that day's stockpile summary. The exit status is 1 if a file was refused or an
     item could not be analysed.

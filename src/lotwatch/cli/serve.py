@@ -39,7 +39,7 @@ _STOPS = [stop for stop in signal.Signals if stop.name in ("SIGINT", "SIGTERM", 
 @click.option("--poll", is_flag=True, help="Look at the inbox every second, as a network share needs.")
 @click.pass_obj
 def serve(folder: Path, port: int, poll: bool, web_port: int) -> None:
-    """Start the browser workbench, and keep the reports up to date."""
+    """Start the workbench, and keep the reports up to date."""
     from lotwatch.hosting.own_service import kept_password, password_path
     from lotwatch.hosting.serving import serve_workspace
     from lotwatch.reports.paths import STOCKPILE_PAGE

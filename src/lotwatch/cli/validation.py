@@ -15,7 +15,7 @@ from lotwatch.files.held import write_when_free
 @click.argument("page", type=NEW_FILE, default="validation.html")
 @json_option
 def validation(page: Path, as_json: bool) -> None:
-    """Check Lotwatch against the figures of four published papers.
+    """Check Lotwatch against four published papers.
 
     The comparison is written to PAGE (default: validation.html). The exit status is 1 on any mismatch.
     """

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 @json_option
 @click.pass_obj
 def verify(folder: Path, bag: Path | None, head: str | None, signers: Path | None, as_json: bool) -> None:
-    """Check that nothing in the workspace was altered, removed or added.
+    """Check that no evidence was altered, removed or added.
 
     Give BAG to check an exported folder instead.
     """
