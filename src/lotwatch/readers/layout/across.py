@@ -34,6 +34,9 @@ def across_table(
             break
         if not run and (sum(map(bool, values)) < 2 or not known.knows(name) or names_more):
             return None
+        # A row of nothing but headers heads an ordinary table, whatever its first column holds.
+        if not run and all(known.knows(text) and not is_word(text, "summary") for text in values if text):
+            return None
         if run and sum(map(bool, values)) < 2 and _is_label(name, known, measures):
             break
         run.append(row)
