@@ -166,7 +166,9 @@ def test_corrections_and_withdrawals_keep_the_trail_whole(folder):
 def test_an_altered_digest_is_not_believed(folder):
     (path,) = (path for path in folder.glob("store/records/digests/*") if b",500," in path.read_bytes())
     path.write_bytes(path.read_bytes().replace(b",500,", b",900,"))
-    assert "was altered" in lotwatch("-w", folder, "status").err
+    # Today's standings were kept by the last run. Those of an earlier day are made from the digest.
+    assert lots_of(folder)["A"]["quantity"] == 800
+    assert "was altered" in lotwatch("-w", folder, "status", "--as-of", "2024-07-01").err
     assert lotwatch("-w", folder, "verify").status == 1
 
 
