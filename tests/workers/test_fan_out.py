@@ -133,11 +133,11 @@ def test_a_passing_fault_is_retried_and_bad_data_are_not(tmp_path, watched, pref
     script = """
 import lotwatch.cli, lotwatch.pipeline.ingest.sweep as sweep
 take_file, faults = sweep.take_file, [OSError("the share dropped out")]
-def take(*arguments):
+def take(*arguments, **options):
     print("Attempt")
     if faults:
         raise faults.pop()
-    return take_file(*arguments)
+    return take_file(*arguments, **options)
 sweep.take_file = take
 lotwatch.cli.main()
 """
