@@ -20,6 +20,7 @@ PREFECT = (sys.executable, "-m", "prefect")
 
 def test_a_process_worker_runs_both_deployments(tmp_path):
     shutil.copy(Path(__file__).parents[2] / "prefect.yaml", tmp_path)
+    (tmp_path / "site").mkdir()
     site = own_server(Workspace(tmp_path / "site"), 0, "site:secret", {"PREFECT_SERVER_UI_ENABLED": "false"})
     with site as own, Watched(tmp_path / "hooks") as watched:
         own.wait_until_ready()

@@ -30,7 +30,9 @@ def codes(row):
 @pytest.fixture(scope="module")
 def assembled(tmp_path_factory):
     """R1 is built from C1, and C1 from L0, the youngest lot of an ageing fleet. R2 shares nothing."""
-    settings = "".join(VELOCITY.replace("KM4A2", item) for item in ("KM4A2", "CHARGE", "ROUND"))
+    # Against Park and Kim's own limit, L0 has some decades left.
+    limits = VELOCITY + "grade_fails = false\n"
+    settings = "".join(limits.replace("KM4A2", item) for item in ("KM4A2", "CHARGE", "ROUND"))
     folder = new_workspace(tmp_path_factory.mktemp("components") / "w", settings)
     drop_in(folder, "fleet.csv", fleet_file())
     for item, lot in (("CHARGE", "C1"), ("ROUND", "R1"), ("ROUND", "R2")):
