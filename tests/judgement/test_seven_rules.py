@@ -76,6 +76,8 @@ def test_a_failed_lot_has_no_life_ahead_and_no_life_ends_before_a_clear_pass(lot
         assert (row["verdict"] == "fails") == any(check["outcome"] == "failed" for check in checks), name
         if row["verdict"] == "fails":
             assert (until or "") <= row["last_tested"] and "end_of_life" not in row["codes"], name
+        elif until and row["grade"] == "A" and all(check["outcome"] != "doubtful" for check in checks):
+            assert until >= row["last_tested"], name
         elif until and checks and all(check["outcome"] == "met" for check in checks):
             assert until >= min(check["tested"] for check in checks), name
 

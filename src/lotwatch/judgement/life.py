@@ -17,7 +17,7 @@ def after_clear_passes(outlook: Outlook, checks: Sequence[Check], manufactured: 
     own = [check for check in checks if check["characteristic"] == outlook["characteristic"]]
     dates = [check["tested"] for check in own if check["tested"]]
     lower_years, median_years = outlook["life_lower_years"], outlook["life_median_years"]
-    if not (manufactured and dates) or lower_years is None or any(one["outcome"] != "met" for one in own):
+    if not (manufactured and dates) or lower_years is None or not all(map(_is_a_pass, own)):
         return outlook
     # Half a day more, so that rounding never gives the day before.
     passed_years = years_between(manufactured, min(dates)) + 0.0014
@@ -26,6 +26,13 @@ def after_clear_passes(outlook: Outlook, checks: Sequence[Check], manufactured: 
         "life_lower_years": max(lower_years, passed_years),
         "life_median_years": median_years and max(median_years, passed_years),
     }
+
+
+def _is_a_pass(check: Check) -> bool:
+    """An open firing test still has a passing grade, which the report shows beside the life."""
+    return check["outcome"] == "met" or (
+        check["outcome"] == "open" and check["requirement"].startswith("velocity")
+    )
 
 
 def shortest_outlook(outlooks: Sequence[Outlook]) -> Outlook | None:
