@@ -103,14 +103,15 @@ def test_evidence_expires_and_every_lot_has_a_retest_date_or_has_failed(lots):
             assert row["verdict"] in ("undetermined", "life_ended") and row["codes"], name
 
 
-def test_lots_that_never_changed_are_not_worn_out(lots, own_tests):
-    ageing = {test.item for own in own_tests.values() for test in own if 0 < test.harm != 1.8}
-    sound = [
-        name for name, own in own_tests.items() if name[0] not in ageing and not any(t.harm for t in own)
-    ]
-    assert sound
-    for name in sound:
-        assert not lots[name]["codes"] & {"failed", "end_of_life", "ages_fast"}, name
+def test_one_bad_lot_does_not_wear_out_lots_that_never_changed(tmp_path):
+    random, tests = np.random.default_rng([SEED, 3]), []
+    for kind in KINDS:
+        history = [
+            dataclasses.replace(test, harm=0.0) for test in random_history(random, kind, kind, lots=10)
+        ]
+        tests += [*history[:-1], dataclasses.replace(history[-1], harm=1.8)]
+    for (item, lot), row in assessed(tmp_path, tests, [frames_by_kind(tests)]).items():
+        assert lot == "L9" or not row["codes"] & {"failed", "end_of_life", "ages_fast"}, (item, lot)
 
 
 def test_each_lot_that_needs_attention_has_one_next_action(lots):
