@@ -104,14 +104,17 @@ def test_evidence_expires_and_every_lot_has_a_retest_date_or_has_failed(lots):
 
 
 def test_one_bad_lot_does_not_wear_out_lots_that_never_changed(tmp_path):
+    """The bad test is the item's oldest, where it is most like the start of ageing."""
     random, tests = np.random.default_rng([SEED, 3]), []
     for kind in KINDS:
         history = [
             dataclasses.replace(test, harm=0.0) for test in random_history(random, kind, kind, lots=10)
         ]
-        tests += [*history[:-1], dataclasses.replace(history[-1], harm=1.8)]
+        oldest = max(history, key=lambda test: (test.date - (test.made or test.date)).days)
+        tests += [dataclasses.replace(test, harm=1.8) if test is oldest else test for test in history]
+    bad = {(test.item, test.lot) for test in tests if test.harm}
     for (item, lot), row in assessed(tmp_path, tests, [frames_by_kind(tests)]).items():
-        assert lot == "L9" or not row["codes"] & {"failed", "end_of_life", "ages_fast"}, (item, lot)
+        assert (item, lot) in bad or not row["codes"] & {"failed", "end_of_life", "ages_fast"}, (item, lot)
 
 
 def test_each_lot_that_needs_attention_has_one_next_action(lots):

@@ -19,6 +19,7 @@ MATTERS = 0.1
 # Two tests share the false alarms. Some is held back, for lots' spreads are not quite normal.
 _LEVEL_FOR_ALL, _LEVEL_FOR_LAST = 0.25, 0.4
 _WORTH_A_LOOK, _EXPLAINED, _FEWEST_TESTS = 4 * FALSE_ALARM_RATE, 0.01, 6
+_LONE_RATIO = 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +70,8 @@ def _screened(search: Search, tests: Tests) -> tuple[Posterior, dict[int, Outlie
     lots = search.visits.lots
     chances = chdtrc(search.visits.counts, search.misfit)
     doubtful = chances < _WORTH_A_LOOK / len(lots)
-    doubtful &= ~search.trusted
     doubtful[np.argsort(chances, kind="stable")[len(lots) // 3 :]] = False
+    doubtful = (doubtful | (lots == _lone_lot(tests))) & ~search.trusted
     left_out = lots[doubtful].tolist()
     while True:
         search.settle(np.where(np.isin(lots, left_out), 0.0, 1.0))
@@ -86,6 +87,17 @@ def _screened(search: Search, tests: Tests) -> tuple[Posterior, dict[int, Outlie
             return posterior, {lot: _explain(posterior, own[lot], *scores[lot]) for lot in failed}
         # Those that go back widen the item's spread, so the rest are tested again.
         left_out = failed
+
+
+def _lone_lot(tests: Tests) -> int:
+    """The one lot that has moved far more than any other, or -1.
+
+    If it is among the oldest, a late onset bends the fit to it, so its misfit would not show.
+    """
+    moved = np.zeros(tests.lot.max() + 1)
+    np.maximum.at(moved, tests.lot, np.abs(tests.level - np.median(tests.level)))
+    second, first = np.sort(moved)[-2:]
+    return int(moved.argmax()) if first > max(_LONE_RATIO * second, MATTERS) else -1
 
 
 def screen_others(posterior: Posterior, tests: Tests, among: int) -> dict[int, Outlier]:
