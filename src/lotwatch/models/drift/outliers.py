@@ -36,7 +36,11 @@ def screen(model: Model, tests: Tests) -> tuple[Posterior, dict[int, Outlier]]:
     """The fit without its outlying lots. If they are the oldest lots, ageing has set in, and they stay."""
     if model.tested_lots < FEWEST_LOTS_TO_SCREEN:
         return _without_wild_result(model, tests) or (draw(Search(model, tests)), {})
-    posterior, outliers = _screened(Search(model, tests), tests)
+    lone = _lone_lot(tests)
+    posterior, outliers = _screened(Search(model, tests), tests, lone)
+    # Where the other lots age too, a lone lot may well be the first of many.
+    if lone in outliers and posterior.shows_ageing:
+        posterior, outliers = _screened(Search(model, tests), tests)
     lots, fast = np.unique(tests.lot), [lot for lot, one in outliers.items() if one.kind == "fast"]
     oldest = np.zeros(lots.max() + 1)
     np.maximum.at(oldest, tests.lot, model.equivalent_age(model.prior_mean[None], tests.lot, tests.age)[0])
@@ -65,13 +69,13 @@ def _without_wild_result(model: Model, tests: Tests) -> tuple[Posterior, dict[in
     return (posterior, {lot: Outlier("wild result", chance, rest[own])}) if is_wild else None
 
 
-def _screened(search: Search, tests: Tests) -> tuple[Posterior, dict[int, Outlier]]:
+def _screened(search: Search, tests: Tests, lone: int = -1) -> tuple[Posterior, dict[int, Outlier]]:
     """Each doubtful lot is tested against a fit without it, and goes back in unless it fails."""
     lots = search.visits.lots
     chances = chdtrc(search.visits.counts, search.misfit)
     doubtful = chances < _WORTH_A_LOOK / len(lots)
     doubtful[np.argsort(chances, kind="stable")[len(lots) // 3 :]] = False
-    doubtful = (doubtful | (lots == _lone_lot(tests))) & ~search.trusted
+    doubtful = (doubtful | (lots == lone)) & ~search.trusted
     left_out = lots[doubtful].tolist()
     while True:
         search.settle(np.where(np.isin(lots, left_out), 0.0, 1.0))
