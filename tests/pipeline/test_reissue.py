@@ -63,7 +63,8 @@ def test_only_a_change_of_the_items_own_settings_reissues(one_lot):
 @pytest.mark.parametrize(("shift_years", "others_reissued"), [(0, True), (50, False)])
 def test_other_lots_data_reissue_a_report_only_past_the_set_shift(tmp_path, shift_years, others_reissued):
     rules = f"[reports]\nreissue_shift_years = {shift_years}\nreissue_shift_fraction = 0\n"
-    folder = new_workspace(tmp_path, rules + VELOCITY)
+    # By grade, the life of L0 would end at its own last test, where no other lot can move it.
+    folder = new_workspace(tmp_path, rules + VELOCITY + "grade_fails = false\n")
     drop_in(folder, "fleet.csv", fleet_file())
     run_steps(folder, DAY)
     drop_in(folder, "new.csv", firing_file("N", mean_m_s=561.5))
