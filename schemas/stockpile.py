@@ -22,6 +22,7 @@ ATTENTION_WORDS = {
     "downgraded": "Downgraded",
     "not_covered": "Result not judged",
 }
+URGENCY = {code: place for place, code in enumerate(ATTENTION_WORDS)}
 
 
 class Attention(TypedDict):

@@ -5,10 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from lotwatch.schemas.reports import NextAction
-from lotwatch.schemas.stockpile import ATTENTION_WORDS, LotStanding
+from lotwatch.schemas.stockpile import ATTENTION_WORDS, URGENCY, LotStanding
 from lotwatch.wording import NO_VALUE, first_sentence, month
 
-_URGENCY = {code: place for place, code in enumerate(ATTENTION_WORDS)}
 _CALENDAR_YEARS = 5
 
 
@@ -31,7 +30,7 @@ class Due(NamedTuple):
 def attention_lines(lots: Sequence[LotStanding]) -> list[AttentionLine]:
     """The most urgent first."""
     needy = [(lot, action) for lot in lots if (action := lot.get("next_action"))]
-    needy.sort(key=lambda pair: (_URGENCY[pair[1]["code"]], pair[1]["by"] or ""))
+    needy.sort(key=lambda pair: (URGENCY[pair[1]["code"]], pair[1]["by"] or ""))
     return [_line(lot, action) for lot, action in needy]
 
 

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 from lotwatch.schemas.reports import LotSummary, NextAction
-from lotwatch.schemas.stockpile import ATTENTION_WORDS, Attention
+from lotwatch.schemas.stockpile import URGENCY, Attention
 
-_URGENCY = {code: place for place, code in enumerate(ATTENTION_WORDS)}
 _ACTIONS = {
     "failed": "Hold it from use, and decide on it.",
     "component_failed": "Hold it from use, and decide on it together with its component.",
@@ -27,7 +26,7 @@ _DUE_WITH_THE_RETEST = ("end_of_life", "ages_fast", "test_needed", "retest_overd
 def next_action(summary: LotSummary, needs: Sequence[Attention], today: str) -> NextAction | None:
     if not needs:
         return None
-    first = min(needs, key=lambda need: _URGENCY[need["code"]])
+    first = min(needs, key=lambda need: URGENCY[need["code"]])
     code, life = first["code"], summary["life"]
     action = (code == "test_needed" and summary.get("settled_by")) or _ACTIONS[code]
     due = life["retest_by"] if life and code in _DUE_WITH_THE_RETEST else None
