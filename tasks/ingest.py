@@ -1,5 +1,7 @@
 """Ingest: read, validate and store each file in the inbox, or refuse it."""
 
+import contextlib
+import functools
 import math
 from collections import deque
 from pathlib import Path
@@ -15,7 +17,7 @@ from lotwatch.pipeline.outcome import RunOutcome
 from lotwatch.readers import Reading
 from lotwatch.schemas.settings.workspace import Settings
 from lotwatch.tasks.options import RETRIED, UNCACHED
-from lotwatch.workers.base import Pending, Workers
+from lotwatch.workers.base import Pending, Workers, perform
 from lotwatch.workers.choice import RunWorkers
 
 # A task run costs about as much as reading a small file, so thousands of files share this many.
@@ -51,24 +53,20 @@ def ingest(store: OpenStore, run_workers: RunWorkers, outcome: RunOutcome) -> No
 def _start_reading(workers: Workers, files: Files) -> Pending[Files]:
     if len(files.stamps) == 1:
         return lambda: files
-    pending = workers.submit(READ_TASK, str(files), files)
+    pending = workers.submit(
+        READ_TASK, str(files), functools.partial(read_ahead, files.stamps, files.settings)
+    )
 
     def result() -> Files:
-        try:
-            return pending()
-        except Exception:
-            # Read one by one, the files before the one at fault are still stored.
-            return files
+        # Read one by one, the files before the one at fault are still stored.
+        with contextlib.suppress(Exception):
+            files.readings = pending()
+        return files
 
     return result
 
 
-def read_files(item: str, work: Files) -> Files:
-    work.readings = read_ahead(work.stamps, work.settings)
-    return work
-
-
-READ_TASK = task(name="ingest-read", task_run_name="read {item}", **UNCACHED)(read_files)
+READ_TASK = task(name="ingest-read", task_run_name="read {item}", **UNCACHED)(perform)
 
 
 @task(name="ingest-list", task_run_name="ingest: list the inbox", **UNCACHED, **RETRIED)

@@ -1,6 +1,7 @@
 """Report: a worker lays out what was judged of an item, and the flow's process stores the reports."""
 
 import datetime
+import functools
 from collections.abc import Iterable, Iterator
 
 from prefect import task
@@ -9,10 +10,9 @@ from lotwatch.judgement.item import JudgedItem
 from lotwatch.pipeline.assess.assessment import Assessment, stamp_run
 from lotwatch.pipeline.assess.issuing import ReportOrder, issue_reports
 from lotwatch.pipeline.outcome import ItemOutcome
-from lotwatch.store.writer import Batch
 from lotwatch.tasks.items import StaleItems
 from lotwatch.tasks.options import UNCACHED
-from lotwatch.workers.base import ONE_TASK_AT_A_TIME, Pending, Workers
+from lotwatch.workers.base import Pending, Workers, perform
 
 
 def report(items: StaleItems, judged: Iterable[tuple[Assessment, JudgedItem]], as_of: datetime.date) -> None:
@@ -29,14 +29,8 @@ def report(items: StaleItems, judged: Iterable[tuple[Assessment, JudgedItem]], a
 
 
 def _start_reports(workers: Workers, assessment: Assessment, order: ReportOrder) -> Pending[ItemOutcome]:
-    reports = workers.submit(REPORT_TASK, assessment.item, order)
+    reports = workers.submit(REPORT_TASK, assessment.item, functools.partial(issue_reports, order))
     return lambda: assessment.keep_reports(reports())
 
 
-def write_reports(item: str, work: ReportOrder) -> Batch:
-    with ONE_TASK_AT_A_TIME:
-        return issue_reports(work)
-
-
-# Not a decorator: the function keeps its own name, so workers import it instead of being sent a copy.
-REPORT_TASK = task(name="report", task_run_name="report {item}", **UNCACHED)(write_reports)
+REPORT_TASK = task(name="report", task_run_name="report {item}", **UNCACHED)(perform)

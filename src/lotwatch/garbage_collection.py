@@ -5,6 +5,11 @@ import gc
 import sys
 from collections.abc import Iterator
 
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+_KEPT_FREE_BYTES = 32 << 20
+# From glibc's malloc.h.
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+
 
 @contextlib.contextmanager
 def collector_paused() -> Iterator[None]:
@@ -26,10 +31,21 @@ def lasting_objects() -> Iterator[None]:
         gc.freeze()
 
 
+def tidy_less_often() -> None:
+    """For a process that runs the models. Linux would take back each array's pages, only to be asked again."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    _call_glibc("mallopt", _M_MMAP_THRESHOLD, _KEPT_FREE_BYTES // 2)
+    _call_glibc("mallopt", _M_TRIM_THRESHOLD, _KEPT_FREE_BYTES)
+
+
 def release_memory() -> None:
     """For a process that is about to idle. The C library of Linux keeps freed memory until it is asked."""
+    gc.collect()
+    _call_glibc("malloc_trim", 0)
+
+
+def _call_glibc(name: str, *arguments: int) -> None:
     import ctypes
 
-    gc.collect()
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
+    if sys.platform == "linux" and (function := getattr(ctypes.CDLL(None), name, None)):
+        function(*arguments)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from filelock import Timeout
 
-from lotwatch.garbage_collection import lasting_objects
+from lotwatch.garbage_collection import lasting_objects, tidy_less_often
 from lotwatch.hosting.environment import Server, use_server
 from lotwatch.hosting.loading import load_ahead
 from lotwatch.hosting.own_server import OwnServer, temporary_server
@@ -57,6 +57,7 @@ class Session:
                 # The server is slow to start, and the libraries to load: let them overlap.
                 load_ahead()
                 self._own.wait_until_ready()
+        tidy_less_often()
         try:
             with ending_with(self._server), server_faults():
                 return run_workspace(str(self._workspace.root), as_of)

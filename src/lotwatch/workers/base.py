@@ -1,6 +1,5 @@
 """What every kind of workers offers. They only compute, so a dead one loses nothing."""
 
-import threading
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -11,9 +10,13 @@ from lotwatch.errors import LotwatchError
 Result = TypeVar("Result")
 # Calling it waits for the result.
 Pending = Callable[[], Result]
+# Calling it computes the result. It can be pickled, and a local worker does it without loading Prefect.
+Work = Callable[[], Result]
 
-# A Dask worker may have several threads, but matplotlib's settings and Numba's thread pool are shared.
-ONE_TASK_AT_A_TIME = threading.Lock()
+
+def perform(item: str, work: Work[Result]) -> Result:
+    """The function of every task that workers take. `item` names the task run."""
+    return work()
 
 
 class WorkersLost(LotwatchError):
@@ -30,7 +33,7 @@ class Workers:
         """For each stage: enough that no worker idles while the oldest is waited for, and no more."""
         return self.size * 3 // 2
 
-    def submit(self, task: Task[..., Result], item: str, work: object) -> Pending[Result]:
+    def submit(self, task: Task[..., Result], item: str, work: Work[Result]) -> Pending[Result]:
         return lambda: task(item, work)
 
     def close(self) -> None:

@@ -10,11 +10,17 @@ import sys
 import threading
 import time
 
+from lotwatch.garbage_collection import tidy_less_often
 from lotwatch.progress import log as progress_log
 
 # For Popen's creationflags. Windows sends Ctrl-C to every process of a console that is not in its own group.
 OUT_OF_CTRL_C: int = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
 _PEEK_EVERY_S = 0.25
+
+
+def become_worker() -> None:
+    end_with_parent()
+    tidy_less_often()
 
 
 def end_with_parent() -> None:

@@ -1,7 +1,9 @@
 """Workers on a Dask cluster, whose scheduler gives a dead worker's tasks to another."""
 
 import contextlib
+import functools
 import logging
+import threading
 from concurrent.futures import CancelledError
 from typing import Any
 
@@ -14,10 +16,17 @@ from lotwatch.pipeline.privacy import keep_private
 from lotwatch.progress import progress
 from lotwatch.software import software_versions
 from lotwatch.wording import counted
-from lotwatch.workers.base import Pending, Result, Workers, WorkersLost
+from lotwatch.workers.base import Pending, Result, Work, Workers, WorkersLost
 
 _ANSWER_WAIT_S = 15
 _WORKER_WAIT_S = 60
+# A Dask worker may have several threads, but Numba's thread pool is shared.
+_ONE_TASK_AT_A_TIME = threading.Lock()
+
+
+def _alone(work: Work[Result]) -> Result:
+    with _ONE_TASK_AT_A_TIME:
+        return work()
 
 
 class Cluster(Workers):
@@ -38,7 +47,7 @@ class Cluster(Workers):
             self._stack = stack.pop_all()
         progress(f"Running on {counted(self.size, 'Dask worker')}")
 
-    def submit(self, task: Task[..., Result], item: str, work: object) -> Pending[Result]:
+    def submit(self, task: Task[..., Result], item: str, work: Work[Result]) -> Pending[Result]:
         def result() -> Any:
             while True:
                 try:
@@ -54,7 +63,7 @@ class Cluster(Workers):
 
         if self._client.status != "running":
             raise self._lost()
-        future = self._runner.submit(task, {"item": item, "work": work})
+        future = self._runner.submit(task, {"item": item, "work": functools.partial(_alone, work)})
         return result
 
     def close(self) -> None:

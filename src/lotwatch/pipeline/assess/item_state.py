@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +13,7 @@ from pydantic import BaseModel
 from lotwatch.ages import DAYS_PER_YEAR
 from lotwatch.analyses import analysis_named
 from lotwatch.analyses.contract import ItemData, Job
+from lotwatch.errors import LotwatchError
 from lotwatch.judgement.evidence import LotRecords
 from lotwatch.methods import MODEL_VERSIONS
 from lotwatch.pipeline.assess.excluded import with_set_aside
@@ -49,6 +50,18 @@ class KeyedJob:
             "result": plain(analysis_named(self.model).run(self.job)),
         }
         return compact_json(analysis).encode()
+
+
+def run_jobs(jobs: Iterable[KeyedJob]) -> dict[str, bytes]:
+    """The results, by key."""
+    results = {}
+    for keyed in jobs:
+        try:
+            results[keyed.key] = keyed.run()
+        except Exception as error:
+            subject = keyed.item if keyed.job.lot is None else f"lot {keyed.job.lot}"
+            raise LotwatchError(f"the {keyed.model} model failed on {subject}: {error!r}") from error
+    return results
 
 
 class ItemState:
