@@ -32,7 +32,7 @@ def lasting_objects() -> Iterator[None]:
 
 
 def tidy_less_often() -> None:
-    """For a process that runs the models. Linux would take back each array's pages, only to be asked again."""
+    """For a process that runs the models. Linux would take back each array's pages as it is freed."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     _call_glibc("mallopt", _M_MMAP_THRESHOLD, _KEPT_FREE_BYTES // 2)
     _call_glibc("mallopt", _M_TRIM_THRESHOLD, _KEPT_FREE_BYTES)

@@ -4,6 +4,7 @@ A lot's state is its offset, which wanders with age, and its speed, which is con
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import log_ndtr
@@ -25,13 +26,32 @@ class Spread:
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """Means are (rows, columns, lots), and the rest (rows, lots)."""
+    """Means are (rows, columns, lots), and the rest (rows, lots).
 
-    offset: Floats
-    speed: Floats
+    The means are most of the work, and a likelihood needs none after the last test, so they wait to be read.
+    """
+
+    before: "State | None"
+    surprise: Floats
+    offset_gain: Floats
+    speed_gain: Floats
     offset_variance: Floats
     covariance: Floats
     speed_variance: Floats
+
+    @cached_property
+    def offset(self) -> Floats:
+        return self._moved(self.before and self.before.offset, self.offset_gain)
+
+    @cached_property
+    def speed(self) -> Floats:
+        return self._moved(self.before and self.before.speed, self.speed_gain)
+
+    def _moved(self, start: Floats | None, gain: Floats) -> Floats:
+        mean = gain[:, None] * self.surprise
+        if start is not None:
+            mean += start[..., : mean.shape[-1]]
+        return mean
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,34 +73,34 @@ class Filtered:
 
 def run_filter(visits: Visits, columns: Floats, pull: Floats, spread: Spread) -> Filtered:
     """`columns` is (rows, columns, tests): the residuals, and then any slopes to be whitened like them."""
-    rows, lots = len(columns), len(visits.lots)
-    whitened, constant, states = np.empty_like(columns), np.zeros((rows, len(visits.tests))), []
-    means, ones = np.zeros((*columns.shape[:2], lots)), np.ones((rows, lots))
-    state, wandered = State(means, means, spread.offset * ones, 0 * ones, spread.speed * ones), 0 * ones
+    whitened, constant = np.empty_like(columns), np.zeros((len(columns), len(visits.tests)))
+    ones, states = np.ones((len(columns), len(visits.lots))), list[State]()
+    variances, wandered = (spread.offset * ones, 0 * ones, spread.speed * ones), 0 * ones
     for step in visits.steps:
-        count, slope = step.stop - step.start, pull[:, step]
-        offset, speed = state.offset[..., :count], state.speed[..., :count]
-        offset_variance = state.offset_variance[:, :count] + spread.wander[:, step] - wandered[:, :count]
-        covariance, speed_variance = state.covariance[:, :count], state.speed_variance[:, :count]
+        count, slope, before = step.stop - step.start, pull[:, step], states[-1] if states else None
+        offset_variance, covariance, speed_variance = (part[:, :count] for part in variances)
+        offset_variance = offset_variance + spread.wander[:, step] - wandered[:, :count]
         to_offset, to_speed = offset_variance + slope * covariance, covariance + slope * speed_variance
         variance = np.maximum(to_offset + slope * to_speed, 0) + spread.noise[:, step]
-        surprise = columns[..., step] - offset - slope[:, None] * speed
+        if before is None:
+            surprise = columns[..., step].copy()
+        else:
+            surprise = columns[..., step] - before.offset[..., :count]
+            surprise -= slope[:, None] * before.speed[..., :count]
         if (side := visits.tests.censored[step]).any():
             at = np.flatnonzero(side)
             surprise[:, 0, at], variance[:, at], constant[:, step.start + at] = _as_if_measured(
                 surprise[:, 0, at], variance[:, at], side[at]
             )
         constant[:, step] -= 0.5 * np.log(variance)
-        whitened[..., step] = surprise / np.sqrt(variance)[:, None]
+        np.divide(surprise, np.sqrt(variance)[:, None], out=whitened[..., step])
         offset_gain, speed_gain = to_offset / variance, to_speed / variance
-        state = State(
-            offset + offset_gain[:, None] * surprise,
-            speed + speed_gain[:, None] * surprise,
+        variances = (
             offset_variance - offset_gain * to_offset,
             covariance - offset_gain * to_speed,
             speed_variance - speed_gain * to_speed,
         )
-        states.append(state)
+        states.append(State(before, surprise, offset_gain, speed_gain, *variances))
         wandered = spread.wander[:, step]
     return Filtered(whitened, constant, states)
 
