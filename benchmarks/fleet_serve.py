@@ -17,7 +17,8 @@ def serve_figures(python, folder):
     command = [python, "-m", "lotwatch.cli", "-w", folder, "serve", "--port", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, cwd=folder) as serving:
         lines = queue.Queue()
-        threading.Thread(target=lambda: [lines.put(line) for line in serving.stdout], daemon=True).start()
+        reader = threading.Thread(target=lambda: [lines.put(line) for line in serving.stdout], daemon=True)
+        reader.start()
 
         def wait_for(text):
             while text not in lines.get(timeout=600):
@@ -35,6 +36,7 @@ def serve_figures(python, folder):
             return {"seconds": statistics.median(seconds), **idle_cost(serving)}
         finally:
             serving.terminate()
+            reader.join(60)
 
 
 def seconds_to_report(folder, lot):

@@ -5,7 +5,7 @@ Lengths are in points. Text stays text, so it can be searched and takes the read
 """
 
 import html
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -101,10 +101,10 @@ def _mark(mark: Mark, plot: _Plot) -> str:
         return _styled(mark, "".join(map(_through, _runs(_stepped(corners) if mark.steps else corners))))
     if isinstance(mark, Band):
         edges = np.hstack([plot.places(mark.x, mark.low), plot.places(mark.x, mark.high)])
-        return _styled(mark, "".join(_through([*run[:, :2], *run[::-1, 2:]]) + "z" for run in _runs(edges)))
+        return _styled(mark, "".join(_through(run[:, :2], run[::-1, 2:]) + "z" for run in _runs(edges)))
     if isinstance(mark, Histogram):
         tops = _stepped(plot.places(mark.edges, [*(height or 0 for height in mark.heights), 0]))
-        return _styled(mark, _through([*plot.places(mark.edges[:1], [0]), *tops]) + "z")
+        return _styled(mark, _through(plot.places(mark.edges[:1], [0]), tops) + "z")
     return _error_bars(mark, plot) + _styled(mark, _markers(mark, plot.places(mark.x, mark.y)))
 
 
@@ -157,6 +157,8 @@ def _legend(marks: Sequence[Mark], left: int) -> tuple[str, int]:
 
 def _runs(rows: NDArray[np.float64]) -> list[NDArray[np.float64]]:
     """The stretches between gaps."""
+    if len(rows) and not np.isnan(rows).any():
+        return [rows]
     whole = np.flatnonzero(~np.isnan(rows).any(axis=1))
     return [rows[run] for run in np.split(whole, np.flatnonzero(np.diff(whole) > 1) + 1) if len(run)]
 
@@ -166,8 +168,8 @@ def _stepped(corners: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.column_stack([doubled[1:, 0], doubled[:-1, 1]])
 
 
-def _through(corners: Iterable[NDArray[np.float64]]) -> str:
-    return "M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in corners)
+def _through(*stretches: NDArray[np.float64]) -> str:
+    return "M" + "L".join([f"{x:.1f} {y:.1f}" for corners in stretches for x, y in corners.tolist()])
 
 
 def _text(x: float, y: float, text: str, anchor: str) -> str:

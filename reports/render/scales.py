@@ -1,16 +1,16 @@
 """An axis's range and ticks, and the place of each value along it."""
 
 import math
+import sys
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.ticker import LogLocator, MaxNLocator
 from numpy.typing import NDArray
 
 from lotwatch.reports.charts import Axis, Values
 
 _MARGIN = 0.05
-_MOST_DECADES = 200
+_MOST_DECADES, _MOST_DECADE_TICKS = 200, 8
 # Far outside the plot, yet small enough for any viewer to draw a line to.
 _FARTHEST = 100.0
 
@@ -40,8 +40,10 @@ class Scale:
 
     def _straightened(self, values: Values) -> NDArray[np.float64]:
         numbers = np.asarray(values, dtype=float)
+        if not self._log:
+            return numbers
         with np.errstate(divide="ignore"):
-            return np.log10(np.maximum(numbers, 0)) if self._log else numbers
+            return np.log10(np.maximum(numbers, 0))
 
     def _fitted(self, series: Sequence[Values], from_zero: bool) -> tuple[float, float]:
         values = np.concatenate([[0.0] if from_zero else [], *map(self._straightened, series)])
@@ -52,17 +54,30 @@ class Scale:
 
     def _round_ticks(self, most: int) -> list[tuple[float, str]]:
         ends = np.sort([self._start, self._end])
-        low, high = 10 ** ends.clip(-_MOST_DECADES, _MOST_DECADES) if self._log else ends
-        if low == high:
+        low, high = (10 ** ends.clip(-_MOST_DECADES, _MOST_DECADES) if self._log else ends).tolist()
+        if not sys.float_info.min < high - low < math.inf:
             return []
         if self._log and high > 5 * low:
-            locator = LogLocator(subs=(1,) if high > 300 * low else (1, 2, 5), numticks=8)
-            return [(at, _minus(f"{at:g}")) for at in locator.tick_values(low, high)]
-        places = MaxNLocator(nbins=most, steps=[1, 2, 5, 10]).tick_values(low, high)
-        decimals = max(0, -math.floor(math.log10(places[1] - places[0]) + 1e-6))
+            return [(at, _minus(f"{at:g}")) for at in _decade_ticks(low, high)]
+        step = _round_step((high - low) / most)
+        places = [count * step for count in range(math.floor(low / step), math.ceil(high / step) + 1)]
+        decimals = max(0, -math.floor(math.log10(step) + 1e-6))
         largest = max(abs(low), abs(high))
         form = f".{decimals}f" if 1e-4 < largest < 1e7 else ".6g"
         return [(at, _minus(format(at if abs(at) > 1e-12 * largest else 0, form))) for at in places]
+
+
+def _round_step(least: float) -> float:
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(factor * power for factor in (1, 2, 5, 10, 20) if factor * power >= least)
+
+
+def _decade_ticks(low: float, high: float) -> list[float]:
+    first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
+    factors, stride = (1,) if high > 300 * low else (1, 2, 5), math.ceil((last - first) / _MOST_DECADE_TICKS)
+    return [
+        factor * 10.0**power for power in range(first, last + 1) if not power % stride for factor in factors
+    ]
 
 
 def _apart(start: float, end: float) -> tuple[float, float]:

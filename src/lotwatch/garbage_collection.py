@@ -24,9 +24,12 @@ def collector_paused() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def lasting_objects() -> Iterator[None]:
-    """What is made inside stays until the process ends, so the collector need never look at it."""
-    with collector_paused():
+def lasting_objects(lean: bool = False) -> Iterator[None]:
+    """What is made inside stays until the process ends, so the collector need never look at it.
+
+    `lean` collects meanwhile, which is slower, but leaves a long-lived process some MB smaller.
+    """
+    with contextlib.nullcontext() if lean else collector_paused():
         yield
         gc.freeze()
 

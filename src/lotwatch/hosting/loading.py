@@ -13,7 +13,6 @@ def load_ahead() -> None:
 
     for name in MODEL_VERSIONS:
         importlib.import_module(f"lotwatch.analyses.{name}.analysis")
-        importlib.import_module(f"lotwatch.reports.sections.{name}.section")
     for name in (
         "readers.records",
         "reports.render.drawing",

@@ -41,6 +41,7 @@ class OwnServer:
             if (self._home / UNFINISHED).exists():
                 _keep_blank_database(self._home / DATABASE)
                 (self._home / UNFINISHED).unlink()
+            (self._home / _migrated_mark()).touch()
 
     def _next_line(self) -> str:
         assert self.process.stdout is not None
@@ -62,6 +63,9 @@ def own_server(
     environment = {**prefect_environment(workspace), **settings}
     home = prepare_home(workspace)
     _prepare_database(home)
+    if (home / _migrated_mark()).exists():
+        # Finding that there is nothing to migrate takes a quarter of a second, and 10 MB for good.
+        environment["PREFECT_SERVER_DATABASE_MIGRATE_ON_START"] = "false"
     if auth is not None:
         environment["PREFECT_SERVER_API_AUTH_STRING"] = environment["PREFECT_API_AUTH_STRING"] = auth
     with (home / "server.log").open("wb") as log:
@@ -110,6 +114,10 @@ def temporary_server(workspace: Workspace) -> Iterator[OwnServer]:
             time.sleep(_AUTOMATIONS_WAIT_S)
 
 
+def _migrated_mark() -> str:
+    return f"migrated-{metadata.version('prefect')}"
+
+
 def _blank_database() -> Path:
     return platformdirs.user_cache_path("lotwatch") / f"blank-prefect-{metadata.version('prefect')}.db"
 
@@ -121,8 +129,10 @@ def _prepare_database(home: Path) -> None:
     home.mkdir(parents=True, exist_ok=True, mode=0o700)
     if not (home / DATABASE).exists():
         (home / UNFINISHED).touch()
+        (home / _migrated_mark()).unlink(missing_ok=True)
         if _blank_database().exists():
             shutil.copyfile(_blank_database(), home / DATABASE)
+            (home / _migrated_mark()).touch()
 
 
 def _keep_blank_database(database: Path) -> None:

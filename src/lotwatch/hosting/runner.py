@@ -61,7 +61,7 @@ def _register(workspace: str) -> dict[UUID | None, "Flow[..., Any]"]:
 
 
 def _run_deployments(workspace: str) -> None:
-    with lasting_objects():
+    with lasting_objects(lean=True):
         flows = _register(workspace)
         from prefect.events.worker import EventsWorker
         from prefect.exceptions import Abort, Pause

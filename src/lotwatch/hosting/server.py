@@ -52,8 +52,7 @@ def _serve(port: int) -> None:
 
     is_lasting = "PREFECT__SERVER_EPHEMERAL" not in os.environ
 
-    # Collecting while thousands of classes are being defined only slows the start.
-    with lasting_objects():
+    with lasting_objects(lean=is_lasting):
         import uvicorn
         from prefect.server.api.server import create_app
 

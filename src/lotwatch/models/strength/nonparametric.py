@@ -5,6 +5,7 @@ which holds wherever ln F is concave in ln x, and is conservative for most such 
 """
 
 import functools
+import functools
 import math
 
 import numpy as np
@@ -13,7 +14,11 @@ from scipy.special import bdtrc, betainc, betaln, log_ndtr, ndtri, roots_legendr
 
 from lotwatch.models.strength.sample import Floats
 
-_NODES, _WEIGHTS = roots_legendre(400)
+
+@functools.cache
+def _quadrature() -> tuple[Floats, Floats]:
+    nodes, weights = roots_legendre(400)
+    return nodes, weights
 
 
 def tolerance_rank(count: int, probability: float, confidence: float) -> int:
@@ -23,10 +28,11 @@ def tolerance_rank(count: int, probability: float, confidence: float) -> int:
 
 def hanson_koopmans_factor(count: int, rank: int, probability: float, confidence: float) -> float:
     """z such that U₍ⱼ₎·(U₍₁₎/U₍ⱼ₎)^z ≤ probability with this confidence, for uniform U and j = `rank`."""
+    nodes, weights = _quadrature()
     # The ratio U₍₁₎/U₍ⱼ₎ is Beta(1, j − 1), whatever U₍ⱼ₎ is.
-    log_u = math.log(probability) * (1 - _NODES) / 2
+    log_u = math.log(probability) * (1 - nodes) / 2
     log_density = rank * log_u + (count - rank) * np.log(-np.expm1(log_u)) - betaln(rank, count - rank + 1)
-    mass = _WEIGHTS * np.exp(log_density) * -math.log(probability) / 2
+    mass = weights * np.exp(log_density) * -math.log(probability) / 2
     already = betainc(rank, count - rank + 1, probability)
 
     def shortfall(factor: float) -> float:

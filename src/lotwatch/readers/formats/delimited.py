@@ -90,11 +90,10 @@ def _fit(sample: list[str], delimiter: str, is_header: Callable[[str], bool]) ->
         return -1, 0, 0
     if not rows:
         return 0, 0, 0
-    others = [mark for mark in "\t;|" if mark != delimiter] + [","] * (delimiter == "\0")
-    known = [
-        sum(is_header(cell) for cell in row[:50] if not any(mark in cell for mark in others))
-        for row in rows[:60]
-    ]
+    others = set("\t;|" + "," * (delimiter == "\0")) - {delimiter}
+    cells = {cell for row in rows[:60] for cell in row[:50]}
+    headers = {cell for cell in cells if others.isdisjoint(cell) and is_header(cell)}
+    known = [sum(map(headers.__contains__, row[:50])) for row in rows[:60]]
     top = known.index(max(known)) if any(known) else max(range(len(known)), key=lambda at: len(rows[at]))
     width = len(rows[top])
     if width == 1 and not any(known):
