@@ -149,6 +149,7 @@ class KeptStandings(TypedDict):
     """store/standings.json. `next_dates` has, for each of `lots`, the next day on which it may change."""
 
     basis: str
+    warning_horizon_years: float
     as_of: str
     data_version: int
     settings_version: int | None

@@ -39,7 +39,11 @@ def _line(lot: LotStanding, action: NextAction) -> AttentionLine:
     # What changed under a decision follows the sentence that names the decision.
     why = action["why"] if code == "needs_review" else first_sentence(action["why"])
     by = month(action["by"]) or "Now"
-    return AttentionLine(lot, units_of([lot]), code, ATTENTION_WORDS[code], why, action["action"], by)
+    return AttentionLine(lot, units_of_lot(lot), code, ATTENTION_WORDS[code], why, action["action"], by)
+
+
+def units_of_lot(lot: LotStanding) -> str:
+    return NO_VALUE if lot["quantity"] is None else f"{lot['quantity']:,}"
 
 
 def units_of(lots: Sequence[LotStanding]) -> str:

@@ -1,8 +1,9 @@
 """`status` in a terminal of 100 columns: faults and attention first, then every lot."""
 
+import functools
 from collections.abc import Iterator, Sequence
 
-from lotwatch.reports.pages.attention import attention_lines, units_of
+from lotwatch.reports.pages.attention import attention_lines, units_of_lot
 from lotwatch.reports.pages.stock import components_cell, location_cell
 from lotwatch.reports.render.text import LINE_WIDTH, clipped, printable, table_text, text_width, wrapped
 from lotwatch.schemas.reports import VERDICT_WORDS
@@ -75,7 +76,7 @@ def _row(lot: LotStanding) -> list[str]:
     return [
         printable(lot["item"]),
         printable(lot["lot"]),
-        units_of([lot]),
+        units_of_lot(lot),
         lot["grade"] or NO_VALUE,
         (VERDICT_WORDS[lot["verdict"]] if lot["verdict"] else "No report yet") + "*" * lot["simulated"],
         (life and lot["verdict"] != "fails" and month(life["until"])) or NO_VALUE,
@@ -96,5 +97,6 @@ def _details(lot: LotStanding) -> Iterator[str]:
         yield f"Lapsed unapproved: {proposal['outcome']}. {why}"
 
 
+@functools.lru_cache(maxsize=1024)
 def _detail(text: str) -> str:
     return wrapped(_INDENT + text, len(_INDENT))

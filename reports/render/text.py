@@ -20,7 +20,7 @@ def section_text(section: Section) -> str:
 
 def table_text(header: Sequence[str], rows: Sequence[Sequence[str | Link]]) -> str:
     columns = map(_padded, zip(*([header, *rows] if header else rows), strict=True))
-    return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
+    return "\n".join(map(str.rstrip, map("  ".join, zip(*columns, strict=True))))
 
 
 def _padded(column: Sequence[str | Link]) -> list[str]:
@@ -28,7 +28,7 @@ def _padded(column: Sequence[str | Link]) -> list[str]:
     texts = {cell: printable(cell) for cell in set(column)}
     width = max(map(text_width, texts.values()))
     padded = {cell: text + " " * (width - text_width(text)) for cell, text in texts.items()}
-    return [padded[cell] for cell in column]
+    return list(map(padded.__getitem__, column))
 
 
 def _block_text(block: Block) -> Iterator[str]:
@@ -54,6 +54,8 @@ def printable(cell: str | Link) -> str:
 
 def wrapped(text: str, indent: int = 0) -> str:
     """Within the terminal's width, with lines after the first indented."""
+    if len(text) <= LINE_WIDTH and text.isascii() and text.isprintable():
+        return text
     text = printable(text)
     wide = text_width(text) - len(text)
     if len(text) + wide <= LINE_WIDTH:

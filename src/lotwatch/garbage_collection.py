@@ -30,8 +30,10 @@ def lasting_objects(lean: bool = False) -> Iterator[None]:
     `lean` collects meanwhile, which is slower, but leaves a long-lived process some MB smaller.
     """
     with contextlib.nullcontext() if lean else collector_paused():
-        yield
-        gc.freeze()
+        try:
+            yield
+        finally:
+            gc.freeze()
 
 
 def tidy_less_often() -> None:

@@ -2,8 +2,10 @@
 
 import functools
 import hashlib
+import os
 import platform
-from importlib import metadata, util
+from collections.abc import Iterator
+from importlib import util
 from pathlib import Path
 
 from lotwatch import __version__
@@ -15,6 +17,8 @@ _SOURCE_SUFFIXES = (".css", ".html", ".js", ".py", ".toml", ".typ")
 
 @functools.cache
 def software_versions() -> dict[str, str]:
+    from importlib import metadata
+
     return {
         "lotwatch": __version__,
         "source": source_digest(),
@@ -32,9 +36,16 @@ def source_digest() -> str:
         spec = util.find_spec(f"lotwatch.{package}")
         assert spec and spec.origin
         folder = Path(spec.origin).parent
-        for name in sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*")):
-            if name.endswith(_SOURCE_SUFFIXES):
-                # Git on Windows changes line ends.
-                content = (folder / name).read_bytes().replace(b"\r\n", b"\n")
-                digest.update(f"{package}/{name} {len(content)}\n".encode() + content)
+        for name in sorted(_source_names(folder)):
+            # Git on Windows changes line ends.
+            content = (folder / name).read_bytes().replace(b"\r\n", b"\n")
+            digest.update(f"{package}/{name} {len(content)}\n".encode() + content)
     return digest.hexdigest()[:12]
+
+
+def _source_names(folder: Path) -> Iterator[str]:
+    for entry in list(os.scandir(folder)):
+        if entry.name.endswith(_SOURCE_SUFFIXES):
+            yield entry.name
+        elif entry.name != "__pycache__" and entry.is_dir():
+            yield from (f"{entry.name}/{name}" for name in _source_names(folder / entry.name))

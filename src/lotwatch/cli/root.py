@@ -115,6 +115,8 @@ lotwatch.add_command(
 def main() -> None:
     # The matrices here are small: BLAS threads would only fight the worker processes for cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # pydantic would search every installed package for plugins, some of which send what they see elsewhere.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A redirected stream on Windows would otherwise use a code page that lacks Korean or Greek.

@@ -8,7 +8,7 @@ import click
 
 from lotwatch.cli.options import NEW_FILE, as_of_option, json_option
 from lotwatch.files.held import write_when_free
-from lotwatch.garbage_collection import collector_paused
+from lotwatch.garbage_collection import lasting_objects
 from lotwatch.plain import readable_json
 
 # Past this many lots, indenting the JSON would take longer than all the rest.
@@ -25,7 +25,7 @@ _MOST_LOTS_INDENTED = 1000
 @as_of_option
 @click.option("--location", metavar="NAME", help="Only the lots that are held there.")
 @click.pass_obj
-@collector_paused()
+@lasting_objects()
 def status(
     folder: Path, as_json: bool, xlsx: Path | None, as_of: datetime.date | None, location: str | None
 ) -> None:

@@ -1,8 +1,10 @@
 """Kinds of test that an item has records of, and no requirement for."""
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
-from lotwatch.schemas.settings.item import ItemSettings
+if TYPE_CHECKING:
+    from lotwatch.schemas.settings.item import ItemSettings
 
 # The table of an item's settings that holds the requirement on each kind of record.
 TABLE_OF_KIND = {
@@ -17,7 +19,7 @@ TABLE_OF_KIND = {
 }
 
 
-def tables_without_limits(settings: ItemSettings, kinds: Iterable[str]) -> list[str]:
+def tables_without_limits(settings: "ItemSettings", kinds: Iterable[str]) -> list[str]:
     function, drop, strength = settings.function, settings.drop, settings.strength
     limits = {
         # A device file takes assays as its inputs, and has a requirement of its own.

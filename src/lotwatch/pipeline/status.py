@@ -24,20 +24,17 @@ from lotwatch.wording import name_key
 def workspace_status(workspace: Workspace, as_of: datetime.date, location: str | None = None) -> Status:
     with Ledger(workspace.ledger_path) as ledger, ledger.snapshot():
         catalogue = functools.cache(lambda: Catalogue.at(ledger))
-        settings = settings_on_disk(workspace, ledger)
-        rules = settings.settings.reports
-        if kept := kept_standings(ledger, rules, as_of, catalogue):
+        settings = functools.cache(lambda: settings_on_disk(workspace, ledger))
+        if kept := kept_standings(ledger, as_of, catalogue, settings):
             found = stockpile_of(workspace, ledger, kept["lots"], as_of.isoformat(), kept["data_version"])
-        else:
-            found = standing(workspace, ledger, catalogue(), rules, as_of)
-            found["lots"] = list(map(without_curve, found["lots"]))
-        if kept and settings.version is not None and kept["settings_version"] == settings.version:
             stale, without_limits = kept["stale_items"], kept["without_limits"]
         else:
-            stale = stale_items(ledger, catalogue(), settings)
-            without_limits = items_without_limits(catalogue(), settings)
+            found = standing(workspace, ledger, catalogue(), settings().settings.reports, as_of)
+            found["lots"] = list(map(without_curve, found["lots"]))
+            stale = stale_items(ledger, catalogue(), settings())
+            without_limits = items_without_limits(catalogue(), settings())
         if location is not None:
-            found["lots"] = _held_at(location, found["lots"], catalogue(), settings)
+            found["lots"] = _held_at(location, found["lots"], catalogue(), settings())
         seq, head = ledger.head()
     return {
         **found,

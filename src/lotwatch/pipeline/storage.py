@@ -2,13 +2,15 @@
 
 import functools
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from lotwatch.differences import differences
 from lotwatch.plain import plain, sha256_of
-from lotwatch.schemas.settings.item import ItemSettings
 from lotwatch.schemas.stock import Moves
 from lotwatch.store.settings_history import SettingsVersion
+
+if TYPE_CHECKING:
+    from lotwatch.schemas.settings.item import ItemSettings
 
 
 class Warmth(NamedTuple):
@@ -77,6 +79,6 @@ def location_changes(moves: Moves, then: SettingsVersion, now: SettingsVersion) 
             yield f"The temperature log of {name}, {new['temperature_log']}, changed."
 
 
-def _has_activation_energy(settings: ItemSettings) -> bool:
+def _has_activation_energy(settings: "ItemSettings") -> bool:
     tables = (*settings.assays.values(), settings.velocity, settings.function)
     return any(getattr(table, "activation_energy_ev", None) for table in tables)

@@ -175,7 +175,9 @@ class Ledger:
     ) -> Iterator[Entry[Body]]:
         """Entries in order. A filter that is not given matches every entry."""
         where, parameters = _conditions(kinds, item, lot)
-        sql = f"SELECT * FROM entries WHERE {where} AND seq > ? ORDER BY seq"
+        # In two steps, SQLite sorts the numbers and not the bodies.
+        wanted = f"SELECT seq FROM entries WHERE {where} AND seq > ?"
+        sql = f"SELECT * FROM entries WHERE seq IN ({wanted}) ORDER BY seq"
         return (Entry(*row) for row in self.rows(sql, [*parameters, after]))
 
     def latest_of_each(self, *kinds: EntryKind[Body] | str, item: str | None = None) -> Iterator[Entry[Body]]:

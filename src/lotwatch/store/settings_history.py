@@ -1,18 +1,23 @@
-"""Settings as the ledger keeps them: lotwatch.toml and the files that it names, version by version."""
+"""Settings as the ledger keeps them: lotwatch.toml and the files that it names, version by version.
+
+Parsing them loads pydantic, which `status` can often do without, so it is imported late.
+"""
 
 import contextlib
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from lotwatch.errors import WrongCall
 from lotwatch.plain import Json, fingerprint, sha256_of
 from lotwatch.schemas.ledger import SETTINGS, SettingsBody
-from lotwatch.schemas.settings.workspace import Settings
-from lotwatch.settings_file import SETTINGS_NAME, log_text, parse_settings, toml_text
 from lotwatch.store.ledger import Ledger
 from lotwatch.store.workspace import Workspace, raw_path
 from lotwatch.store.writer import Batch, Writer
 from lotwatch.wording import name_key
+
+if TYPE_CHECKING:
+    from lotwatch.schemas.settings.workspace import Settings
 
 
 @dataclass(frozen=True)
@@ -20,7 +25,7 @@ class SettingsVersion:
     """`texts` holds lotwatch.toml and each file that it names. `version` is None until it is recorded."""
 
     version: int | None
-    settings: Settings
+    settings: "Settings"
     texts: Mapping[str, str]
 
     def item_files(self, item: str) -> dict[str, str]:
@@ -39,12 +44,19 @@ class SettingsVersion:
         names = self.settings.locations
         return place if place in names else next((n for n in names if name_key(n) == name_key(place)), None)
 
+    @property
+    def lacks_a_log(self) -> bool:
+        logs = (location.temperature_log for location in self.settings.locations.values())
+        return any(name not in self.texts for name in filter(None, logs))
+
     def log_text(self, location: str) -> str | None:
         found = self.settings.locations.get(location)
         return self.texts.get(found.temperature_log) if found and found.temperature_log else None
 
 
 def settings_on_disk(workspace: Workspace, ledger: Ledger) -> SettingsVersion:
+    from lotwatch.settings_file import SETTINGS_NAME, log_text, parse_settings, toml_text
+
     if not (workspace.root / SETTINGS_NAME).is_file():
         raise WrongCall(f"{workspace.root / SETTINGS_NAME} is missing.")
     texts = {SETTINGS_NAME: toml_text(workspace.root / SETTINGS_NAME)}
@@ -64,6 +76,20 @@ def settings_on_disk(workspace: Workspace, ledger: Ledger) -> SettingsVersion:
     return SettingsVersion(last.body["version"] if last and recorded else None, settings, texts)
 
 
+def are_unchanged(workspace: Workspace, ledger: Ledger, version: int | None) -> bool:
+    """Whether the files of that version, the latest, are as they were. False if only parsing could tell."""
+    last = ledger.latest(SETTINGS)
+    if last is None or last.body["version"] != version:
+        return False
+    try:
+        return all(
+            sha256_of((workspace.root / name).read_bytes().replace(b"\r\n", b"\n")) == sha256
+            for name, sha256 in last.body["texts"].items()
+        )
+    except OSError:
+        return False
+
+
 def record_settings(writer: Writer, current: SettingsVersion) -> SettingsVersion:
     last = writer.ledger.latest(SETTINGS)
     version = 1 if last is None else last.body["version"] + 1
@@ -75,6 +101,8 @@ def record_settings(writer: Writer, current: SettingsVersion) -> SettingsVersion
 
 
 def settings_at(workspace: Workspace, ledger: Ledger, version: int) -> SettingsVersion:
+    from lotwatch.settings_file import SETTINGS_NAME, parse_settings
+
     for entry in ledger.entries(SETTINGS):
         if entry.body["version"] == version:
             texts = {

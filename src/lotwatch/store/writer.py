@@ -11,9 +11,7 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TypedDict
-
-from filelock import BaseFileLock, FileLock, Timeout
+from typing import TYPE_CHECKING, TypedDict
 
 from lotwatch.errors import LotwatchError
 from lotwatch.files.held import remove_when_free, when_free
@@ -24,6 +22,9 @@ from lotwatch.store.clock import clock_fault
 from lotwatch.store.ledger import Draft, Entry, Ledger, LedgerNotWritten, utc_now
 from lotwatch.store.seal import BROKEN_SEALS, seal_state, write_seal
 from lotwatch.store.workspace import Workspace, is_store_path
+
+if TYPE_CHECKING:
+    from filelock import BaseFileLock
 
 STAGED_SUFFIX = ".staged"
 
@@ -67,8 +68,10 @@ class Batch:
         return self
 
 
-def workspace_lock(workspace: Workspace, name: str) -> BaseFileLock:
+def workspace_lock(workspace: Workspace, name: str) -> "BaseFileLock":
     """The system frees such a lock if its holder dies."""
+    from filelock import FileLock
+
     workspace.scratch.mkdir(exist_ok=True)
     return FileLock(workspace.scratch / f"{name}.lock", thread_local=False)
 
@@ -76,6 +79,8 @@ def workspace_lock(workspace: Workspace, name: str) -> BaseFileLock:
 @contextlib.contextmanager
 def locked(workspace: Workspace, name: str = "store") -> Iterator[None]:
     """Wait in line for the store, or for another of the workspace's locks."""
+    from filelock import Timeout
+
     lock = workspace_lock(workspace, name)
     try:
         lock.acquire(timeout=1)

@@ -5,7 +5,6 @@ which holds wherever ln F is concave in ln x, and is conservative for most such 
 """
 
 import functools
-import functools
 import math
 
 import numpy as np

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
 
 from lotwatch.ages import date_after
 from lotwatch.judgement.assembly import components_first, uses_of
@@ -12,12 +13,14 @@ from lotwatch.judgement.verdict import governing_reason, verdict_of
 from lotwatch.pipeline.publish.decisions import DecisionBook
 from lotwatch.schemas.ledger import ForecastBody, ReportBody
 from lotwatch.schemas.reports import LotSummary
-from lotwatch.schemas.settings.workspace import ReportSettings
 from lotwatch.schemas.stock import LotName, Use, failure_words, lot_words
 from lotwatch.schemas.stockpile import Attention, LotStanding, ReportPlace
 from lotwatch.store.catalogue import Catalogue
 from lotwatch.store.holdings import holdings_on
 from lotwatch.store.ledger import Ledger
+
+if TYPE_CHECKING:
+    from lotwatch.schemas.settings.workspace import ReportSettings
 
 _UNREPORTED: LotSummary = {
     "manufactured": None,
@@ -40,7 +43,7 @@ class LotStandings:
         self,
         ledger: Ledger,
         catalogue: Catalogue,
-        rules: ReportSettings,
+        rules: "ReportSettings",
         today: str,
         report_of: Callable[[LotName], ReportBody | None],
     ) -> None:

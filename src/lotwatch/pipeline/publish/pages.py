@@ -7,7 +7,6 @@ from lotwatch.garbage_collection import collector_paused
 from lotwatch.judgement.assembly import uses_of
 from lotwatch.judgement.decisions import notice_date
 from lotwatch.pipeline.ingest.refusals import open_refusals
-from lotwatch.pipeline.item_inputs import stale_items
 from lotwatch.pipeline.open_store import OpenStore
 from lotwatch.pipeline.publish.alerts import add_alerts
 from lotwatch.pipeline.publish.history import history_rows
@@ -85,7 +84,7 @@ def refresh_pages(store: OpenStore, as_of: datetime.date, dated: bool = False) -
         )
         pages[history_path(item)] = page.encode()
     today = _standing_today(store, stock, as_of)
-    pages[STANDINGS_PATH] = standings_file(store, today, stale_items(ledger, store.catalogue, store.settings))
+    pages[STANDINGS_PATH] = standings_file(store, today)
     add_alerts(store, today, batch)
     store.writer.commit(batch.add(PAGES, {"basis": basis, "as_of": as_of.isoformat()}, pages=pages))
     return path

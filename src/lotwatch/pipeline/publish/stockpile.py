@@ -1,11 +1,11 @@
 """Where every lot stands, from the ledger and the digests. Loads no records, so it is quick."""
 
 import datetime
+from typing import TYPE_CHECKING
 
 from lotwatch.pipeline.ingest.refusals import open_refusals
 from lotwatch.pipeline.publish.lot_standings import LotStandings, report_place
 from lotwatch.schemas.ledger import FAILURE, FORECAST, REPORT, VERIFICATION, ReportBody
-from lotwatch.schemas.settings.workspace import ReportSettings
 from lotwatch.schemas.stock import LotName, Use
 from lotwatch.schemas.stockpile import LotStanding, Stockpile
 from lotwatch.store.catalogue import Catalogue
@@ -13,9 +13,12 @@ from lotwatch.store.ledger import Ledger
 from lotwatch.store.names import Names
 from lotwatch.store.workspace import Workspace
 
+if TYPE_CHECKING:
+    from lotwatch.schemas.settings.workspace import ReportSettings
+
 
 def standing(
-    workspace: Workspace, ledger: Ledger, catalogue: Catalogue, rules: ReportSettings, as_of: datetime.date
+    workspace: Workspace, ledger: Ledger, catalogue: Catalogue, rules: "ReportSettings", as_of: datetime.date
 ) -> Stockpile:
     """Each lot's figures are those of its current report, judged at `as_of`."""
     latest = catalogue.names.latest(ledger, REPORT)
@@ -57,6 +60,8 @@ def stock_of_lot(
     ledger: Ledger, catalogue: Catalogue, name: LotName, as_of: datetime.date
 ) -> tuple[LotStanding, list[Use]] | None:
     """One lot's standing, and the lots that contain it. None if it is in no stock or component record."""
+    from lotwatch.schemas.settings.workspace import ReportSettings
+
     is_listed = any(name[1] in file.lots for file in catalogue.files(name[0], "stock"))
     if not (is_listed or name in catalogue.built_from or name in catalogue.used_in):
         return None
@@ -64,7 +69,7 @@ def stock_of_lot(
     return standings.of([name])[0], standings.uses(name)
 
 
-def lots_on_demand(ledger: Ledger, catalogue: Catalogue, rules: ReportSettings, today: str) -> LotStandings:
+def lots_on_demand(ledger: Ledger, catalogue: Catalogue, rules: "ReportSettings", today: str) -> LotStandings:
     """Reads only the reports of the lots that are asked for."""
 
     def report_of(name: LotName) -> ReportBody | None:
