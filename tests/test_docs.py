@@ -36,6 +36,9 @@ def run_commands(block):
             # Prefect reads its settings once, at import, so a run needs a process of its own.
             done = lotwatch_process(*arguments, timeout=600) if "run" in arguments else lotwatch(*arguments)
             assert done.status == 0, f"{line}\n{done.out}{done.err}"
+        elif line.startswith("$ cp "):
+            # PowerShell has cp, but the shell that Python starts on Windows does not.
+            shutil.copy(*line.split()[2:])
         elif line.startswith("$ "):
             subprocess.run(line[2:], shell=True, check=True)
 

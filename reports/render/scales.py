@@ -43,7 +43,7 @@ class Scale:
         if not self._log:
             return numbers
         with np.errstate(divide="ignore"):
-            return np.log10(np.maximum(numbers, 0))
+            return np.asarray(np.log10(np.maximum(numbers, 0)))
 
     def _fitted(self, series: Sequence[Values], from_zero: bool) -> tuple[float, float]:
         values = np.concatenate([[0.0] if from_zero else [], *map(self._straightened, series)])

@@ -6,7 +6,6 @@ files in the folder LOTWATCH_TEST_HOOKS ask for.
 
 import importlib.machinery
 import os
-import signal
 import socket
 import sys
 import time
@@ -39,13 +38,14 @@ def guard_network(event, arguments):
 
 def with_faults(run):
     def run_job(job):
+        note("jobs", f"{job.item} {'with' if 'prefect' in sys.modules else 'without'} Prefect")
         if (FOLDER / f"fail-{job.item}").exists():
             raise ZeroDivisionError("planted")
         if (FOLDER / f"die-always-{job.item}").exists():
-            os.kill(os.getpid(), signal.SIGKILL)
+            os._exit(9)
         try:
             (FOLDER / f"die-{job.item}").rename(FOLDER / "died")
-            os.kill(os.getpid(), signal.SIGKILL)
+            os._exit(9)
         except FileNotFoundError:
             pass
         while (FOLDER / f"hang-{job.item}").exists():

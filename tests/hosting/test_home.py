@@ -11,8 +11,10 @@ import pytest
 from command_line import lotwatch
 from workspaces import drop_in, firing_file, new_workspace
 
+from lotwatch.hosting.api import call
 from lotwatch.hosting.environment import TESTED_PREFECT
 from lotwatch.hosting.home import DATABASE, has_users_automations, prepare_home
+from lotwatch.hosting.own_server import temporary_server
 from lotwatch.store.workspace import Workspace
 
 
@@ -81,3 +83,15 @@ def test_another_prefect_is_refused_by_name(lab):
         installed.version.return_value = "3.10.0"
         done = lotwatch("-w", lab, "run")
     assert done.status == 1 and "Prefect 3.10.0 is installed" in done.err and TESTED_PREFECT in done.err
+
+
+def test_a_database_that_was_deleted_is_made_again(tmp_path, monkeypatch):
+    monkeypatch.setattr("lotwatch.hosting.own_server._blank_database", lambda: tmp_path / "gone" / "blank.db")
+    workspace = Workspace.at(new_workspace(tmp_path / "lab"))
+    home = prepare_home(workspace)
+    home.mkdir(parents=True, exist_ok=True)
+    (home / f"migrated-{TESTED_PREFECT}").touch()
+    for _ in range(2):
+        with temporary_server(workspace) as server:
+            server.wait_until_ready()
+            assert call(server.address, "POST", "/flow_runs/filter", {}) == []

@@ -2,6 +2,8 @@
 
 import datetime
 import json
+import subprocess
+import sys
 from unittest import mock
 
 import pytest
@@ -96,3 +98,30 @@ def test_kept_standings_give_way_to_news_and_to_damage(tmp_path):
     (tmp_path / "b.csv").write_text(firing_file("B"))
     lotwatch("-w", workspace, "ingest", tmp_path / "b.csv")
     assert [lot["lot"] for lot in api.status(workspace)["lots"]] == ["A", "B"]
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+def test_status_parses_no_settings_that_are_as_the_last_run_left_them(tmp_path, line_end):
+    workspace = new_workspace(tmp_path)
+    (workspace / "lotwatch.toml").write_text(VELOCITY, newline=line_end)
+    drop_in(workspace, "a.csv", firing_file("A"))
+    run_steps(workspace)
+    command = [sys.executable, "-X", "importtime", "-m", "lotwatch.cli", "-w", workspace, "status"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert "1 lot" in done.stdout and "lotwatch.settings_file" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), [("shed.csv", "48,60\n"), ("lotwatch.toml", "[reports]\nwarning_horizon_years = 60\n")]
+)
+def test_kept_standings_follow_the_settings_and_the_files_that_they_name(tmp_path, name, text):
+    workspace = new_workspace(tmp_path, '[locations.SHED]\ntemperature_log = "shed.csv"\n' + VELOCITY)
+    (workspace / "shed.csv").write_text("hour,temp_C\n" + "".join(f"{hour},25\n" for hour in range(48)))
+    drop_in(workspace, "fleet.csv", fleet_file())
+    drop_in(workspace, "stock.csv", "item,lot,stock_date,location,quantity\nKM4A2,L1,2020-01-01,SHED,40\n")
+    drop_in(workspace, "lots.csv", f"item,lot,manufactured\nKM4A2,YOUNG,{TODAY.year - 1}-01-01\n")
+    run_steps(workspace)
+    before = api.status(workspace)
+    with (workspace / name).open("a") as file:
+        file.write(text)
+    assert before != api.status(workspace) == judged_afresh(workspace, TODAY)

@@ -1,7 +1,9 @@
 import re
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
+from matplotlib.ticker import MaxNLocator
 
 from lotwatch.reports.charts import Axis, Band, Chart, Histogram, Line, Points, Rule
 from lotwatch.reports.render.drawing import chart_svg
@@ -48,6 +50,16 @@ def test_a_histogram_stands_on_zero():
 )
 def test_ticks_are_round_numbers(axis, labels):
     assert [text for _, text in Scale(axis, [], 5).ticks] == labels
+
+
+def test_linear_ticks_are_those_that_matplotlib_chooses():
+    locator, random = MaxNLocator(nbins=7, steps=[1, 2, 5, 10]), np.random.default_rng(0)
+    for _ in range(300):
+        width = 10 ** random.uniform(-3, 5)
+        low = width * random.normal(0, 30)
+        theirs = [at for at in locator.tick_values(low, low + width) if low <= at <= low + width]
+        ours = Scale(Axis("x", limits=(low, low + width)), [], 7).ticks
+        assert [low + share * width for share, _ in ours] == pytest.approx(theirs, abs=1e-9 * width)
 
 
 @pytest.mark.parametrize("values", [[], [None], [3.0], [3.0, 3.0], [0.0], [1e300, -1e300]])

@@ -5,12 +5,11 @@ import sys
 
 import pytest
 from command_line import lotwatch
-from watched_processes import Watched, flow_runs, silent_port
+from watched_processes import Watched, flow_runs, silent_port, wait_for
 from workspaces import VELOCITY, drop_in, firing_file, fleet_file, lots_of, new_workspace, run_steps
 
+from lotwatch.hosting.api import call
 from lotwatch.hosting.environment import Server
-
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
 
 ITEMS = ("KM4A2", "M2", "M3")
 OCCASION = ("issued_at", "ledger_head")
@@ -60,8 +59,24 @@ def test_a_pool_with_a_killed_worker_gives_the_same_results(tmp_path, watched, p
     (watched.folder / "die-M2").touch()
     done = watched.lotwatch(workspace, "run", "--as-of", "2025-06-01")
     assert done.status == 0 and "A worker died" in done.err and "Traceback" not in done.err, done.err
+    assert done.err.count("A worker died") == 1
+    assert set(watched.noted("jobs")) == {f"{item} without Prefect" for item in ITEMS}
     assert results(workspace) == expected
     watched.wait_until_all_have_ended()
+
+
+def test_each_model_of_a_pool_is_a_task_run_of_the_flow(tmp_path, watched, prefect_api_url):
+    assert watched.lotwatch(fleet(tmp_path / "shown", "workers = 2\n", prefect_api_url), "run").status == 0
+    server = Server(prefect_api_url)
+    (run,) = flow_runs(server, name={"like_": "shown run"})
+    asked = {"flow_runs": {"id": {"any_": [run["id"]]}}}
+    stages = ("analyse {}: grade", "analyse {}: storage_life", "judge {}", "report {}")
+
+    def completed():
+        found = call(server, "POST", "/task_runs/filter", asked)
+        return {one["name"] for one in found if one["state_type"] == "COMPLETED"}
+
+    assert wait_for(lambda: completed() >= {stage.format(item) for stage in stages for item in ITEMS})
 
 
 def test_dask_with_a_killed_worker_gives_the_same_results(tmp_path, watched, prefect_api_url, expected):

@@ -44,11 +44,6 @@ class SettingsVersion:
         names = self.settings.locations
         return place if place in names else next((n for n in names if name_key(n) == name_key(place)), None)
 
-    @property
-    def lacks_a_log(self) -> bool:
-        logs = (location.temperature_log for location in self.settings.locations.values())
-        return any(name not in self.texts for name in filter(None, logs))
-
     def log_text(self, location: str) -> str | None:
         found = self.settings.locations.get(location)
         return self.texts.get(found.temperature_log) if found and found.temperature_log else None

@@ -1,7 +1,7 @@
 """What every kind of workers offers. They only compute, so a dead one loses nothing."""
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from prefect import Task
 
@@ -33,7 +33,7 @@ class Workers:
         """For each stage: enough that no worker idles while the oldest is waited for, and no more."""
         return self.size * 3 // 2
 
-    def submit(self, task: Task[..., Result], item: str, work: Work[Result]) -> Pending[Result]:
+    def submit(self, task: Task[..., Any], item: str, work: Work[Result]) -> Pending[Result]:
         return lambda: task(item, work)
 
     def close(self) -> None:

@@ -47,7 +47,7 @@ class Cluster(Workers):
             self._stack = stack.pop_all()
         progress(f"Running on {counted(self.size, 'Dask worker')}")
 
-    def submit(self, task: Task[..., Result], item: str, work: Work[Result]) -> Pending[Result]:
+    def submit(self, task: Task[..., Any], item: str, work: Work[Result]) -> Pending[Result]:
         def result() -> Any:
             while True:
                 try:

@@ -37,7 +37,7 @@ class Pool(Workers):
         # The spare thread has its work ready when a worker comes free.
         self._threads: ThreadPoolTaskRunner[Any] = self._stack.enter_context(ThreadPoolTaskRunner(size + 1))
 
-    def submit(self, task: Task[..., Result], item: str, work: Work[Result]) -> Pending[Result]:
+    def submit(self, task: Task[..., Any], item: str, work: Work[Result]) -> Pending[Result]:
         sent = functools.partial(self._in_a_worker, task.name, work)
         with _interrupt_held():
             future = self._threads.submit(task, {"item": item, "work": sent})

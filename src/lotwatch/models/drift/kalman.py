@@ -41,11 +41,11 @@ class State:
 
     @cached_property
     def offset(self) -> Floats:
-        return self._moved(self.before and self.before.offset, self.offset_gain)
+        return self._moved(self.before.offset if self.before else None, self.offset_gain)
 
     @cached_property
     def speed(self) -> Floats:
-        return self._moved(self.before and self.before.speed, self.speed_gain)
+        return self._moved(self.before.speed if self.before else None, self.speed_gain)
 
     def _moved(self, start: Floats | None, gain: Floats) -> Floats:
         mean = gain[:, None] * self.surprise

@@ -41,8 +41,7 @@ def standings_file(store: OpenStore, stock: Stockpile) -> bytes:
         "warning_horizon_years": store.settings.settings.reports.warning_horizon_years,
         "as_of": day,
         "data_version": stock["data_version"],
-        # A log that is missing now may come, and no file of this version would show it.
-        "settings_version": None if store.settings.lacks_a_log else store.settings.version,
+        "settings_version": store.settings.version,
         "stale_items": stale_items(store.ledger, store.catalogue, store.settings),
         "without_limits": items_without_limits(store.catalogue, store.settings),
         "has_later_stock": any(last > day for _, last in listed),
