@@ -52,11 +52,19 @@ def call(server: Server, method: str, path: str, body: Any = None) -> Any:
     headers = {b"Authorization": b"Basic " + base64.b64encode(server.auth.encode())} if server.auth else {}
     url = server.api_url.rstrip("/") + path
     local = urlsplit(url).hostname in ("127.0.0.1", "localhost")
+    # Loading the certificates takes longer than the request.
+    uses_tls = not (local and urlsplit(url).scheme == "http")
     with server_faults():
         for wait_s in _WAITS_S:
             time.sleep(wait_s)
             answer = httpx.request(
-                method, url, json=body, headers=headers, timeout=_TIMEOUT_S, trust_env=not local
+                method,
+                url,
+                json=body,
+                headers=headers,
+                timeout=_TIMEOUT_S,
+                trust_env=not local,
+                verify=uses_tls,
             )
             # Prefect's way to say that its database was busy, and that it did nothing.
             if answer.status_code != httpx.codes.SERVICE_UNAVAILABLE:
