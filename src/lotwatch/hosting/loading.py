@@ -1,11 +1,18 @@
-"""Use the wait for a server to load what a run would otherwise load on first use."""
+"""What Lotwatch's own processes load early, and what they never load."""
 
 import importlib
+import sys
 
 from lotwatch.methods import MODEL_VERSIONS
 
 
+def skip_httpx_command_line() -> None:
+    """httpx loads it wherever rich is installed, at 5 MB a process, and does without it otherwise."""
+    sys.modules.setdefault("httpx._main", None)  # type: ignore[arg-type]
+
+
 def load_ahead() -> None:
+    """Use the wait for a server to load what a run would otherwise load on first use."""
     import pandas as pd
     import pandera.pandas as pa
 

@@ -77,6 +77,7 @@ def own_service(workspace: Workspace, port: int) -> Iterator[OwnService]:
         "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(prefect_home(workspace) / "ui"),
         "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
         "PREFECT_SERVER_EVENTS_PROACTIVE_GRANULARITY": "PT30S",
+        "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": "1",
         **_LEAN,
         **{f"PREFECT_SERVER_SERVICES_{name}": value for name, value in _SERVICES.items()},
     }

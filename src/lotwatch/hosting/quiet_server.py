@@ -1,6 +1,7 @@
 """Prefect's server looks for work dozens of times a second, and has no settings for most of that."""
 
 import asyncio
+import concurrent.futures
 import datetime
 import functools
 import sys
@@ -15,10 +16,20 @@ _HEARTBEAT = datetime.timedelta(seconds=60)
 
 
 class QuietServer(uvicorn.Server):
+    """Sleeps until it is stopped. uvicorn's own loop wakes ten times a second."""
+
+    def __init__(self, config: uvicorn.Config) -> None:
+        super().__init__(config)
+        self._stopped: concurrent.futures.Future[None] = concurrent.futures.Future()
+
     async def main_loop(self) -> None:
-        """The tick only renews the Date header and looks for a stop. uvicorn's own is ten a second."""
-        while not await self.on_tick(0):
-            await asyncio.sleep(0.5)
+        # The tick sets the headers of every answer.
+        await self.on_tick(0)
+        await asyncio.wrap_future(self._stopped)
+
+    def stop(self) -> None:
+        """From any thread."""
+        self._stopped.set_result(None)
 
 
 def poll_less_often() -> None:

@@ -13,7 +13,7 @@ from uuid import UUID
 import psutil
 
 from lotwatch.garbage_collection import lasting_objects, release_memory
-from lotwatch.hosting.loading import load_ahead
+from lotwatch.hosting.loading import load_ahead, skip_httpx_command_line
 from lotwatch.pipeline.prefect_names import (
     NEW_DATA_DEPLOYMENT,
     NEW_DATA_EVENT,
@@ -21,7 +21,7 @@ from lotwatch.pipeline.prefect_names import (
     SURVEILLANCE_DEPLOYMENT,
 )
 from lotwatch.progress import progress
-from lotwatch.workers.children import end_with_input, end_with_parent, kill_children, print_progress
+from lotwatch.workers.children import end_with_input, kill_children, print_progress
 
 if TYPE_CHECKING:
     from prefect import Flow
@@ -104,10 +104,7 @@ def _end_now() -> None:
 
 
 if __name__ == "__main__":
+    skip_httpx_command_line()
     end_with_input()
     print_progress()
     _run_deployments(sys.argv[1])
-elif __name__ == "__mp_main__":
-    # The name under which each of a pool's processes imports this module, before it does anything else.
-    end_with_parent()
-    print_progress()

@@ -3,7 +3,6 @@
 Prints two lines: the port as soon as it is taken, and "ready" once requests are answered.
 """
 
-import itertools
 import os
 import signal
 import socket
@@ -11,12 +10,16 @@ import sys
 import threading
 import time
 
+import psutil
+
 from lotwatch.garbage_collection import lasting_objects, release_memory
+from lotwatch.hosting.loading import skip_httpx_command_line
 from lotwatch.workers.children import wait_until_input_closes
 
 # Longer than the task run recorder's flush interval, in case the shutdown never gets to flush.
 _SHUTDOWN_WAIT_S = 1.3
-_RELEASE_EVERY_S = 60
+_LOOK_EVERY_S = 10
+_GROWTH_WORTH_RELEASING_BYTES = 1e6
 _parent_gone = threading.Event()
 
 
@@ -61,8 +64,9 @@ def _serve(port: int) -> None:
         if is_lasting:
             poll_less_often()
         app = create_app(final=True)
-        config = uvicorn.Config(app, log_level="error", lifespan="on", headers=_headers(port))
-        server = QuietServer(config) if is_lasting else uvicorn.Server(config)
+        server = QuietServer(
+            uvicorn.Config(app, log_level="error", lifespan="on", headers=_headers(port), date_header=False)
+        )
         # Away from the main thread, uvicorn leaves the signals alone.
         running = threading.Thread(target=server.run, args=([listener],), daemon=True)
         running.start()
@@ -73,17 +77,18 @@ def _serve(port: int) -> None:
             release_memory()
     if server.started:
         print("ready", file=parent, flush=True)
-    for second in itertools.count(1):
-        if not running.is_alive() or _parent_gone.wait(1):
-            break
-        if is_lasting and second % _RELEASE_EVERY_S == 0:
+    process, least_bytes = psutil.Process(), 0
+    while server.started and running.is_alive() and not _parent_gone.wait(_LOOK_EVERY_S):
+        if is_lasting and process.memory_info().rss > least_bytes + _GROWTH_WORTH_RELEASING_BYTES:
             release_memory()
+            least_bytes = process.memory_info().rss
     # Prefect's services store the task runs and events that they hold as they stop.
-    server.should_exit = True
+    server.stop()
     running.join()
     os._exit(0 if _parent_gone.is_set() else 1)
 
 
 if __name__ == "__main__":
+    skip_httpx_command_line()
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     _serve(int(sys.argv[1]))

@@ -19,11 +19,6 @@ _PEEK_EVERY_S = 0.25
 
 
 def become_worker() -> None:
-    end_with_parent()
-    tidy_less_often()
-
-
-def end_with_parent() -> None:
     """For a process that multiprocessing spawned. Ctrl-C is left to the parent."""
 
     def watch() -> None:
@@ -34,6 +29,7 @@ def end_with_parent() -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
+    tidy_less_often()
 
 
 def end_with_input() -> None:
