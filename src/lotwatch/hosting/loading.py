@@ -16,7 +16,10 @@ def load_ahead() -> None:
     import pandas as pd
     import pandera.pandas as pa
 
+    from lotwatch.readers.layout.kinds import kinds_for
     from lotwatch.reports.render.html import compile_templates
+    from lotwatch.schemas.settings.reading import ReadingSettings
+    from lotwatch.software import software_versions
 
     for name in MODEL_VERSIONS:
         importlib.import_module(f"lotwatch.analyses.{name}.analysis")
@@ -27,6 +30,10 @@ def load_ahead() -> None:
         "reports.pages.stockpile",
     ):
         importlib.import_module(f"lotwatch.{name}")
+    for name in ("flow_engine", "task_engine"):
+        importlib.import_module(f"prefect.{name}")
     compile_templates()
+    kinds_for(ReadingSettings())
+    software_versions()
     # pandera loads its backends at the first validation.
     pa.DataFrameSchema().validate(pd.DataFrame())

@@ -1,4 +1,4 @@
-"""Prefect's server looks for work dozens of times a second, and has no settings for most of that."""
+"""Spare Prefect's server needless work that it has no settings for, such as polling many times a second."""
 
 import asyncio
 import concurrent.futures
@@ -13,6 +13,7 @@ from prefect.server.api import server as api_server
 
 _POLL = datetime.timedelta(seconds=5)
 _HEARTBEAT = datetime.timedelta(seconds=60)
+_ROUTES_OF_A_RUN = ("/admin", "/artifacts", "/csrf-token", "/events", "/flow_runs", "/flows", "/logs")
 
 
 class QuietServer(uvicorn.Server):
@@ -30,6 +31,12 @@ class QuietServer(uvicorn.Server):
     def stop(self) -> None:
         """From any thread."""
         self._stopped.set_result(None)
+
+
+def try_usual_routes_first() -> None:
+    """Call it before the app is made. FastAPI builds every router that a request has to pass."""
+    routers = sorted(api_server.API_ROUTERS, key=lambda router: router.prefix not in _ROUTES_OF_A_RUN)
+    vars(api_server)["API_ROUTERS"] = tuple(routers)
 
 
 def poll_less_often() -> None:

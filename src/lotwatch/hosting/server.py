@@ -59,12 +59,13 @@ def _serve(port: int) -> None:
         import uvicorn
         from prefect.server.api.server import create_app
 
-        from lotwatch.hosting.quiet_server import QuietServer, poll_less_often, wait_longer_for_messages
+        from lotwatch.hosting import quiet_server
 
+        quiet_server.try_usual_routes_first()
         if is_lasting:
-            poll_less_often()
-        app = create_app(final=True)
-        server = QuietServer(
+            quiet_server.poll_less_often()
+        app = create_app()
+        server = quiet_server.QuietServer(
             uvicorn.Config(app, log_level="error", lifespan="on", headers=_headers(port), date_header=False)
         )
         # Away from the main thread, uvicorn leaves the signals alone.
@@ -73,7 +74,7 @@ def _serve(port: int) -> None:
         while running.is_alive() and not server.started:
             time.sleep(0.02)
         if is_lasting:
-            wait_longer_for_messages()
+            quiet_server.wait_longer_for_messages()
             release_memory()
     if server.started:
         print("ready", file=parent, flush=True)
