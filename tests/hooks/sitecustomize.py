@@ -13,6 +13,7 @@ from pathlib import Path
 
 FOLDER = Path(os.environ["LOTWATCH_TEST_HOOKS"])
 LOOPBACK = ("127.0.0.1", "::1", "localhost", b"127.0.0.1", b"localhost")
+KEPT = []
 
 
 def note(name, text):
@@ -48,6 +49,8 @@ def with_faults(run):
             os._exit(9)
         except FileNotFoundError:
             pass
+        if (FOLDER / f"grow-{job.item}").exists() and not KEPT:
+            KEPT.append(b"x" * 400_000_000)
         while (FOLDER / f"hang-{job.item}").exists():
             (FOLDER / "hanging").touch()
             time.sleep(0.2)

@@ -76,7 +76,7 @@ def test_ctrl_c_ends_a_run_with_its_workers_and_server_despite_a_stale_address(t
     assert ledger_entries(workspace, "failure") == []
 
 
-def test_runs_share_a_process_and_a_killed_or_cancelled_one_does_not_stop_serve(tmp_path):
+def test_runs_share_a_process_and_a_killed_cancelled_or_grown_one_does_not_stop_serve(tmp_path):
     workspace = new_workspace(tmp_path / "lab", f'[schedule]\ncron = "0 0 29 2 *"\n{VELOCITY}')
     with Watched(tmp_path / "hooks") as watched:
         serving = watched.serve(workspace, "--port", 0)
@@ -104,3 +104,15 @@ def test_runs_share_a_process_and_a_killed_or_cancelled_one_does_not_stop_serve(
             start_surveillance(server)
         assert lots_of(workspace)["C"]["report"]["version"] == 1
         assert serving.output.count("Starting Prefect") == 1
+
+        before = watched.alive()
+        (watched.folder / "grow-KM4A2").touch()
+        with serving.until_it_says("Run finished"):
+            drop_in(workspace, "D.csv", firing_file("D"))
+        # The process that has grown gives way, and its run still counts as completed.
+        serving.wait_for(lambda: set(before) - set(watched.alive()))
+        (watched.folder / "grow-KM4A2").unlink()
+        with serving.until_it_says("Run finished"):
+            drop_in(workspace, "E.csv", firing_file("E"))
+        assert sorted(lots_of(workspace)) == list("ABCDE")
+        assert len(runs_in_state(server, "CRASHED")) == serving.output.count("Starting Prefect") == 1

@@ -40,9 +40,9 @@ _STOPS = [stop for stop in signal.Signals if stop.name in ("SIGINT", "SIGTERM", 
 @click.pass_obj
 def serve(folder: Path, port: int, poll: bool, web_port: int) -> None:
     """Start the workbench, and keep the reports up to date."""
-    from lotwatch.hosting.loading import skip_httpx_command_line
+    from lotwatch.hosting.loading import skip_unused_modules
 
-    skip_httpx_command_line()
+    skip_unused_modules()
     from lotwatch.hosting.own_service import kept_password, password_path
     from lotwatch.hosting.serving import serve_workspace
     from lotwatch.reports.paths import STOCKPILE_PAGE

@@ -5,10 +5,14 @@ import sys
 
 from lotwatch.methods import MODEL_VERSIONS
 
+# Their libraries load them where they can, and do without them otherwise.
+_UNUSED = ("httpx._main", "h2", "pyarrow._s3fs", "uvicorn.supervisors.watchfilesreload")
 
-def skip_httpx_command_line() -> None:
-    """httpx loads it wherever rich is installed, at 5 MB a process, and does without it otherwise."""
-    sys.modules.setdefault("httpx._main", None)  # type: ignore[arg-type]
+
+def skip_unused_modules() -> None:
+    """httpx's command line, HTTP/2, Arrow's cloud storage and uvicorn's reloading: up to 9 MB a process."""
+    for name in _UNUSED:
+        sys.modules.setdefault(name, None)  # type: ignore[arg-type]
 
 
 def load_ahead() -> None:

@@ -42,8 +42,8 @@ _SERVICES = {
         )
     },
 }
-# Arrow's own allocator, and a heap for each thread, keep tens of MB after a run.
-_LEAN = {"ARROW_DEFAULT_MEMORY_POOL": "system", "MALLOC_ARENA_MAX": "1"}
+# Arrow's own allocator, and a heap for each thread, keep tens of MB after a run; tracebacks' columns, a few.
+_LEAN = {"ARROW_DEFAULT_MEMORY_POOL": "system", "MALLOC_ARENA_MAX": "1", "PYTHONNODEBUGRANGES": "1"}
 
 
 class OwnService:

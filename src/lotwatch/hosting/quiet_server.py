@@ -1,10 +1,13 @@
 """Spare Prefect's server needless work that it has no settings for, such as polling many times a second."""
 
 import asyncio
+import collections
 import concurrent.futures
 import datetime
 import functools
 import sys
+import time
+from http import HTTPStatus
 from typing import Any
 
 import uvicorn
@@ -14,6 +17,7 @@ from prefect.server.api import server as api_server
 _POLL = datetime.timedelta(seconds=5)
 _HEARTBEAT = datetime.timedelta(seconds=60)
 _ROUTES_OF_A_RUN = ("/admin", "/artifacts", "/csrf-token", "/events", "/flow_runs", "/flows", "/logs")
+_RETRY_AFTER_S, _QUICK_RETRIES, _QUICK_RETRIES_WITHIN_S = 0.1, 3, 3.0
 
 
 class QuietServer(uvicorn.Server):
@@ -37,6 +41,27 @@ def try_usual_routes_first() -> None:
     """Call it before the app is made. FastAPI builds every router that a request has to pass."""
     routers = sorted(api_server.API_ROUTERS, key=lambda router: router.prefix not in _ROUTES_OF_A_RUN)
     vars(api_server)["API_ROUTERS"] = tuple(routers)
+
+
+def retry_clashes_sooner() -> None:
+    """Call it before the app is made. When two writes to SQLite clash, one's client would wait for 2 s.
+
+    Only a few in a row are hurried, so that a client's five tries still outlast a long write.
+    """
+    answer_to = api_server.custom_internal_exception_handler
+    hurried = collections.deque([-_QUICK_RETRIES_WITHIN_S] * _QUICK_RETRIES, maxlen=_QUICK_RETRIES)
+
+    async def with_short_wait(request: Any, error: Exception) -> Any:
+        answer, now = await answer_to(request, error), time.monotonic()
+        if (
+            answer.status_code == HTTPStatus.SERVICE_UNAVAILABLE
+            and now - hurried[0] > _QUICK_RETRIES_WITHIN_S
+        ):
+            hurried.append(now)
+            answer.headers["Retry-After"] = str(_RETRY_AFTER_S)
+        return answer
+
+    vars(api_server)["custom_internal_exception_handler"] = with_short_wait
 
 
 def poll_less_often() -> None:

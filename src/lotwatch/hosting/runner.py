@@ -13,7 +13,7 @@ from uuid import UUID
 import psutil
 
 from lotwatch.garbage_collection import lasting_objects, release_memory
-from lotwatch.hosting.loading import load_ahead, skip_httpx_command_line
+from lotwatch.hosting.loading import load_ahead, skip_unused_modules
 from lotwatch.pipeline.prefect_names import (
     NEW_DATA_DEPLOYMENT,
     NEW_DATA_EVENT,
@@ -104,7 +104,7 @@ def _end_now() -> None:
 
 
 if __name__ == "__main__":
-    skip_httpx_command_line()
+    skip_unused_modules()
     end_with_input()
     print_progress()
     _run_deployments(sys.argv[1])

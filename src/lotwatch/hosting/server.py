@@ -13,7 +13,7 @@ import time
 import psutil
 
 from lotwatch.garbage_collection import lasting_objects, release_memory
-from lotwatch.hosting.loading import skip_httpx_command_line
+from lotwatch.hosting.loading import skip_unused_modules
 from lotwatch.workers.children import wait_until_input_closes
 
 # Longer than the task run recorder's flush interval, in case the shutdown never gets to flush.
@@ -62,6 +62,7 @@ def _serve(port: int) -> None:
         from lotwatch.hosting import quiet_server
 
         quiet_server.try_usual_routes_first()
+        quiet_server.retry_clashes_sooner()
         if is_lasting:
             quiet_server.poll_less_often()
         app = create_app()
@@ -90,6 +91,6 @@ def _serve(port: int) -> None:
 
 
 if __name__ == "__main__":
-    skip_httpx_command_line()
+    skip_unused_modules()
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     _serve(int(sys.argv[1]))

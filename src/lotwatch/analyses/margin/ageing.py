@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import ndimage, special
+from scipy import special
 
 from lotwatch.analyses.centre_and_spread import Ageing, Requirement, TestRow
 from lotwatch.analyses.margin.device import bounds_of, fitted_family, nominal_law
@@ -155,6 +155,8 @@ def _index_table(
     )
 
     def look_up(centre: Floats, spread: Floats) -> Floats:
+        from scipy import ndimage
+
         distance = np.arcsinh((centre - high) / np.hypot(spread, higher - high))
         places = [
             (value - grid[0]) / (grid[1] - grid[0])
