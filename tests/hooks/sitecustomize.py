@@ -74,6 +74,14 @@ class FaultPlanter:
         return spec
 
 
+def tick_as_windows_does():
+    """Dask calibrates its clock by Windows' 64 ticks a second, and waits for ever on Wine's finer ones."""
+    exact = time.time
+    time.time = lambda: int(exact() * 64) / 64
+
+
+if sys.platform == "win32":
+    tick_as_windows_does()
 note("processes", f"{os.getpid()} {time.time()}")
 sys.addaudithook(guard_network)
 sys.meta_path.insert(0, FaultPlanter())
